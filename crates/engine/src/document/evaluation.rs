@@ -1,0 +1,152 @@
+//! How a plan holds under right shift.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+/// What scatters in a scenario.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Noise {
+    /// The parts, and the model's residuals.
+    #[default]
+    All,
+    /// Only the parts, as in the paper.
+    Parts,
+}
+
+/// The options of an evaluation. Each has a default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"scenarios": 2000, "seed": 1, "noise": "all"}))]
+pub struct EvaluationOptions {
+    /// Default: 2,000.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 100_000_000)]
+    pub scenarios: Option<u32>,
+    #[serde(default)]
+    pub seed: u64,
+    #[serde(default)]
+    pub noise: Noise,
+    /// Default: every core.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 4096)]
+    pub threads: Option<u32>,
+}
+
+/// A Monte Carlo right-shift report on a plan.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Evaluation {
+    pub scenarios: u32,
+    pub seed: u64,
+    pub noise: Noise,
+    pub planned_makespan: i64,
+    /// The paper's Em.
+    pub mean_makespan: f64,
+    /// The paper's Ed: the sum over operations of actual minus planned start.
+    pub mean_start_deviation: f64,
+    /// `mean_makespan + stability × mean_start_deviation / number of operations`.
+    pub cost: f64,
+    pub p50_makespan: i64,
+    pub p80_makespan: i64,
+    pub p90_makespan: i64,
+    pub confidence_intervals: ConfidenceIntervals,
+    /// Of the makespan.
+    pub histogram: Vec<HistogramBin>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deadline: Option<i64>,
+    /// The chance of ending by the deadline.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deadline_probability: Option<f64>,
+    /// The share of forecast inspections that pass the first time.
+    pub first_pass_yield: f64,
+    /// The chance that every one of them passes the first time.
+    pub rolled_first_pass_yield: f64,
+    pub operations: Vec<OperationOutlook>,
+    pub workers: Vec<WorkerLoad>,
+    /// The operations whose rework adds most to the makespan, worst first.
+    pub risk_drivers: Vec<RiskDriver>,
+    pub warnings: Vec<String>,
+}
+
+/// 95% intervals for the error of sampling. They do not cover the model's own error.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ConfidenceIntervals {
+    pub mean_makespan: Bounds,
+    pub mean_start_deviation: Bounds,
+    pub p50_makespan: Bounds,
+    pub p80_makespan: Bounds,
+    pub p90_makespan: Bounds,
+}
+
+/// The ends of an interval.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Bounds {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// The scenarios whose makespan is at least `from` and below `to`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct HistogramBin {
+    pub from: i64,
+    pub to: i64,
+    pub count: u32,
+}
+
+/// What to expect of one operation.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct OperationOutlook {
+    pub id: String,
+    pub rework_probability: f64,
+    pub mean_rework: f64,
+    pub mean_start_delay: f64,
+    /// The share of scenarios in which it is on a chain that sets the makespan, counting hand-
+    /// overs of workers and resources.
+    pub criticality: f64,
+    /// With each seat at the next level up that the station has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub better_crew: Option<CrewAlternative>,
+    /// With each seat at the next level down that the station has and the seat allows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weaker_crew: Option<CrewAlternative>,
+}
+
+/// The rework to expect with another crew, all else unchanged.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct CrewAlternative {
+    #[schema(value_type = Vec<u32>)]
+    pub crew_levels: Vec<u8>,
+    pub rework_probability: f64,
+    pub mean_rework: f64,
+}
+
+/// How busy a worker is.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct WorkerLoad {
+    pub id: String,
+    pub operations: u32,
+    /// Working time in the plan, planned rework included.
+    pub planned_work: i64,
+    /// Mean working time over the scenarios.
+    pub mean_work: f64,
+    /// `mean_work` as a share of the worker's available time up to the mean makespan.
+    pub load: f64,
+}
+
+/// An operation whose rework delays the end.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct RiskDriver {
+    pub id: String,
+    /// How much shorter the mean makespan would be if this operation never needed rework.
+    pub makespan_added: f64,
+    pub rework_probability: f64,
+    pub criticality: f64,
+}

@@ -1,0 +1,30 @@
+//! The documents that clients send and receive. They hold no logic beyond their defaults.
+//!
+//! Later releases add fields, so build one from `Default` or from JSON.
+
+mod comparison;
+mod evaluation;
+mod history;
+mod options;
+mod plan;
+mod replan;
+mod shape;
+mod station;
+
+pub use comparison::*;
+pub use evaluation::*;
+pub use history::*;
+pub use options::*;
+pub use plan::*;
+pub use replan::*;
+pub use shape::from_json;
+pub(crate) use shape::salvage;
+pub use station::*;
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn one() -> i64 {
+    1
+}

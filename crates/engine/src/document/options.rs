@@ -1,0 +1,127 @@
+//! How to plan.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+/// A way to plan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Order, crews and planned starts chosen over scenarios.
+    #[default]
+    Robust,
+    /// The paper's two-level tabu search on point predictions.
+    TwoLevelTabu,
+    /// The shortest plan if no rework ever happened, with random crews.
+    Static,
+    /// The order of `static`, random crews, and durations predicted again.
+    StaticRandom,
+    /// The order of `static`, with crews from the lower tabu search.
+    StaticTabu,
+}
+
+impl Method {
+    /// Every method.
+    pub const ALL: &[Self] =
+        &[Self::Robust, Self::TwoLevelTabu, Self::Static, Self::StaticRandom, Self::StaticTabu];
+
+    /// The name that documents and flags use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Robust => "robust",
+            Self::TwoLevelTabu => "two_level_tabu",
+            Self::Static => "static",
+            Self::StaticRandom => "static_random",
+            Self::StaticTabu => "static_tabu",
+        }
+    }
+}
+
+/// The figure of the makespan that `robust` minimises.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Objective {
+    #[default]
+    Mean,
+    P80,
+}
+
+/// Part statistics for one aircraft, by operation and part.
+pub type PartOverrides = IndexMap<String, IndexMap<String, PartOverride>>;
+
+/// Replaces the station's statistics of a part.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PartOverride {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0)]
+    pub sd: Option<f64>,
+}
+
+/// The caps and tenures of one level of the tabu search.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct TabuOptions {
+    /// Iterations of one run. The upper level then starts again from a new random list.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(maximum = 1_000_000)]
+    pub iterations: Option<u32>,
+    /// Moves tried in each iteration.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 1000)]
+    pub neighbours: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(maximum = 10_000)]
+    pub min_tenure: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(maximum = 10_000)]
+    pub max_tenure: Option<u32>,
+}
+
+/// The options of a plan. Each has a default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"method": "robust", "time_limit_s": 5, "seed": 1}))]
+pub struct PlanOptions {
+    #[serde(default)]
+    pub method: Method,
+    /// Seconds of planning. Default: 10, or no limit when `iterations` is given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(exclusive_minimum = 0, maximum = 1_000_000_000)]
+    pub time_limit_s: Option<f64>,
+    /// Rounds of search. The same seed and `iterations` give the same plan at any thread count.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 1_000_000_000)]
+    pub iterations: Option<u64>,
+    /// Default: every core.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 4096)]
+    pub threads: Option<u32>,
+    #[serde(default)]
+    pub seed: u64,
+    /// The weight of start deviation in the cost. Default: 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1_000_000)]
+    pub stability: Option<f64>,
+    #[serde(default)]
+    pub objective: Objective,
+    /// Part statistics for this aircraft, by operation and part.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    #[schema(value_type = IndexMap<String, IndexMap<String, PartOverride>>, example = json!({}))]
+    pub parts: PartOverrides,
+    /// The quality model. Default: the project's newest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = Uuid)]
+    pub model_id: Option<String>,
+    /// The search over orders in `two_level_tabu`.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub upper_tabu: TabuOptions,
+    /// The search over crews in `two_level_tabu` and `static_tabu`.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub lower_tabu: TabuOptions,
+}

@@ -1,0 +1,137 @@
+//! A baseline schedule with named crews.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Change, Method, PlanOptions, ShopFloor, TimeUnit};
+
+/// A baseline schedule with named crews.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Plan {
+    pub method: Method,
+    pub time_unit: TimeUnit,
+    /// The latest end.
+    pub makespan: i64,
+    /// No plan is shorter, even with no rework.
+    pub lower_bound: i64,
+    /// The planned makespan is what was minimised, and it is proven shortest.
+    pub optimal: bool,
+    /// The moment of time 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub start_at: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub end_at: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deadline: Option<i64>,
+    /// In the order of the station document.
+    pub operations: Vec<PlannedOperation>,
+    pub risk: Risk,
+    pub warnings: Vec<String>,
+    /// The options that made the plan.
+    pub options: PlanOptions,
+    pub search: SearchEffort,
+    /// The closed times of each calendar in use, up to the makespan.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub non_working: IndexMap<String, Vec<Interval>>,
+    /// Of a replan: all that has been reported so far.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shop_floor: Option<ShopFloor>,
+    /// Of a replan: how it differs from the plan before.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub changes: Option<Vec<Change>>,
+}
+
+/// When an operation runs and who does it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct PlannedOperation {
+    pub id: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    pub start: i64,
+    pub end: i64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub start_at: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub end_at: Option<String>,
+    /// The working time planned for rework.
+    pub rework: i64,
+    /// When the planned rework begins.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rework_start: Option<i64>,
+    pub crew: Vec<Seat>,
+    /// The characteristics expected at first inspection, or as measured once they are.
+    #[serde(default)]
+    pub predicted: IndexMap<String, f64>,
+    /// How long it can overrun before it delays another operation or the end.
+    #[serde(default)]
+    pub buffer: i64,
+    /// Any overrun delays the end, counting hand-overs of workers and resources.
+    #[serde(default)]
+    pub critical: bool,
+    /// In a replan, set once the operation has begun.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub status: Option<Status>,
+}
+
+/// A worker in a seat.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Seat {
+    pub worker: String,
+    pub skill: String,
+    /// The worker's level in that skill.
+    #[serde(default)]
+    pub level: u8,
+}
+
+/// How far a begun operation has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Running,
+    Finished,
+}
+
+/// The makespan under right shift, on scenarios that the search did not see.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Risk {
+    pub mean: f64,
+    pub p50: i64,
+    pub p80: i64,
+    pub p90: i64,
+    pub mean_start_deviation: f64,
+    /// `mean + stability × mean_start_deviation / number of operations`.
+    pub cost: f64,
+    /// The chance of ending by the deadline.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deadline_probability: Option<f64>,
+    pub scenarios: u32,
+}
+
+/// What a search spent.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct SearchEffort {
+    pub seconds: f64,
+    pub iterations: u64,
+    /// Schedules decoded.
+    pub schedules: u64,
+    /// The client ended the search.
+    pub stopped_early: bool,
+}
+
+/// A half-open span of time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Interval {
+    pub from: i64,
+    pub to: i64,
+}

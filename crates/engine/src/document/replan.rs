@@ -1,0 +1,170 @@
+//! News from the shop floor, and what a replan changed.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::TimePoint;
+
+/// What has happened since a plan was made. What earlier replans were told still holds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"now": 120, "finished": [{"id": "A05", "start": 0, "end": 110}]}))]
+pub struct ReplanRequest {
+    /// Nothing more starts before this. Default: the latest time reported.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub now: Option<TimePoint>,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub finished: Vec<FinishedOperation>,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub running: Vec<RunningOperation>,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub absences: Vec<NewAbsence>,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub outages: Vec<NewOutage>,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub pins: Vec<Pin>,
+    /// With a serial, the measurements also join the history.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(min_length = 1)]
+    pub serial: Option<String>,
+    /// The weight of the mean distance by which starts move, against the makespan. Default: 0.25.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1_000_000)]
+    pub move_cost: Option<f64>,
+    /// The cost, in time units, of each seat that changes hands. Default: a tenth of the mean
+    /// duration, divided by the number of operations to the power of one half.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1_000_000_000)]
+    pub crew_change_cost: Option<f64>,
+    /// Seconds of planning. Default: 5, or no limit when `iterations` is given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(exclusive_minimum = 0, maximum = 1_000_000_000)]
+    pub time_limit_s: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 1_000_000_000)]
+    pub iterations: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 4096)]
+    pub threads: Option<u32>,
+    #[serde(default)]
+    pub seed: u64,
+}
+
+/// An operation that is done, rework included.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FinishedOperation {
+    pub id: String,
+    /// Default: as planned.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<TimePoint>,
+    /// Default: its planned length after `start`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub end: Option<TimePoint>,
+    /// Default: as planned.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub crew: Option<Vec<CrewMember>>,
+    /// Part measurements, and characteristics as first inspected.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub values: IndexMap<String, f64>,
+}
+
+/// An operation that is under way.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RunningOperation {
+    pub id: String,
+    /// Default: as planned.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<TimePoint>,
+    /// Working time from `now` to its end. Default: what is left of its planned length.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1_000_000_000)]
+    pub remaining: Option<i64>,
+    /// Default: as planned.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub crew: Option<Vec<CrewMember>>,
+    /// Part measurements, and characteristics if it has been inspected.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub values: IndexMap<String, f64>,
+}
+
+/// A worker's id, in the order of the operation's seats, or a seat as plans write it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(untagged)]
+pub enum CrewMember {
+    Id(String),
+    Seat(NamedSeat),
+}
+
+/// A worker and the skill of their seat.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NamedSeat {
+    pub worker: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub skill: Option<String>,
+    /// Accepted so that a plan's seats can be sent back. The station's level is used.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(maximum = 9)]
+    pub level: Option<u8>,
+}
+
+/// An absence that the station does not list.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewAbsence {
+    pub worker: String,
+    pub from: TimePoint,
+    pub to: TimePoint,
+}
+
+/// An outage that the station does not list.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewOutage {
+    pub resource: String,
+    pub from: TimePoint,
+    pub to: TimePoint,
+    /// Default: all of them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1_000_000_000)]
+    pub units: Option<i64>,
+}
+
+/// Fixes an operation's start, its crew, or both. A pin with neither lifts an earlier one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Pin {
+    pub id: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<TimePoint>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub crew: Option<Vec<CrewMember>>,
+}
+
+/// All that a chain of replans has been told, with defaults filled in.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ShopFloor {
+    pub now: i64,
+    pub finished: Vec<FinishedOperation>,
+    pub running: Vec<RunningOperation>,
+    pub absences: Vec<NewAbsence>,
+    pub outages: Vec<NewOutage>,
+    pub pins: Vec<Pin>,
+}
+
+/// An operation that had not begun and whose time or crew a replan changed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Change {
+    pub id: String,
+    pub old_start: i64,
+    pub new_start: i64,
+    pub old_end: i64,
+    pub new_end: i64,
+    pub old_crew: Vec<String>,
+    pub new_crew: Vec<String>,
+}

@@ -1,0 +1,60 @@
+//! What is inspected after an operation, and the rework that a fault takes.
+
+use super::Time;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Inspection {
+    pub characteristics: Vec<Characteristic>,
+    pub parts: Vec<Part>,
+    /// Ancestors that have an inspection of their own.
+    pub upstream: Vec<usize>,
+    pub fixed: f64,
+    pub per_excess: f64,
+    /// The stated maximum, or one that keeps times within range.
+    pub max: Time,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Characteristic {
+    pub name: String,
+    /// Minus infinity when there is no lower limit.
+    pub lower: f64,
+    /// Infinity when there is no upper limit.
+    pub upper: f64,
+    pub scale: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub name: String,
+    pub mean: f64,
+    pub sd: f64,
+}
+
+impl Characteristic {
+    /// How far `value` is outside the limits, in scales. Negative inside them.
+    pub fn excess(&self, value: f64) -> f64 {
+        (self.lower - value).max(value - self.upper) / self.scale
+    }
+
+    /// What the operation passes downstream.
+    pub fn delivered(&self, value: f64) -> f64 {
+        value.clamp(self.lower, self.upper)
+    }
+}
+
+impl Inspection {
+    /// The largest excess of `values`, which follow the characteristics.
+    pub fn excess(&self, values: impl IntoIterator<Item = f64>) -> f64 {
+        let each =
+            self.characteristics.iter().zip(values).map(|(limits, value)| limits.excess(value));
+        each.fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    pub fn rework(&self, excess: f64) -> Time {
+        if excess <= 0.0 {
+            return 0;
+        }
+        ((self.fixed + self.per_excess * excess - 1e-9).ceil() as Time).clamp(0, self.max)
+    }
+}
