@@ -1,1 +1,15 @@
-fn main() {}
+//! The firstpass binary: the HTTP service, its workers, and the commands that plan from files.
+
+mod cli;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    match cli::run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
