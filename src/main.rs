@@ -1,6 +1,7 @@
 //! The firstpass binary: the HTTP service, its workers, and the commands that plan from files.
 
 mod cli;
+mod formats;
 
 use std::process::ExitCode;
 

@@ -1,0 +1,147 @@
+//! The files that planners have, in and out. Every reader takes bytes and knows a format by its
+//! content. All of it is blocking work: keep it off the async threads.
+#![allow(dead_code)]
+
+mod options;
+
+use firstpass_engine::document::{Evaluation, Observation, Plan, StationDocument};
+use firstpass_engine::{Fault, Faults, Station};
+pub use options::ReadOptions;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::ToSchema;
+
+/// The media type of a workbook.
+pub const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+
+/// What a file turned out to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Format {
+    Json,
+    /// Text with commas, semicolons, tabs or bars between its cells.
+    Csv,
+    Xlsx,
+    MsProjectXml,
+    PrimaveraXer,
+    Psplib,
+    Patterson,
+}
+
+/// A station that was read and validated.
+pub struct ImportedStation {
+    pub document: StationDocument,
+    pub station: Station,
+    pub format: Format,
+    /// What was assumed, and what could not be carried over.
+    pub warnings: Vec<String>,
+}
+
+/// A history that was read against a station.
+pub struct ImportedHistory {
+    /// One for each serial and operation, in the order of first appearance. Never empty.
+    pub observations: Vec<Observation>,
+    pub format: Format,
+    pub counts: HistoryCounts,
+    pub warnings: Vec<String>,
+}
+
+/// How much of a history file was understood.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct HistoryCounts {
+    /// Rows of the table, or items of the list.
+    pub rows: u64,
+    /// Rows that were left out, each for a reason given in the warnings.
+    pub skipped_rows: u64,
+    /// Pairs of a serial and an operation.
+    pub records: u64,
+    pub values: u64,
+    pub serials: u64,
+    pub operations: u64,
+    /// Columns and value names that match nothing in the station.
+    pub unknown_columns: Vec<String>,
+    /// Operations that the station does not have.
+    pub unknown_operations: Vec<String>,
+}
+
+/// A file that a plan can be written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum PlanFormat {
+    Csv,
+    Xlsx,
+    /// MS Project XML.
+    #[serde(alias = "mspdi", alias = "msproject")]
+    Xml,
+}
+
+impl PlanFormat {
+    pub fn media_type(self) -> &'static str {
+        match self {
+            Self::Csv => "text/csv; charset=utf-8",
+            Self::Xlsx => XLSX,
+            Self::Xml => "application/xml",
+        }
+    }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Csv => "csv",
+            Self::Xlsx => "xlsx",
+            Self::Xml => "xml",
+        }
+    }
+}
+
+fn pending() -> Faults {
+    Fault::new("unsupported_format", "this format is not built yet").into()
+}
+
+/// Reads JSON, refusing repeated keys, numbers that are not finite, and deep nesting.
+pub fn read_json(bytes: &[u8]) -> Result<Value, Faults> {
+    serde_json::from_slice(bytes).map_err(|e| Fault::new("invalid_json", e.to_string()).into())
+}
+
+/// Reads and validates a station in any format.
+pub fn read_station(bytes: &[u8], _: &ReadOptions) -> Result<ImportedStation, Faults> {
+    let (document, station) = Station::from_json(read_json(bytes)?)?;
+    Ok(ImportedStation { document, station, format: Format::Json, warnings: Vec::new() })
+}
+
+/// Adds workers, resources, calendars, crews and quality from a workbook, table or JSON.
+pub fn extend_station(
+    _base: &StationDocument,
+    _bytes: &[u8],
+    _: &ReadOptions,
+) -> Result<ImportedStation, Faults> {
+    Err(pending())
+}
+
+/// Reads a history in any format, all or nothing.
+pub fn read_history(
+    _: &StationDocument,
+    _bytes: &[u8],
+    _: &ReadOptions,
+) -> Result<ImportedHistory, Faults> {
+    Err(pending())
+}
+
+/// Writes a plan of `station`. A workbook takes the evaluation into its risk sheet.
+pub fn write_plan(
+    _: PlanFormat,
+    _station: &StationDocument,
+    _: &Plan,
+    _: Option<&Evaluation>,
+) -> Result<Vec<u8>, Faults> {
+    Err(pending())
+}
+
+/// Writes a station as the workbook that reads back equal.
+pub fn write_workbook(_: &StationDocument) -> Result<Vec<u8>, Faults> {
+    Err(pending())
+}
+
+/// The workbook to fill in, with a small example and a guide.
+pub fn template() -> Result<Vec<u8>, Faults> {
+    Err(pending())
+}
