@@ -1,0 +1,157 @@
+//! Working time as a list of open stretches, with constant-time conversion to and from the clock.
+
+use super::{FAR, Time};
+
+/// Open stretches in order. All time before 0 and after the horizon counts as open, so that
+/// every question has an answer.
+#[derive(Clone, Debug)]
+pub(crate) struct Calendar {
+    stretches: Vec<Stretch>,
+    by_clock: Buckets,
+    by_work: Buckets,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Stretch {
+    from: Time,
+    to: Time,
+    /// The working time at `from`.
+    work: Time,
+}
+
+/// Finds a stretch at or shortly before a key without a search.
+#[derive(Clone, Debug)]
+struct Buckets {
+    origin: Time,
+    shift: u32,
+    first: Vec<u32>,
+}
+
+impl Buckets {
+    fn new(keys: &[Time]) -> Self {
+        let origin = keys.get(1).map_or(0, |key| key - 1);
+        let span = (keys[keys.len() - 1] - origin).max(1) as usize;
+        let shift = (span / (2 * keys.len())).max(1).ilog2();
+        let mut index = 0;
+        let first = (0..=span >> shift).map(|bucket| {
+            let key = origin + (bucket << shift) as Time;
+            while keys.get(index + 1).is_some_and(|next| *next <= key) {
+                index += 1;
+            }
+            index as u32
+        });
+        Self { origin, shift, first: first.collect() }
+    }
+
+    #[inline]
+    fn near(&self, key: Time) -> usize {
+        let bucket = key.saturating_sub(self.origin).max(0) as usize >> self.shift;
+        self.first[bucket.min(self.first.len() - 1)] as usize
+    }
+}
+
+impl Calendar {
+    pub fn always_open() -> Self {
+        Self::of_stretches([(-FAR, FAR)].into_iter())
+    }
+
+    /// From open stretches within `0..horizon` that are in order and apart.
+    pub fn new(open: &[(Time, Time)], horizon: Time) -> Self {
+        let all = [(-FAR, 0)].into_iter().chain(open.iter().copied()).chain([(horizon, FAR)]);
+        Self::of_stretches(super::merged(all.collect()).into_iter())
+    }
+
+    fn of_stretches(open: impl Iterator<Item = (Time, Time)>) -> Self {
+        let mut work = -FAR;
+        let counted = open.map(|(from, to)| {
+            let stretch = Stretch { from, to, work };
+            work += to - from;
+            stretch
+        });
+        let stretches: Vec<Stretch> = counted.collect();
+        let keys = |key: fn(&Stretch) -> Time| {
+            Buckets::new(&stretches.iter().map(key).collect::<Vec<_>>())
+        };
+        Self {
+            by_clock: keys(|stretch| stretch.from),
+            by_work: keys(|stretch| stretch.work),
+            stretches,
+        }
+    }
+
+    /// The same calendar with time running backwards.
+    pub fn mirrored(&self) -> Self {
+        Self::of_stretches(self.stretches.iter().rev().map(|stretch| (-stretch.to, -stretch.from)))
+    }
+
+    pub fn is_always_open(&self) -> bool {
+        self.stretches.len() == 1
+    }
+
+    /// The last stretch that begins by `time`.
+    #[inline]
+    fn index(&self, time: Time) -> usize {
+        let mut index = self.by_clock.near(time);
+        while self.stretches.get(index + 1).is_some_and(|next| next.from <= time) {
+            index += 1;
+        }
+        index
+    }
+
+    /// What is left of the first stretch that ends after `time`.
+    #[inline]
+    pub fn stretch_from(&self, time: Time) -> (Time, Time) {
+        let index = self.index(time);
+        let here = self.stretches[index];
+        match self.stretches.get(index + 1) {
+            None => (time, Time::MAX),
+            Some(_) if time < here.to => (time, here.to),
+            Some(next) => (next.from, next.to),
+        }
+    }
+
+    /// What has passed of the last stretch that begins before `time`.
+    pub fn stretch_until(&self, time: Time) -> (Time, Time) {
+        match self.index(time - 1) {
+            0 if self.is_always_open() => (Time::MIN, time),
+            0 => (Time::MIN, self.stretches[0].to.min(time)),
+            index => (self.stretches[index].from, self.stretches[index].to.min(time)),
+        }
+    }
+
+    /// The working time up to `time`, from an arbitrary origin.
+    #[inline]
+    pub fn work(&self, time: Time) -> Time {
+        let stretch = self.stretches[self.index(time)];
+        stretch.work.wrapping_add(time.min(stretch.to).wrapping_sub(stretch.from))
+    }
+
+    /// The moment at which the unit of work after `work` begins.
+    #[inline]
+    fn resume(&self, work: Time) -> Time {
+        let mut index = self.by_work.near(work);
+        while self.stretches.get(index + 1).is_some_and(|next| next.work <= work) {
+            index += 1;
+        }
+        let stretch = self.stretches[index];
+        stretch.from.wrapping_add(work.wrapping_sub(stretch.work))
+    }
+
+    /// The moment `amount` of working time after `time`, or before it when negative.
+    #[inline]
+    pub fn add(&self, time: Time, amount: Time) -> Time {
+        if self.is_always_open() || amount == 0 {
+            time + amount
+        } else if amount > 0 {
+            self.resume(self.work(time) + amount - 1) + 1
+        } else {
+            self.resume(self.work(time) + amount)
+        }
+    }
+
+    /// The closed times that begin before `until`.
+    pub fn closed(&self, until: Time) -> impl Iterator<Item = (Time, Time)> + '_ {
+        let gaps = self.stretches.windows(2).map(|pair| (pair[0].to, pair[1].from));
+        gaps.take_while(move |gap| gap.0 < until)
+    }
+}

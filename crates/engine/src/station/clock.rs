@@ -1,0 +1,141 @@
+//! Between timestamps and the whole units elapsed since a plan's start.
+
+use chrono::{DateTime, FixedOffset, NaiveDateTime, SecondsFormat, TimeDelta, TimeZone};
+use chrono_tz::Tz;
+
+use super::Time;
+use crate::document::{StationDocument, TimePoint, TimeUnit};
+use crate::fault::{Faults, suggestion};
+
+/// No stated time, and no sum of durations and lags, may pass this.
+pub(super) const LATEST: i64 = 1_000_000_000;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    pub unit: TimeUnit,
+    start: Option<DateTime<FixedOffset>>,
+    zone: Option<Tz>,
+}
+
+impl Clock {
+    pub(super) fn new(document: &StationDocument, faults: &mut Faults) -> Self {
+        let start = document.start.as_ref().map(|text| {
+            // A stand-in keeps one bad start from making a fault of every timestamp.
+            timestamp(text, "/start", faults).unwrap_or_default()
+        });
+        let zone = document.time_zone.as_ref().and_then(|name| {
+            let zone = name.parse().ok();
+            if zone.is_none() {
+                let hint = suggestion(name, chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name()));
+                let detail =
+                    format!("{name:?} is not an IANA time zone such as Europe/Paris{hint}");
+                faults.add("unknown_time_zone", "/time_zone", detail);
+            }
+            zone
+        });
+        Self { unit: document.time_unit, start, zone }
+    }
+
+    /// Reads a point in time, which may lie before the start.
+    pub fn read(&self, point: &TimePoint, pointer: &str, faults: &mut Faults) -> Option<Time> {
+        let elapsed = match point {
+            TimePoint::Elapsed(units) => *units,
+            TimePoint::Timestamp(text) => {
+                let moment = timestamp(text, pointer, faults)?;
+                let Some(start) = self.start else {
+                    let detail =
+                        "a timestamp needs the project's `start`; give it, or write elapsed units";
+                    faults.add("missing_start", pointer, detail);
+                    return None;
+                };
+                let units = self.whole(moment - start);
+                if units.is_none() {
+                    faults.add("not_whole", pointer, format!("{text} {}", self.not_whole()));
+                }
+                units?
+            }
+        };
+        if !(-LATEST..=LATEST).contains(&elapsed) {
+            let detail =
+                format!("this is {elapsed} units from the start, and the limit is {LATEST}");
+            faults.add("overflow", pointer, detail);
+            return None;
+        }
+        Some(elapsed as Time)
+    }
+
+    /// Reads a span, cut to the time from 0. One that is over by then, or is empty, gives nothing.
+    pub fn read_span(
+        &self,
+        from: &TimePoint,
+        to: &TimePoint,
+        pointer: &str,
+        faults: &mut Faults,
+    ) -> Option<(Time, Time)> {
+        let from = self.read(from, &format!("{pointer}/from"), faults);
+        let to = self.read(to, &format!("{pointer}/to"), faults);
+        let (from, to) = (from?, to?);
+        if to < from {
+            faults.add(
+                "reversed_interval",
+                pointer,
+                format!("it ends at {to}, before it begins at {from}"),
+            );
+        }
+        (from.max(0) < to).then_some((from.max(0), to))
+    }
+
+    fn whole(&self, span: TimeDelta) -> Option<i64> {
+        let unit = 60 * self.unit.minutes();
+        (span.subsec_nanos() == 0 && span.num_seconds() % unit == 0)
+            .then(|| span.num_seconds() / unit)
+    }
+
+    /// The end of a sentence about a time that falls between units.
+    pub(super) fn not_whole(&self) -> &'static str {
+        match self.unit {
+            TimeUnit::Hour => {
+                "is not a whole number of hours from `start`; set `time_unit` to `minute`"
+            }
+            TimeUnit::Minute => {
+                "is not a whole number of minutes from `start`; leave out the seconds of both"
+            }
+        }
+    }
+
+    /// The time as RFC 3339 in the project's zone, once the project has a start.
+    pub fn stamp(&self, time: Time) -> Option<String> {
+        let moment = self.local(time)?;
+        Some(moment.to_rfc3339_opts(SecondsFormat::AutoSi, true))
+            .filter(|text| text.starts_with(char::is_numeric))
+    }
+
+    pub(super) fn local(&self, time: Time) -> Option<DateTime<FixedOffset>> {
+        let span = TimeDelta::minutes(i64::from(time) * self.unit.minutes());
+        let moment = self.start?.checked_add_signed(span)?;
+        Some(self.zone.map_or(moment, |zone| moment.with_timezone(&zone).fixed_offset()))
+    }
+
+    /// The units elapsed at a wall-clock time, if they are whole. A time that the clocks skip is
+    /// the moment they jump, and one that they repeat is its first.
+    pub(super) fn at_wall(&self, mut wall: NaiveDateTime) -> Option<i64> {
+        let start = self.start?;
+        let Some(zone) = self.zone else { return self.whole(wall - start.naive_local()) };
+        loop {
+            match zone.from_local_datetime(&wall).earliest() {
+                Some(moment) => return self.whole(moment.signed_duration_since(start)),
+                None => wall += TimeDelta::minutes(1),
+            }
+        }
+    }
+}
+
+fn timestamp(text: &str, pointer: &str, faults: &mut Faults) -> Option<DateTime<FixedOffset>> {
+    let moment = DateTime::parse_from_rfc3339(text).ok();
+    if moment.is_none() {
+        let detail =
+            format!("{text:?} is not an RFC 3339 timestamp such as 2027-01-04T08:00:00+01:00");
+        faults.add("invalid_timestamp", pointer, detail);
+    }
+    moment
+}
