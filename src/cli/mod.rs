@@ -1,6 +1,15 @@
 //! The command line. Each command is a module with its `Arguments` and a `run`.
 
+mod compare;
+mod convert;
+mod flags;
+mod inputs;
+mod plan;
+mod plan_view;
+mod progress;
 mod serve;
+mod template;
+mod terminal;
 
 use clap::{Parser, Subcommand};
 
@@ -16,11 +25,23 @@ struct CommandLine {
 enum Command {
     /// Serve the HTTP API and run its jobs
     Serve(serve::Arguments),
+    /// Plan a station from files
+    Plan(plan::Arguments),
+    /// Print any station file as the station document, or write it as a workbook
+    Convert(convert::Arguments),
+    /// Run planning methods side by side on the same disturbances
+    Compare(compare::Arguments),
+    /// Write the station workbook to fill in
+    Template(template::Arguments),
 }
 
 /// Runs the command that the process was given.
 pub fn run() -> anyhow::Result<()> {
     match CommandLine::parse().command {
         Command::Serve(arguments) => serve::run(arguments),
+        Command::Plan(arguments) => plan::run(arguments),
+        Command::Convert(arguments) => convert::run(arguments),
+        Command::Compare(arguments) => compare::run(arguments),
+        Command::Template(arguments) => template::run(arguments),
     }
 }

@@ -2,7 +2,16 @@
 //! content. All of it is blocking work: keep it off the async threads.
 #![allow(dead_code)]
 
+mod detect;
+mod history;
+mod json;
+mod names;
 mod options;
+mod psplib;
+mod report;
+mod station;
+mod table;
+mod text;
 
 use firstpass_engine::document::{Evaluation, Observation, Plan, StationDocument};
 use firstpass_engine::{Fault, Faults, Station};
@@ -99,13 +108,14 @@ fn pending() -> Faults {
 
 /// Reads JSON, refusing repeated keys, numbers that are not finite, and deep nesting.
 pub fn read_json(bytes: &[u8]) -> Result<Value, Faults> {
-    serde_json::from_slice(bytes).map_err(|e| Fault::new("invalid_json", e.to_string()).into())
+    let text = text::decode(bytes, Some("utf-8"), &mut report::Report::default())?;
+    let (value, faults) = json::read(&text)?;
+    faults.or(value)
 }
 
 /// Reads and validates a station in any format.
-pub fn read_station(bytes: &[u8], _: &ReadOptions) -> Result<ImportedStation, Faults> {
-    let (document, station) = Station::from_json(read_json(bytes)?)?;
-    Ok(ImportedStation { document, station, format: Format::Json, warnings: Vec::new() })
+pub fn read_station(bytes: &[u8], options: &ReadOptions) -> Result<ImportedStation, Faults> {
+    station::read(bytes, options)
 }
 
 /// Adds workers, resources, calendars, crews and quality from a workbook, table or JSON.
@@ -119,11 +129,11 @@ pub fn extend_station(
 
 /// Reads a history in any format, all or nothing.
 pub fn read_history(
-    _: &StationDocument,
-    _bytes: &[u8],
-    _: &ReadOptions,
+    station: &StationDocument,
+    bytes: &[u8],
+    options: &ReadOptions,
 ) -> Result<ImportedHistory, Faults> {
-    Err(pending())
+    history::read(station, bytes, options)
 }
 
 /// Writes a plan of `station`. A workbook takes the evaluation into its risk sheet.

@@ -39,6 +39,11 @@ pub struct ReadOptions {
     /// The station's name. Default: the one in the file.
     #[arg(long, value_name = "NAME")]
     pub name: Option<String>,
+    /// Names a station whose file holds no name.
+    #[arg(skip)]
+    #[serde(skip)]
+    #[param(ignore)]
+    pub file_stem: Option<String>,
 }
 
 /// What parts a number's whole from its fraction.

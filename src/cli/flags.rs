@@ -1,0 +1,32 @@
+//! Parsers of the flag values that several commands share.
+
+use clap::builder::{PossibleValuesParser, RangedI64ValueParser, TypedValueParser};
+use firstpass_engine::document::Method;
+use serde::de::DeserializeOwned;
+
+/// One of `names`, read as documents spell it.
+pub fn keyword<T>(names: Vec<&'static str>) -> impl TypedValueParser<Value = T>
+where
+    T: DeserializeOwned + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| serde_json::from_value(name.into()))
+}
+
+pub fn method() -> impl TypedValueParser<Value = Method> {
+    keyword(Method::ALL.iter().map(|method| method.name()).collect())
+}
+
+/// A whole number from 1 to `most`.
+pub fn count<T: TryFrom<i64> + Clone + Send + Sync>(most: i64) -> RangedI64ValueParser<T> {
+    RangedI64ValueParser::new().range(1..=most)
+}
+
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
+    seconds.ok_or("expected a number of seconds above 0")
+}
+
+pub fn weight(text: &str) -> Result<f64, &'static str> {
+    let weight = text.parse().ok().filter(|weight| (0.0..=1e6).contains(weight));
+    weight.ok_or("expected a number from 0 to 1000000")
+}

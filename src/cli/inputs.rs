@@ -1,0 +1,94 @@
+//! The files that a command is given, read and validated.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow};
+use clap::Args;
+use firstpass_engine::Faults;
+use firstpass_engine::document::{Observation, StationDocument};
+use firstpass_engine::quality::{self, Model, TrainOptions};
+
+use super::progress::Watch;
+use super::terminal::{printable, warn};
+use crate::formats::{self, ImportedStation, ReadOptions};
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub struct StationFiles {
+    /// The station: JSON, xlsx, CSV, MS Project XML, Primavera XER, .sm or .rcp; - reads standard
+    /// input
+    file: PathBuf,
+    /// Add workers, resources, crews or quality from this workbook, table or JSON; may be repeated
+    #[arg(long, value_name = "FILE")]
+    add: Vec<PathBuf>,
+    #[command(flatten)]
+    options: ReadOptions,
+}
+
+impl StationFiles {
+    pub fn station(&self) -> anyhow::Result<ImportedStation> {
+        let mut options = self.options.clone();
+        let stem = self.file.file_stem().filter(|stem| *stem != "-");
+        options.file_stem = stem.map(|stem| stem.to_string_lossy().into_owned());
+        let mut read =
+            formats::read_station(&bytes(&self.file)?, &options).map_err(at(&self.file))?;
+        warn(&read.warnings);
+        for path in &self.add {
+            read = formats::extend_station(&read.document, &bytes(path)?, &self.further_options())
+                .map_err(at(path))?;
+            warn(&read.warnings);
+        }
+        Ok(read)
+    }
+
+    pub fn history(
+        &self,
+        station: &StationDocument,
+        path: &Path,
+    ) -> anyhow::Result<Vec<Observation>> {
+        let read = formats::read_history(station, &bytes(path)?, &self.further_options());
+        let read = read.map_err(at(path))?;
+        let formats::HistoryCounts { records, values, serials, operations, .. } = read.counts;
+        eprintln!(
+            "history: {records} records with {values} values, of {serials} serials and \
+             {operations} operations"
+        );
+        warn(&read.warnings);
+        Ok(read.observations)
+    }
+
+    /// Trains a model, if there is a history.
+    pub fn model(
+        &self,
+        station: &ImportedStation,
+        history: Option<&Path>,
+        threads: Option<u32>,
+    ) -> anyhow::Result<Option<Model>> {
+        let Some(path) = history else { return Ok(None) };
+        let history = self.history(&station.document, path)?;
+        let options = TrainOptions { threads, ..TrainOptions::default() };
+        Ok(Some(quality::train(&station.station, &history, &options, &Watch::new("training"))?))
+    }
+
+    /// `--sheet` is the station's. In other files, every sheet that is recognised is read.
+    fn further_options(&self) -> ReadOptions {
+        ReadOptions { sheet: None, ..self.options.clone() }
+    }
+}
+
+fn bytes(path: &Path) -> anyhow::Result<Vec<u8>> {
+    if path == Path::new("-") {
+        let mut bytes = Vec::new();
+        std::io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
+        return Ok(bytes);
+    }
+    std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+fn at(path: &Path) -> impl Fn(Faults) -> anyhow::Error {
+    move |faults| {
+        let lines = faults.0.iter().map(|fault| format!("\n  {}", printable(&fault.to_string())));
+        anyhow!("{} cannot be used:{}", path.display(), lines.collect::<String>())
+    }
+}
