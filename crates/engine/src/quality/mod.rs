@@ -1,27 +1,63 @@
-//! Learns each operation's quality from history, and predicts it.
+//! Learns each operation's quality from history, and predicts it. See `docs/quality.md`.
+//!
+//! Training runs through `history` and `table` (rows), `trend` (pooled ridge), `tuning` and
+//! `fitting` (the SVR), `noise` and `shape` (residual scatter), and ends in `stored` and `report`.
+//! `forecast` serves the planner from the result, and `prediction` serves clients.
 
-use serde::{Deserialize, Serialize};
+mod crew;
+mod features;
+mod fitting;
+mod forecast;
+mod history;
+mod kernel;
+mod linear;
+mod noise;
+mod population;
+mod prediction;
+mod report;
+mod shape;
+mod stored;
+mod svr;
+mod table;
+mod training;
+mod trend;
+mod tuning;
+
+pub(crate) use forecast::Forecast;
+pub use prediction::{Prediction, PredictionRequest, PredictionRow, Predictions};
+pub use report::{
+    CharacteristicReport, LevelReport, ModelReport, OperationReport, PredictedPoint, TestScore,
+};
+pub use training::train;
+
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
-use crate::document::Observation;
-use crate::{Error, Faults, Observer, Station};
+use shape::Shapes;
+use stored::OperationModel;
+
+/// The format that this release writes.
+const FORMAT: u32 = 1;
 
 /// The trained models of a station's operations. Stored as versioned JSON.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Model {
-    report: ModelReport,
-}
+#[derive(Clone, Debug, Serialize)]
+#[serde(transparent)]
+pub struct Model(Contents);
 
-/// How well a model predicts.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-pub struct ModelReport {
-    pub warnings: Vec<String>,
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Contents {
+    format: u32,
+    operations: Vec<OperationModel>,
+    shapes: Shapes,
+    report: ModelReport,
 }
 
 /// The options of training. Each has a default.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct TrainOptions {
+    /// Deals the rows into folds.
     #[serde(default)]
     pub seed: u64,
     /// Default: every core.
@@ -30,99 +66,31 @@ pub struct TrainOptions {
     pub threads: Option<u32>,
 }
 
-/// Rows to predict for one operation.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-pub struct PredictionRequest {
-    pub operation: String,
-    pub rows: Vec<serde_json::Value>,
-}
-
-/// A prediction for each row.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-pub struct Predictions {
-    pub predictions: Vec<serde_json::Value>,
-}
-
-/// Trains a model for each operation that has enough history.
-pub fn train(
-    _: &Station,
-    _: &[Observation],
-    _: &TrainOptions,
-    _: &dyn Observer,
-) -> Result<Model, Error> {
-    Err(Error::Internal("training is not built yet".into()))
-}
-
 impl Model {
+    fn new(operations: Vec<OperationModel>, shapes: Shapes, report: ModelReport) -> Self {
+        Self(Contents { format: FORMAT, operations, shapes, report })
+    }
+
     /// How well it predicts.
     pub fn report(&self) -> &ModelReport {
-        &self.report
-    }
-
-    /// Predicts rows. Takes the station that the model was trained on.
-    pub fn predict(&self, _: &Station, _: &PredictionRequest) -> Result<Predictions, Faults> {
-        Err(crate::Fault::new("internal", "prediction is not built yet").into())
+        &self.0.report
     }
 }
 
-/// A model bound to a station: what planning and simulation ask of quality.
-///
-/// Batches are columns laid end to end: column `k` of `rows` rows is `[k * rows..][..rows]`.
-pub(crate) struct Forecast<'a> {
-    station: &'a Station,
-}
-
-impl<'a> Forecast<'a> {
-    pub fn new(station: &'a Station, _model: Option<&'a Model>) -> Self {
-        Self { station }
-    }
-
-    /// Names each inspected operation that has no model, or one that no longer fits.
-    pub fn warnings(&self) -> Vec<String> {
-        Vec::new()
-    }
-
-    /// Whether the operation has a usable model.
-    pub fn covers(&self, _operation: usize) -> bool {
-        false
-    }
-
-    /// The upstream values that a covered operation's model reads, as (operation, characteristic).
-    pub fn upstream_inputs(&self, _operation: usize) -> &[(usize, usize)] {
-        &[]
-    }
-
-    /// What stands in for upstream input `input` when nothing is known of it.
-    pub fn typical_upstream(&self, _operation: usize, _input: usize) -> f64 {
-        0.0
-    }
-
-    /// Writes one column per characteristic into `values`. `levels` follows the seats, and
-    /// `inputs` holds a column per part and then one per upstream input. Does not allocate, and
-    /// is fast for one row as for many.
-    pub fn predict(
-        &self,
-        _operation: usize,
-        _levels: &[u8],
-        _rows: usize,
-        _inputs: &[f64],
-        _values: &mut [f64],
-    ) {
-    }
-
-    /// Adds residual scatter to predicted `values`. Row `r` is a pure function of `draws[r]`,
-    /// which is uniform over all of `u64`. Like draws give like luck whatever the crew.
-    pub fn add_scatter(
-        &self,
-        _operation: usize,
-        _levels: &[u8],
-        _draws: &[u64],
-        _values: &mut [f64],
-    ) {
-    }
-
-    /// A warning when the history says little or nothing about such a crew.
-    pub fn caution(&self, _operation: usize, _levels: &[u8]) -> Option<String> {
-        None
+impl<'de> Deserialize<'de> for Model {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        // The format is read first, wherever a database has put its key.
+        let value = serde_json::Value::deserialize(deserializer)?;
+        if value["format"] != FORMAT {
+            return Err(D::Error::custom(format!(
+                "the model has format {}, and this release reads format {FORMAT}; upgrade, or train again",
+                value["format"]
+            )));
+        }
+        let contents = Contents::deserialize(value).map_err(D::Error::custom)?;
+        match contents.operations.iter().find(|operation| !operation.is_sound()) {
+            Some(broken) => Err(D::Error::custom(format!("the model of {} is damaged", broken.id))),
+            None => Ok(Self(contents)),
+        }
     }
 }

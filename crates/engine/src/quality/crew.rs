@@ -1,0 +1,152 @@
+//! How a crew enters the model, and how much an operation's history says about it.
+
+use serde::{Deserialize, Serialize};
+
+/// A crew is hardly seen below this many rows.
+pub(super) const FAMILIAR: u32 = 5;
+pub(super) const TOP_LEVEL: u8 = 9;
+/// How many terms of the trend depend on the crew alone.
+pub(super) const CREW_TERMS: usize = 6;
+/// How many terms the logarithm of the residual variance has.
+pub(super) const NOISE_TERMS: usize = 4;
+
+/// Rows of history by level.
+type Counts = [u32; TOP_LEVEL as usize + 1];
+
+/// The levels that the station's history spans. All operations measure levels on it, so that
+/// what one shows carries over to the others.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Ladder {
+    pub lowest: u8,
+    pub highest: u8,
+}
+
+impl Ladder {
+    fn half(self) -> f32 {
+        (f32::from(self.highest) - f32::from(self.lowest)) / 2.0
+    }
+
+    /// How many levels make one unit of position.
+    pub fn step(self) -> f32 {
+        self.half().max(1.0)
+    }
+
+    /// From −1 to 1 over the levels seen.
+    pub fn position(self, level: f32) -> f32 {
+        (level - f32::from(self.lowest) - self.half()) / self.step()
+    }
+
+    /// A square that stops growing beyond the levels seen, where a curve would be a guess.
+    fn curve(self, position: f32) -> f32 {
+        let edge = (self.half() / self.step()).powi(2);
+        (position * position).min(edge) - edge / 2.0
+    }
+
+    pub fn trend_terms(self, crew: Crew) -> [f32; CREW_TERMS] {
+        let Crew { highest, mean, lowest } = crew;
+        [1.0, highest, mean, lowest, self.curve(highest), self.curve(lowest)]
+    }
+
+    pub fn noise_terms(self, crew: Crew) -> [f32; NOISE_TERMS] {
+        [1.0, crew.strength(), crew.highest - crew.mean, self.curve(crew.strength())]
+    }
+}
+
+/// A crew's levels as positions on the ladder.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Crew {
+    pub highest: f32,
+    pub mean: f32,
+    pub lowest: f32,
+}
+
+impl Crew {
+    /// Nothing when there are no levels.
+    pub fn new(ladder: Ladder, levels: impl IntoIterator<Item = u8>) -> Option<Self> {
+        let (mut highest, mut lowest, mut sum, mut seats) = (0, u8::MAX, 0.0, 0.0);
+        for level in levels {
+            (highest, lowest) = (highest.max(level), lowest.min(level));
+            (sum, seats) = (sum + f32::from(level), seats + 1.0);
+        }
+        (seats > 0.0).then(|| Self {
+            highest: ladder.position(highest.into()),
+            mean: ladder.position(sum / seats),
+            lowest: ladder.position(lowest.into()),
+        })
+    }
+
+    /// The crew in one number.
+    pub fn strength(self) -> f32 {
+        (self.highest + self.mean) / 2.0
+    }
+}
+
+/// A seat: its skill among those of the operation, if it is one of them, and its level.
+pub(super) type Seat = (Option<usize>, u8);
+
+/// The crews in an operation's history.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Experience {
+    /// By the crew's highest level.
+    pub led_by: Counts,
+    /// For each skill of the operation, by the lowest level that worked in it.
+    pub weakest_in: Vec<Counts>,
+    /// Stands in for a crew that is not known.
+    pub typical: Crew,
+    pub weakest: Crew,
+}
+
+/// How far a crew is from an operation's history.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Novelty {
+    /// Rows with a crew like it.
+    pub rows: u32,
+    /// The level that those rows are counted for.
+    pub level: u8,
+    /// The skill that they are counted in; none when the level is the crew's highest.
+    pub skill: Option<usize>,
+    /// By how many levels it is weaker than any crew seen.
+    pub shortfall: f32,
+}
+
+impl Experience {
+    pub fn count(&mut self, seats: &[Seat]) {
+        let slot = |level: u8| usize::from(level.min(TOP_LEVEL));
+        if let Some(highest) = seats.iter().map(|seat| seat.1).max() {
+            self.led_by[slot(highest)] += 1;
+        }
+        for (skill, counts) in self.weakest_in.iter_mut().enumerate() {
+            let levels = seats.iter().filter(|seat| seat.0.is_none_or(|own| own == skill));
+            if let Some(lowest) = levels.map(|seat| seat.1).min() {
+                counts[slot(lowest)] += 1;
+            }
+        }
+    }
+
+    /// The best level seen. A better worker gets no credit beyond it.
+    pub fn ceiling(&self) -> Option<u8> {
+        self.led_by.iter().rposition(|&rows| rows > 0).map(|level| level as u8)
+    }
+
+    /// Nothing for a familiar crew, or when the history names no crew at all.
+    pub fn novelty(&self, seats: impl Iterator<Item = Seat> + Clone) -> Option<Novelty> {
+        let ceiling = self.ceiling()?;
+        let below = |counts: &Counts, level: u8| {
+            let floor = counts.iter().position(|&rows| rows > 0).unwrap_or(0);
+            floor.saturating_sub(level.into()) as f32
+        };
+        let level = seats.clone().map(|seat| seat.1).max()?.min(ceiling);
+        let led = below(&self.led_by, level);
+        let rows = self.led_by[usize::from(level)];
+        let mut found = Novelty { rows, level, skill: None, shortfall: led / 2.0 };
+        for (skill, level) in seats {
+            let Some(counts) = skill.and_then(|skill| self.weakest_in.get(skill)) else { continue };
+            let rows = counts[..=usize::from(level.min(TOP_LEVEL))].iter().sum();
+            if rows < found.rows && counts.iter().any(|&rows| rows > 0) {
+                found = Novelty { rows, level, skill, ..found };
+            }
+            found.shortfall = found.shortfall.max((led + below(counts, level)) / 2.0);
+        }
+        (found.rows < FAMILIAR).then_some(found)
+    }
+}

@@ -1,0 +1,255 @@
+//! Predictions for a client's own rows, and scores on rows held back from training.
+
+use indexmap::{IndexMap, IndexSet};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Model;
+use super::crew::TOP_LEVEL;
+use super::features::CREW_FEATURES;
+use super::forecast::{Binding, Forecast};
+use super::history::History;
+use super::report::{PredictedPoint, TestScore, score};
+use crate::document::Observation;
+use crate::fault::{step, suggestion};
+use crate::station::Inspection;
+use crate::{Fault, Faults, Station};
+
+/// Rows to predict for one operation.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PredictionRequest {
+    #[schema(example = "A10")]
+    pub operation: String,
+    /// At most 100,000.
+    pub rows: Vec<PredictionRow>,
+}
+
+/// A crew and what it is given to work with.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PredictionRow {
+    /// From 1 to 9, in the order of the operation's seats. Default: the history's average crew.
+    #[serde(default)]
+    #[schema(example = json!([3, 1]))]
+    pub crew_levels: Vec<i64>,
+    /// Part measurements by name. Default: each part's `mean` in the station.
+    #[serde(default)]
+    pub parts: IndexMap<String, f64>,
+    /// Characteristics by upstream operation and name, which are clamped to their limits as
+    /// rework would. Default: the mean of what was delivered in the history.
+    #[serde(default)]
+    pub upstream: IndexMap<String, IndexMap<String, f64>>,
+}
+
+/// A prediction for each row.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Predictions {
+    pub predictions: Vec<Prediction>,
+    /// Names the crews that the history says little about.
+    pub warnings: Vec<String>,
+}
+
+/// What to expect at first inspection.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// By characteristic.
+    pub values: IndexMap<String, f64>,
+    /// The rework that exactly those values would take.
+    pub rework: i64,
+    /// The chance of any rework, given the residual scatter around those values.
+    pub rework_probability: f64,
+    /// The mean time of rework, given that scatter.
+    pub mean_rework: f64,
+}
+
+const MAX_ROWS: usize = 100_000;
+/// Draws behind the chance and the mean of rework.
+const DRAWS: u64 = 512;
+
+/// One operation, ready to answer rows.
+struct Asked<'a> {
+    station: &'a Station,
+    forecast: &'a Forecast<'a>,
+    operation: usize,
+    binding: &'a Binding<'a>,
+    inspection: &'a Inspection,
+}
+
+impl Model {
+    /// Predicts rows. Takes the station that the model was trained on.
+    pub fn predict(
+        &self,
+        station: &Station,
+        request: &PredictionRequest,
+    ) -> Result<Predictions, Faults> {
+        let forecast = Forecast::new(station, Some(self));
+        let asked = Asked::new(station, &forecast, &request.operation)?;
+        let mut faults = Faults::default();
+        if request.rows.len() > MAX_ROWS {
+            let detail = format!("at most {MAX_ROWS} rows are predicted at once");
+            faults.add("too_many_rows", "/rows", detail);
+        }
+        for (at, row) in request.rows.iter().enumerate() {
+            asked.check(row, &format!("/rows/{at}"), &mut faults);
+        }
+        faults.or(())?;
+        let mut warnings = IndexSet::new();
+        let answer = |row: &PredictionRow| {
+            let levels: Vec<u8> = row.crew_levels.iter().map(|&level| level as u8).collect();
+            warnings.extend(asked.binding.caution(&levels));
+            asked.answer(&levels, row)
+        };
+        let predictions = request.rows.iter().map(answer).collect();
+        Ok(Predictions { predictions, warnings: warnings.into_iter().collect() })
+    }
+
+    /// Scores the model on other observations, in the station's order. A characteristic with no
+    /// model or no such rows has no score.
+    pub fn test(&self, station: &Station, observations: &[Observation]) -> Vec<TestScore> {
+        let history = History::new(station, observations);
+        let forecast = Forecast::new(station, Some(self));
+        let scores = (0..station.operations.len())
+            .filter_map(|at| Some(test_operation(&history, at, forecast.binding(at)?)));
+        scores.flatten().collect()
+    }
+}
+
+fn test_operation(history: &History, operation: usize, binding: &Binding) -> Vec<TestScore> {
+    let model = binding.model;
+    let records: Vec<_> = history.of(operation).collect();
+    let crews: Vec<_> = records.iter().map(|own| own.seats(&model.signature.skills)).collect();
+    let inputs = &model.layout.inputs;
+    let columns: Vec<_> =
+        inputs.iter().map(|input| history.column(&input.source, &records, &crews)).collect();
+    let inspection = history.station.operations[operation].inspection.iter();
+    let mut scores = Vec::new();
+    for (limits, output) in inspection.flat_map(|own| &own.characteristics).zip(&binding.outputs) {
+        let Ok(output) = output.map(|at| &model.outputs[at]) else { continue };
+        let point = |row: usize| {
+            let measured = records[row].value(&limits.name)?;
+            let staffing = model.staffing(crews[row].iter().copied());
+            let mut features = model.features(staffing.crew, std::iter::empty());
+            for (at, (input, column)) in (CREW_FEATURES..).zip(inputs.iter().zip(&columns)) {
+                features[at] = column[row].map_or(0.0, |value| input.feature(value));
+            }
+            let predicted = model.value(output, staffing, &features);
+            Some(PredictedPoint { predicted, measured, level: staffing.led_by })
+        };
+        let points: Vec<_> = (0..records.len()).filter_map(point).collect();
+        if !points.is_empty() {
+            let (operation, characteristic) = (model.id.clone(), limits.name.clone());
+            scores.push(TestScore { operation, characteristic, ..score(&points, limits.scale) });
+        }
+    }
+    scores
+}
+
+impl<'a> Asked<'a> {
+    fn new(station: &'a Station, forecast: &'a Forecast<'a>, id: &str) -> Result<Self, Faults> {
+        let ids = station.operations.iter().map(|operation| operation.id.as_str());
+        let fault = |code, detail: String| Faults::from(Fault::new(code, detail).at("/operation"));
+        let operation = ids.clone().position(|own| own == id).ok_or_else(|| {
+            fault(
+                "unknown_operation",
+                format!("there is no operation {id:?}{}", suggestion(id, ids)),
+            )
+        })?;
+        let inspection = station.operations[operation].inspection.as_ref();
+        let inspection =
+            inspection.ok_or_else(|| fault("no_model", format!("{id} has no quality section")))?;
+        let binding = forecast.binding(operation).ok_or_else(|| {
+            let why = "it had too little history, or has changed since; train again";
+            fault("no_model", format!("{id} has no model: {why}"))
+        })?;
+        Ok(Self { station, forecast, operation, binding, inspection })
+    }
+
+    fn check(&self, row: &PredictionRow, place: &str, faults: &mut Faults) {
+        for (seat, level) in row.crew_levels.iter().enumerate() {
+            if !(1..=i64::from(TOP_LEVEL)).contains(level) {
+                let detail = format!("a level is from 1 to {TOP_LEVEL}, not {level}");
+                faults.add("out_of_range", format!("{place}/crew_levels/{seat}"), detail);
+            }
+        }
+        let (id, signature) = (&self.binding.model.id, &self.binding.model.signature);
+        let parts = signature.parts.iter().map(String::as_str).collect();
+        check_values(&row.parts, (id, "part", parts), &format!("{place}/parts"), faults);
+        for (name, values) in &row.upstream {
+            let place = format!("{place}/upstream/{}", step(name));
+            let mut upstream =
+                self.inspection.upstream.iter().map(|&at| &self.station.operations[at]);
+            if let Some(source) = upstream.find(|operation| operation.id == *name) {
+                let known = source.inspection.iter().flat_map(|theirs| &theirs.characteristics);
+                let known = known.map(|limits| limits.name.as_str()).collect();
+                check_values(values, (name, "characteristic", known), &place, faults);
+            } else {
+                let hint = suggestion(name, signature.upstream.iter().map(String::as_str));
+                let detail = format!("{name:?} is not upstream of {id}{hint}");
+                faults.add("unknown_upstream", place, detail);
+            }
+        }
+    }
+
+    fn inputs(&self, row: &PredictionRow) -> Vec<f64> {
+        let parts = self.inspection.parts.iter();
+        let parts = parts.map(|part| row.parts.get(&part.name).copied().unwrap_or(part.mean));
+        let upstream = self.forecast.upstream_inputs(self.operation).iter().enumerate();
+        let upstream = upstream.map(|(input, &(source, characteristic))| {
+            let source = &self.station.operations[source];
+            let given = source.inspection.as_ref().and_then(|theirs| {
+                let limits = &theirs.characteristics[characteristic];
+                Some(limits.delivered(*row.upstream.get(&source.id)?.get(&limits.name)?))
+            });
+            given.unwrap_or_else(|| self.forecast.typical_upstream(self.operation, input))
+        });
+        parts.chain(upstream).collect()
+    }
+
+    fn answer(&self, levels: &[u8], row: &PredictionRow) -> Prediction {
+        let inspection = self.inspection;
+        let mut values = vec![0.0; inspection.characteristics.len()];
+        self.forecast.predict(self.operation, levels, 1, &self.inputs(row), &mut values);
+        let draws: Vec<u64> = (0..DRAWS).map(|at| (2 * at + 1) * (u64::MAX / DRAWS / 2)).collect();
+        let mut scattered: Vec<f64> =
+            values.iter().flat_map(|&value| std::iter::repeat_n(value, draws.len())).collect();
+        self.forecast.add_scatter(self.operation, levels, &draws, &mut scattered);
+        let (mut failed, mut total) = (0.0, 0.0);
+        for draw in 0..draws.len() {
+            let excess = inspection.excess(scattered[draw..].iter().step_by(draws.len()).copied());
+            failed += f64::from(excess > 0.0);
+            total += f64::from(inspection.rework(excess));
+        }
+        let named = inspection.characteristics.iter().zip(&values).zip(&self.binding.outputs);
+        Prediction {
+            rework: inspection.rework(inspection.excess(values.iter().copied())).into(),
+            values: named
+                .filter(|(_, output)| output.is_ok())
+                .map(|((limits, &value), _)| (limits.name.clone(), value))
+                .collect(),
+            rework_probability: failed / DRAWS as f64,
+            mean_rework: total / DRAWS as f64,
+        }
+    }
+}
+
+/// `known` is the operation that the names belong to, what kind they are, and those it has.
+fn check_values(
+    values: &IndexMap<String, f64>,
+    (owner, kind, known): (&str, &str, Vec<&str>),
+    place: &str,
+    faults: &mut Faults,
+) {
+    for (name, value) in values {
+        let place = format!("{place}/{}", step(name));
+        if !known.contains(&name.as_str()) {
+            let hint = suggestion(name, known.iter().copied());
+            let detail = format!("{owner} has no {kind} {name:?}{hint}");
+            faults.add(&format!("unknown_{kind}"), place, detail);
+        } else if !value.is_finite() {
+            faults.add("not_finite", place, format!("{name} must be a finite number"));
+        }
+    }
+}

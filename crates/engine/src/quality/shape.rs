@@ -1,0 +1,213 @@
+//! The shape of the residual scatter, and its correlation between characteristics.
+//!
+//! A shape maps a standard normal draw to a standardised residual, so it holds skew and heavy
+//! tails. Rework lives in the tails, of which one short history shows little. So a characteristic
+//! starts from the shape of the whole station, and departs from it as far as its rows bear out.
+
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::crew::TOP_LEVEL;
+use super::linear::{Cholesky, Square, mean, moments};
+
+const KNOTS: usize = 29;
+const REACH: f64 = 3.5;
+const KNOTS_PER_UNIT: f64 = 4.0;
+/// Residuals at which the station's shape, or one level's, counts for half.
+const STATION_ROWS: f64 = 40.0;
+const LEVEL_ROWS: f64 = 300.0;
+const DRAW_BITS: u32 = 13;
+
+/// What to add to a normal draw, at evenly spaced draws.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Bend(pub [f32; KNOTS]);
+
+/// The knot below a draw, and how far the draw is on the way to the next.
+fn locate(draw: f64) -> (usize, f64) {
+    let place = (draw.clamp(-REACH, REACH) + REACH) * KNOTS_PER_UNIT;
+    let knot = (place as usize).min(KNOTS - 2);
+    (knot, place - knot as f64)
+}
+
+impl Bend {
+    pub fn at(&self, draw: f64) -> f64 {
+        let (knot, share) = locate(draw);
+        f64::from(self.0[knot]) * (1.0 - share) + f64::from(self.0[knot + 1]) * share
+    }
+
+    /// How the quantiles of `residuals` depart from those of `base`. Beyond the last residual
+    /// the departure is held, so the tail runs on with the slope of `base`.
+    fn fit(mut residuals: Vec<f64>, base: &Self) -> Self {
+        residuals.sort_unstable_by(f64::total_cmp);
+        let mut sums = [(0.0, 0.0); KNOTS];
+        for (rank, residual) in residuals.iter().enumerate() {
+            let draw = normal_score(rank, residuals.len());
+            let (knot, share) = locate(draw);
+            for (sum, weight) in sums[knot..].iter_mut().zip([1.0 - share, share]) {
+                *sum = (sum.0 + weight * (residual - draw - base.at(draw)), sum.1 + weight);
+            }
+        }
+        Self(std::array::from_fn(|knot| {
+            let filled = (0..KNOTS).filter(|&other| sums[other].1 > 0.0);
+            let nearest = filled.min_by_key(|other| other.abs_diff(knot));
+            nearest.map_or(0.0, |other| (sums[other].0 / sums[other].1) as f32)
+        }))
+    }
+
+    /// The sum with `factor × other`, rounded so that it is short to store.
+    #[must_use]
+    pub fn plus(&self, factor: f64, other: &Self) -> Self {
+        let sum = |at: usize| f64::from(self.0[at]) + factor * f64::from(other.0[at]);
+        Self(std::array::from_fn(|at| ((sum(at) * 1e3).round() / 1e3) as f32))
+    }
+
+    /// The mean product with `other` over normal draws.
+    fn overlap(&self, other: &Self) -> f64 {
+        mean((0..64).map(|rank| normal_score(rank, 64)).map(|draw| self.at(draw) * other.at(draw)))
+    }
+}
+
+/// The normal quantile of a rank, to within 5e-4 (Abramowitz and Stegun, 26.2.23).
+fn normal_score(rank: usize, count: usize) -> f64 {
+    let share = (rank as f64 + 0.5) / count as f64;
+    let t = (-2.0 * share.min(1.0 - share).ln()).sqrt();
+    let above = 2.515_517 + t * (0.802_853 + t * 0.010_328);
+    let below = 1.0 + t * (1.432_788 + t * (0.189_269 + t * 0.001_308));
+    (t - above / below).copysign(share - 0.5)
+}
+
+/// The `index`th of the independent standard normal numbers that a uniform draw stands for.
+pub(super) fn normal(draw: u64, index: usize) -> f64 {
+    const COUNT: usize = 1 << DRAW_BITS;
+    static SCORES: LazyLock<Vec<f32>> =
+        LazyLock::new(|| (0..COUNT).map(|rank| normal_score(rank, COUNT) as f32).collect());
+    // The first keeps the draw's order, so that stratified draws stay stratified. The others go
+    // through SplitMix64's finaliser.
+    let mut bits = draw;
+    if index > 0 {
+        bits = bits.wrapping_add(0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(index as u64));
+        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    }
+    SCORES[(bits >> (64 - DRAW_BITS)) as usize].into()
+}
+
+/// One characteristic's out-of-fold residuals, each over its crew's standard deviation.
+pub(super) struct Residuals {
+    pub values: Vec<f64>,
+    pub led_by: Vec<Option<u8>>,
+    /// 1 when the upper limit is the one at risk, −1 for the lower.
+    pub outward: f64,
+}
+
+/// The shapes of a station.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Shapes {
+    /// Shapes run towards each characteristic's limit at risk, rather than upwards.
+    pub face_outward: bool,
+    /// What a crew's highest level adds to every shape.
+    pub by_level: Vec<Bend>,
+}
+
+impl Shapes {
+    /// The station's part, and each characteristic's own shape.
+    pub fn pool(all: &[Residuals]) -> (Self, Vec<Bend>) {
+        let skew = |own: &Residuals| -> f64 {
+            own.values.iter().map(|r| r.clamp(-4.0, 4.0).powi(3)).sum()
+        };
+        let upwards: f64 = all.iter().map(skew).sum();
+        let outwards: f64 = all.iter().map(|own| own.outward * skew(own)).sum();
+        let mut shapes =
+            Self { face_outward: outwards.abs() > upwards.abs(), by_level: Vec::new() };
+        let faced = |own: &Residuals| -> Vec<f64> {
+            own.values.iter().map(|value| value * shapes.facing(own.outward)).collect()
+        };
+        let values: Vec<Vec<f64>> = all.iter().map(faced).collect();
+        let shrunk = |residuals: Vec<f64>, base: &Bend, half: f64| {
+            let share = residuals.len() as f64 / (residuals.len() as f64 + half);
+            Bend::default().plus(share, &Bend::fit(residuals, base))
+        };
+        let station = shrunk(values.concat(), &Bend::default(), STATION_ROWS);
+        for level in 0..=TOP_LEVEL {
+            let rows =
+                all.iter().zip(&values).flat_map(|(own, faced)| own.led_by.iter().zip(faced));
+            let led = rows.filter(|row| *row.0 == Some(level)).map(|row| *row.1);
+            shapes.by_level.push(shrunk(led.collect(), &station, LEVEL_ROWS));
+        }
+        (shapes, own_shapes(values, &station))
+    }
+
+    /// The sign that turns a shape's residual into the characteristic's.
+    pub fn facing(&self, outward: f64) -> f64 {
+        if self.face_outward { outward } else { 1.0 }
+    }
+}
+
+/// What two halves of the rows agree on is signal and what they differ in is chance, and their
+/// ratio says how much of a characteristic's departure from the station to keep.
+fn own_shapes(values: Vec<Vec<f64>>, station: &Bend) -> Vec<Bend> {
+    let split = |own: &Vec<f64>| {
+        let half = |first| Bend::fit(own.iter().copied().skip(first).step_by(2).collect(), station);
+        let (even, odd) = (half(0), half(1));
+        let apart = even.plus(-1.0, &odd);
+        (even.overlap(&odd), apart.overlap(&apart) / 4.0 * own.len() as f64)
+    };
+    let halves: Vec<(f64, f64)> = values.iter().map(split).collect();
+    let usual_chance = mean(halves.iter().map(|half| half.1));
+    let usual_signal = mean(halves.iter().map(|half| half.0)).max(0.0);
+    let shape = |(own, half): (Vec<f64>, &(f64, f64))| {
+        let chance = usual_chance / own.len() as f64;
+        let signal = usual_signal.max(half.0 - 2.0 * chance);
+        station.plus(signal / (signal + chance + 1e-12), &Bend::fit(own, station))
+    };
+    values.into_iter().zip(&halves).map(shape).collect()
+}
+
+/// The rank correlations between an operation's residuals.
+pub(super) struct Correlation {
+    matrix: Square,
+    rows: f64,
+}
+
+impl Correlation {
+    /// Takes each characteristic's rows in a table of `count`, and its residuals on them.
+    pub fn new(count: usize, characteristics: &[(&[usize], &[f64])]) -> Self {
+        let scores = |&(rows, residuals): &(&[usize], &[f64])| {
+            let mut order: Vec<usize> = (0..residuals.len()).collect();
+            order.sort_by(|&a, &b| residuals[a].total_cmp(&residuals[b]));
+            let mut column = vec![0.0; count];
+            if moments(residuals.iter().copied()).1 > 0.0 {
+                for (rank, &at) in order.iter().enumerate() {
+                    column[rows[at]] = normal_score(rank, order.len());
+                }
+            }
+            column
+        };
+        let gram = Square::gram(&characteristics.iter().map(scores).collect::<Vec<_>>());
+        let matrix = Square::symmetric(gram.size, |i, j| match i == j {
+            true => 1.0,
+            false => gram[(i, j)] / (gram[(i, i)] * gram[(j, j)]).sqrt().max(1e-12),
+        });
+        Self { matrix, rows: count as f64 }
+    }
+
+    /// The mean square of the correlations, less what chance alone gives.
+    pub fn signal(&self) -> Option<f64> {
+        let pairs = (0..self.matrix.size).flat_map(|i| (0..i).map(move |j| (i, j)));
+        (self.matrix.size > 1)
+            .then(|| mean(pairs.map(|pair| self.matrix[pair].powi(2))) - 1.0 / self.rows)
+    }
+
+    /// For each characteristic, the weights that mix independent normal draws into its own.
+    pub fn mixing(&self, usual_signal: f64) -> Vec<Vec<f32>> {
+        let own = self.signal().unwrap_or(0.0);
+        let signal = usual_signal.max(own - 2.0 / self.rows).max(0.0);
+        let chance = (1.0 - own.max(0.0)).powi(2) / self.rows;
+        let kept = (signal / (signal + chance)).min(0.999);
+        let size = self.matrix.size;
+        let factor =
+            Cholesky::new(Square::diagonal(&vec![1.0 - kept; size]).plus(0, kept, &self.matrix));
+        (0..size).map(|i| factor.0.row(i)[..=i].iter().map(|&w| w as f32).collect()).collect()
+    }
+}
