@@ -1,7 +1,11 @@
 //! The firstpass binary: the HTTP service, its workers, and the commands that plan from files.
 
+mod api;
 mod cli;
 mod formats;
+mod jobs;
+mod store;
+mod telemetry;
 
 use std::process::ExitCode;
 

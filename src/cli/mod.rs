@@ -2,14 +2,18 @@
 
 mod compare;
 mod convert;
+mod database;
+mod demo;
 mod flags;
 mod inputs;
+mod keys;
 mod plan;
 mod plan_view;
 mod progress;
 mod serve;
 mod template;
 mod terminal;
+mod worker;
 
 use clap::{Parser, Subcommand};
 
@@ -25,6 +29,10 @@ struct CommandLine {
 enum Command {
     /// Serve the HTTP API and run its jobs
     Serve(serve::Arguments),
+    /// Run jobs for the servers that share a database
+    Worker(worker::Arguments),
+    /// Make, list and revoke API keys
+    Keys(keys::Arguments),
     /// Plan a station from files
     Plan(plan::Arguments),
     /// Print any station file as the station document, or write it as a workbook
@@ -39,6 +47,8 @@ enum Command {
 pub fn run() -> anyhow::Result<()> {
     match CommandLine::parse().command {
         Command::Serve(arguments) => serve::run(arguments),
+        Command::Worker(arguments) => worker::run(arguments),
+        Command::Keys(arguments) => keys::run(arguments),
         Command::Plan(arguments) => plan::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),

@@ -1,0 +1,86 @@
+//! A server with a database of its own.
+
+use std::ops::Deref;
+use std::path::Path;
+use std::process::Command;
+
+use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
+use tempfile::TempDir;
+
+use super::{Client, Process, firstpass};
+
+/// It is its own client: `server.get("/v1/projects")`.
+pub struct Server {
+    pub process: Process,
+    client: Client,
+    flags: Vec<String>,
+    folder: TempDir,
+}
+
+impl Server {
+    pub fn start() -> Self {
+        Self::with(&[])
+    }
+
+    pub fn with(flags: &[&str]) -> Self {
+        let (folder, flags) = (TempDir::new().unwrap(), flags.iter().map(|&flag| flag.to_owned()));
+        let flags: Vec<String> = flags.collect();
+        let (process, client) = launch(folder.path(), &flags);
+        Self { process, client, flags, folder }
+    }
+
+    /// Starts it again on the same data, once its process has ended.
+    pub fn restart(&mut self) {
+        (self.process, self.client) = launch(self.folder.path(), &self.flags);
+    }
+
+    pub fn data_dir(&self) -> &Path {
+        self.folder.path()
+    }
+
+    pub fn database_url(&self) -> String {
+        std::fs::read_to_string(self.data_dir().join("database-url")).unwrap().trim().to_owned()
+    }
+
+    /// Another command on the same data folder.
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = firstpass();
+        command.args(arguments).arg("--data-dir").arg(self.data_dir());
+        command
+    }
+
+    /// Runs statements, and gives the first column of their last row, which must be a `bigint`.
+    pub fn sql(&self, statements: &str) -> i64 {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        runtime.block_on(async {
+            let mut db = PgConnection::connect(&self.database_url()).await.unwrap();
+            let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut db).await.unwrap();
+            rows.last().map_or(0, |row| row.get(0))
+        })
+    }
+}
+
+fn launch(folder: &Path, flags: &[String]) -> (Process, Client) {
+    let mut command = firstpass();
+    command.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(folder).args(flags);
+    let mut process = Process::spawn(&mut command);
+    let client = Client::of(&mut process);
+    (process, client)
+}
+
+impl Deref for Server {
+    type Target = Client;
+
+    fn deref(&self) -> &Client {
+        &self.client
+    }
+}
+
+impl Drop for Server {
+    /// A killed server leaves its database running, and any command takes it over and stops it.
+    fn drop(&mut self) {
+        if !self.process.is_running() && self.data_dir().join("postgres/postmaster.pid").exists() {
+            self.command(&["keys", "list"]).output().ok();
+        }
+    }
+}
