@@ -6,6 +6,7 @@
 
 mod control;
 pub mod document;
+mod exact;
 mod fault;
 pub mod quality;
 mod station;
