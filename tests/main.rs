@@ -2,5 +2,15 @@
 
 mod harness;
 
+mod access;
+mod backup;
 mod contract;
+mod crashes;
+mod history;
+mod idempotency;
+mod installation;
+mod jobs;
+mod limits;
+mod main_job;
 mod projects;
+mod uploads;

@@ -36,7 +36,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         if let Some(address) = arguments.metrics_listen {
             let (listener, metrics) =
                 (super::serve::bind(address).await?, telemetry::record_metrics()?);
-            tracing::info!(url = format!("http://{}/metrics", listener.local_addr()?), "serving");
+            tracing::info!(url = format!("http://{}", listener.local_addr()?), "serving");
             let scrape = get(async move || telemetry::exposition(&metrics));
             let router = Router::new().route("/metrics", scrape);
             tokio::spawn(api::serve(listener, router, Duration::from_secs(20), shutdown.clone()));

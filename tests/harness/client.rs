@@ -5,7 +5,7 @@ use std::time::Duration;
 use reqwest::header::HeaderMap;
 use serde_json::{Value, json};
 
-use super::{Process, eventually, file};
+use super::{Process, eventually, file, stations};
 
 #[derive(Clone)]
 pub struct Client {
@@ -86,6 +86,26 @@ impl Client {
             assert!(holds || job["finished_at"].is_null(), "the job ended as {job}");
             holds.then_some(job)
         })
+    }
+
+    /// Starts a search that runs until it is ended, and gives its project and its job.
+    pub fn long_search(&self) -> (String, String) {
+        let project = self.project(&stations::hard());
+        let job = self.submit(&format!("{project}/plans"), &json!({"time_limit_s": 600}));
+        (project, job)
+    }
+
+    /// Waits until this attempt at a search has a plan.
+    #[track_caller]
+    pub fn searching(&self, job: &str, attempt: u32) -> Value {
+        self.watch(job, |job| job["attempts"] == attempt && job["best_makespan"].is_i64())
+    }
+
+    /// Stops a search, and gives its plan.
+    #[track_caller]
+    pub fn stop(&self, job: &str) -> Value {
+        self.send("POST", &format!("{job}/stop"), "").expect(200);
+        self.result(job)
     }
 
     /// Waits for a job to succeed, and gives its result.

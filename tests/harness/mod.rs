@@ -8,8 +8,8 @@ pub mod stations;
 use std::time::{Duration, Instant};
 
 pub use client::{Client, id};
-pub use process::{Process, firstpass};
-pub use server::Server;
+pub use process::{Process, fails, firstpass, succeeds};
+pub use server::{Server, sql};
 
 /// Polls until `check` gives something. The deadline only keeps a broken test from hanging.
 #[track_caller]

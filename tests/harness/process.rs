@@ -21,6 +21,22 @@ pub fn firstpass() -> Command {
     command
 }
 
+/// Runs a command to its end, checks that it succeeded, and gives its standard output.
+#[track_caller]
+pub fn succeeds(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// Runs a command to its end, checks that it failed, and gives its standard error.
+#[track_caller]
+pub fn fails(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    assert!(!output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    String::from_utf8(output.stderr).unwrap()
+}
+
 /// Ended when it is dropped. If a test fails, its output is shown.
 pub struct Process {
     child: Child,

@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::path::Path;
 use std::process::Command;
 
+use rustix::process::Pid;
 use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
 use tempfile::TempDir;
 
@@ -31,6 +32,7 @@ impl Server {
 
     /// Starts it again on the same data, once its process has ended.
     pub fn restart(&mut self) {
+        assert!(!self.process.is_running());
         (self.process, self.client) = launch(self.folder.path(), &self.flags);
     }
 
@@ -49,15 +51,33 @@ impl Server {
         command
     }
 
-    /// Runs statements, and gives the first column of their last row, which must be a `bigint`.
-    pub fn sql(&self, statements: &str) -> i64 {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-        runtime.block_on(async {
-            let mut db = PgConnection::connect(&self.database_url()).await.unwrap();
-            let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut db).await.unwrap();
-            rows.last().map_or(0, |row| row.get(0))
-        })
+    /// A `firstpass worker` on the same database, once it is at work.
+    pub fn worker(&self, flags: &[&str]) -> Process {
+        let mut worker = Process::spawn(self.command(&["worker"]).args(flags));
+        worker.event("working");
+        worker
     }
+
+    /// The id of its PostgreSQL's main process.
+    pub fn postgres(&self) -> Pid {
+        let lines =
+            std::fs::read_to_string(self.data_dir().join("postgres/postmaster.pid")).unwrap();
+        Pid::from_raw(lines.lines().next().unwrap().parse().unwrap()).unwrap()
+    }
+
+    pub fn sql(&self, statements: &str) -> i64 {
+        sql(&self.database_url(), statements)
+    }
+}
+
+/// Runs statements, and gives the first column of their last row, which must be a `bigint`.
+pub fn sql(url: &str, statements: &str) -> i64 {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    runtime.block_on(async {
+        let mut db = PgConnection::connect(url).await.unwrap();
+        let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut db).await.unwrap();
+        rows.last().map_or(0, |row| row.get(0))
+    })
 }
 
 fn launch(folder: &Path, flags: &[String]) -> (Process, Client) {

@@ -1,0 +1,72 @@
+//! Restoring a backup as docs/operations.md says, and the data of earlier releases.
+
+use std::process::Command;
+
+use rustix::process::Signal;
+use serde_json::json;
+
+use crate::harness::stations::small;
+use crate::harness::{Server, file, id, succeeds};
+
+const EMPTY: &str = "drop schema public, graphile_worker cascade; create schema public";
+
+#[test]
+fn a_backup_is_restored_into_a_new_data_folder() {
+    let old = Server::with(&["--jobs", "0"]);
+    let project = old.project(&small());
+    let (plans, worker) = (format!("{project}/plans"), old.worker(&[]));
+    let plan = old.run(&plans, &json!({}));
+    drop(worker);
+    let waiting = old.submit(&plans, &json!({}));
+    let dump = old.data_dir().join("backup.dump");
+    succeeds(
+        Command::new("pg_dump")
+            .args(["--format=custom", "--file"])
+            .arg(&dump)
+            .arg(old.database_url()),
+    );
+
+    let mut new = Server::with(&["--jobs", "0"]);
+    new.sql(EMPTY);
+    let flags = ["--single-transaction", "--no-owner", "--dbname", &new.database_url()];
+    succeeds(Command::new("pg_restore").args(flags).arg(&dump));
+    new.process.end(Signal::TERM);
+    new.restart();
+    assert_eq!(new.get(&project).expect(200), old.get(&project).expect(200));
+    assert_eq!(new.get(&format!("/v1/plans/{}", id(&plan))).expect(200), plan);
+    let _worker = new.worker(&[]);
+    assert_eq!(new.result(&waiting)["version"], 2);
+}
+
+/// The dump never changes. A new release adds one of its own beside it.
+#[test]
+fn the_data_of_release_0_1_is_migrated_and_still_works() {
+    let mut server = Server::with(&["--jobs", "0"]);
+    server.sql(EMPTY);
+    server.sql(&String::from_utf8(file("tests/fixtures/release-0.1.sql")).unwrap());
+    server.process.end(Signal::TERM);
+    server.restart();
+    let _worker = server.worker(&[]);
+    server.get("/v1/projects").refused(401, "key_required");
+    let client = server.header("authorization", "Bearer the-key-of-the-release-0.1-fixture");
+
+    let project = format!("/v1/projects/{}", id(&client.items("/v1/projects")[0]));
+    assert_eq!(client.get(&project).expect(200)["revision"], 2);
+    assert_eq!(client.items(&format!("{project}/quality-records")).len(), 40);
+    let first = |list: &str| client.items(&format!("{project}/{list}")).pop().unwrap();
+    client.get(&format!("/v1/comparisons/{}", id(&first("comparisons")))).expect(200);
+
+    let plan = format!("/v1/plans/{}", id(&first("plans")));
+    let then = client.items(&format!("{plan}/evaluations")).pop().unwrap();
+    let now = client.run(&format!("{plan}/evaluations"), &json!({"scenarios": 2000}));
+    let [then, now] = [then, now].map(|report| report["mean_makespan"].as_f64().unwrap());
+    assert!(then > 390.0 && (now / then - 1.0).abs() < 0.02, "{then} then, {now} now");
+    client.run(&format!("{plan}/replans"), &json!({"iterations": 1}));
+    client.get(&format!("{plan}/export")).expect(200);
+
+    // The newest job was still in the queue when the dump was made.
+    let waiting =
+        client.items(&format!("{project}/jobs")).into_iter().find(|job| job["kind"] == "plan");
+    let plan = client.result(&format!("/v1/jobs/{}", id(&waiting.unwrap())));
+    assert_eq!((&plan["revision"], &plan["model_id"]), (&json!(2), &first("models")["id"]));
+}

@@ -1,0 +1,64 @@
+"""Runs the main job through a client generated from the OpenAPI document.
+
+Prints the ids of what it made, as shell assignments.
+"""
+
+import json
+import sys
+import time
+from pathlib import Path
+from uuid import UUID
+
+from firstpass_client import Client, models
+from firstpass_client.api.evaluations import evaluate_plan, get_evaluation
+from firstpass_client.api.history import add_records
+from firstpass_client.api.jobs import get_job
+from firstpass_client.api.models import get_model, predict, train_model
+from firstpass_client.api.plans import create_plan, get_plan
+from firstpass_client.api.projects import create_project
+from firstpass_client.types import File
+
+client = Client(sys.argv[1], raise_on_unexpected_status=True)
+example = Path(sys.argv[2])
+
+
+def result_of(job):
+    deadline = time.monotonic() + 120
+    while job.status in (models.JobStatus.QUEUED, models.JobStatus.RUNNING):
+        assert time.monotonic() < deadline, job
+        time.sleep(0.05)
+        job = get_job.sync(job.id, client=client)
+    assert job.status == models.JobStatus.SUCCEEDED, job
+    return UUID(job.result_url.rsplit("/", 1)[1])
+
+
+station = models.StationDocument.from_dict(json.loads((example / "station.json").read_text()))
+project = create_project.sync(client=client, body=station)
+with (example / "history.csv").open("rb") as table:
+    upload = add_records.sync(project.id, client=client, body=File(table))
+assert upload.operations == len(station.operations), upload
+
+training = train_model.sync(project.id, client=client, body=models.TrainOptions())
+model = get_model.sync(result_of(training), client=client)
+rows = models.PredictionRequest(station.operations[0].id, [models.PredictionRow(crew_levels=[2])])
+assert len(predict.sync(model.id, client=client, body=rows).predictions) == 1
+
+options = models.PlanOptions(time_limit_s=1)
+plan = get_plan.sync(
+    result_of(create_plan.sync(project.id, client=client, body=options)), client=client
+)
+assert plan.model_id == model.id and len(plan.operations) == len(station.operations), plan
+
+evaluating = evaluate_plan.sync(
+    plan.id, client=client, body=models.EvaluationOptions(scenarios=200)
+)
+report = get_evaluation.sync(result_of(evaluating), client=client)
+assert report.mean_makespan >= plan.makespan, report
+
+refusal = create_plan.sync(project.id, client=client, body=models.PlanOptions(threads=0))
+assert refusal.errors[0].pointer == "/threads", refusal
+
+print(f"The generated client planned {plan.makespan} minutes.", file=sys.stderr)
+made = {"PROJECT": project, "MODEL": model, "PLAN": plan, "EVALUATION": report, "JOB": training}
+for name, resource in made.items():
+    print(f"{name}={resource.id}")
