@@ -4,6 +4,7 @@ mod compare;
 mod convert;
 mod database;
 mod demo;
+mod fit;
 mod flags;
 mod inputs;
 mod keys;
@@ -39,6 +40,8 @@ enum Command {
     Convert(convert::Arguments),
     /// Run planning methods side by side on the same disturbances
     Compare(compare::Arguments),
+    /// Train the quality model from files, and report how well it predicts
+    Fit(fit::Arguments),
     /// Write the station workbook to fill in
     Template(template::Arguments),
 }
@@ -52,6 +55,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::Plan(arguments) => plan::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
+        Command::Fit(arguments) => fit::run(arguments),
         Command::Template(arguments) => template::run(arguments),
     }
 }

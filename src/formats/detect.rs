@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use firstpass_engine::Fault;
 
 use super::report::Report;
+use super::schedule::xer;
 use super::{Format, ReadOptions, text};
 
 /// A file whose format is known. `text` is empty for a workbook.
@@ -33,7 +34,11 @@ pub fn open<'a>(
     }
     refuse_binary(bytes)?;
     let label = options.encoding.as_deref();
-    let text = text::decode(bytes, label, report)?;
+    let text = if bytes.starts_with(b"ERMHDR") {
+        text::decode(&xer::without_unread_rows(bytes), label, report)?.into_owned().into()
+    } else {
+        text::decode(bytes, label, report)?
+    };
     let text = without_fence(text);
     Ok(Source { format: format_of(text.trim_start())?, bytes, text })
 }

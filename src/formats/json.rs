@@ -148,7 +148,8 @@ impl<'de> Visitor<'de> for &mut Reader<'_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Value, A::Error> {
         let length = self.descend()?;
-        let mut each = if self.depth <= 2 && self.wraps_items() { self.each.take() } else { None };
+        let is_outermost = matches!(self.pointer.as_str(), "" | "/records" | "/items");
+        let mut each = self.each.take_if(|_| is_outermost);
         let mut items = Vec::new();
         for index in 0_u64.. {
             self.pointer.truncate(length);
@@ -177,22 +178,5 @@ impl<'de> Visitor<'de> for &mut Reader<'_> {
         }
         self.depth -= 1;
         Ok(fields.into())
-    }
-}
-
-impl Reader<'_> {
-    fn wraps_items(&self) -> bool {
-        matches!(self.pointer.as_str(), "" | "/records" | "/items")
-    }
-}
-
-/// Adds `later` faults, but none at a place that already has one.
-pub fn merge(faults: &mut Faults, later: Faults) {
-    let known = faults.0.len();
-    for fault in later.0 {
-        if fault.pointer.is_none() || faults.0[..known].iter().all(|it| it.pointer != fault.pointer)
-        {
-            faults.push(fault);
-        }
     }
 }

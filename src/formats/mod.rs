@@ -1,20 +1,27 @@
 //! The files that planners have, in and out. Every reader takes bytes and knows a format by its
 //! content. All of it is blocking work: keep it off the async threads.
-#![allow(dead_code)]
 
+mod addition;
+mod dates;
 mod detect;
+mod export;
 mod history;
 mod json;
 mod names;
 mod options;
+mod outline;
+mod places;
 mod psplib;
 mod report;
+mod schedule;
+mod sheets;
 mod station;
 mod table;
 mod text;
 
+use export::book::Book;
 use firstpass_engine::document::{Evaluation, Observation, Plan, StationDocument};
-use firstpass_engine::{Fault, Faults, Station};
+use firstpass_engine::{Faults, Station};
 pub use options::ReadOptions;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -102,10 +109,6 @@ impl PlanFormat {
     }
 }
 
-fn pending() -> Faults {
-    Fault::new("unsupported_format", "this format is not built yet").into()
-}
-
 /// Reads JSON, refusing repeated keys, numbers that are not finite, and deep nesting.
 pub fn read_json(bytes: &[u8]) -> Result<Value, Faults> {
     let text = text::decode(bytes, Some("utf-8"), &mut report::Report::default())?;
@@ -120,11 +123,11 @@ pub fn read_station(bytes: &[u8], options: &ReadOptions) -> Result<ImportedStati
 
 /// Adds workers, resources, calendars, crews and quality from a workbook, table or JSON.
 pub fn extend_station(
-    _base: &StationDocument,
-    _bytes: &[u8],
-    _: &ReadOptions,
+    base: &StationDocument,
+    bytes: &[u8],
+    options: &ReadOptions,
 ) -> Result<ImportedStation, Faults> {
-    Err(pending())
+    station::extend(base, bytes, options)
 }
 
 /// Reads a history in any format, all or nothing.
@@ -138,20 +141,25 @@ pub fn read_history(
 
 /// Writes a plan of `station`. A workbook takes the evaluation into its risk sheet.
 pub fn write_plan(
-    _: PlanFormat,
-    _station: &StationDocument,
-    _: &Plan,
-    _: Option<&Evaluation>,
+    format: PlanFormat,
+    station: &StationDocument,
+    plan: &Plan,
+    evaluation: Option<&Evaluation>,
 ) -> Result<Vec<u8>, Faults> {
-    Err(pending())
+    let steps = export::steps(station, plan)?;
+    Ok(match format {
+        PlanFormat::Csv => export::delimited::write(&steps)?,
+        PlanFormat::Xlsx => export::workbook::write(station, plan, &steps, evaluation)?,
+        PlanFormat::Xml => export::msproject::write(station, plan, &steps),
+    })
 }
 
 /// Writes a station as the workbook that reads back equal.
-pub fn write_workbook(_: &StationDocument) -> Result<Vec<u8>, Faults> {
-    Err(pending())
+pub fn write_workbook(station: &StationDocument) -> Result<Vec<u8>, Faults> {
+    Ok(Book::write(|book| sheets::writer::write(station, book))?)
 }
 
 /// The workbook to fill in, with a small example and a guide.
 pub fn template() -> Result<Vec<u8>, Faults> {
-    Err(pending())
+    Ok(Book::write(sheets::template::write)?)
 }

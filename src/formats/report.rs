@@ -86,3 +86,17 @@ pub fn on_line(mut fault: Fault, line: usize) -> Fault {
     fault.row = Some(line as u64);
     fault
 }
+
+/// Adds `later` faults, but none at a place that already has one, since they only echo it.
+pub fn merge(faults: &mut Faults, later: Faults) {
+    let same_place = |a: &Fault, b: &Fault| {
+        (a.pointer.is_some() && a.pointer == b.pointer)
+            || (a.column.is_some() && (&a.sheet, a.row, &a.column) == (&b.sheet, b.row, &b.column))
+    };
+    let known = faults.0.len();
+    for fault in later.0 {
+        if !faults.0[..known].iter().any(|earlier| same_place(earlier, &fault)) {
+            faults.push(fault);
+        }
+    }
+}

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::collector::{Collector, Entry};
 use crate::formats::json::{self, step};
 use crate::formats::names::{LEVELS, clean, level, suggestion};
-use crate::formats::report::quoted;
+use crate::formats::report::{merge, quoted};
 
 const FIELDS: [&str; 5] = ["serial", "operation", "crew_levels", "workers", "values"];
 
@@ -28,7 +28,7 @@ pub fn read(text: &str, collector: &mut Collector) -> Result<(), Faults> {
         }
         _ => {}
     }
-    json::merge(&mut faults, std::mem::take(&mut collector.report.faults));
+    merge(&mut faults, std::mem::take(&mut collector.report.faults));
     faults.or(())
 }
 

@@ -86,7 +86,10 @@ pub fn rows<'a>(workbook: &'a mut Workbook, sheet: &str) -> Result<Rows<'a>, Fau
     let mut row = Row::default();
     let mut ended = false;
     Ok(Box::new(std::iter::from_fn(move || {
-        while !ended {
+        if ended {
+            return None;
+        }
+        loop {
             let found = match reader.next_cell_with_formula_metadata() {
                 Ok(Some(found)) => found,
                 Ok(None) => break,

@@ -1,0 +1,63 @@
+//! A plan as CSV.
+
+use firstpass_engine::Fault;
+
+use super::{Step, crew, predicted, resources};
+
+const HEADINGS: [&str; 13] = [
+    "id",
+    "name",
+    "start",
+    "end",
+    "duration",
+    "rework",
+    "start_at",
+    "end_at",
+    "crew",
+    "resources",
+    "buffer",
+    "critical",
+    "predicted",
+];
+
+/// A spreadsheet runs a cell that begins like a formula, unless an apostrophe stands before it.
+fn inert(text: &str) -> String {
+    let is_live = text.starts_with(['\t', '\r', '\n'])
+        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    if is_live { format!("'{text}") } else { text.into() }
+}
+
+/// Where semicolons part the cells, a spreadsheet splits at these too.
+fn inert_throughout(text: &str) -> String {
+    text.split(';').map(inert).collect::<Vec<_>>().join(";")
+}
+
+pub fn write(steps: &[Step]) -> Result<Vec<u8>, Fault> {
+    let failed = |cause: String| Fault::new("cannot_export", cause);
+    let mut writer =
+        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+    let row = |(planned, stated): &Step| {
+        [
+            inert_throughout(&planned.id),
+            inert_throughout(stated.name.as_deref().unwrap_or_default()),
+            planned.start.to_string(),
+            planned.end.to_string(),
+            stated.duration.to_string(),
+            planned.rework.to_string(),
+            planned.start_at.clone().unwrap_or_default(),
+            planned.end_at.clone().unwrap_or_default(),
+            inert_throughout(&crew(planned)),
+            inert_throughout(&resources(stated)),
+            planned.buffer.to_string(),
+            planned.critical.to_string(),
+            inert_throughout(&predicted(planned)),
+        ]
+    };
+    for row in std::iter::once(HEADINGS.map(String::from)).chain(steps.iter().map(row)) {
+        writer.write_record(row).map_err(|error| failed(error.to_string()))?;
+    }
+    let bytes = writer.into_inner().map_err(|error| failed(error.to_string()))?;
+    // Excel needs the mark to see UTF-8, and scripts are better off without it.
+    let mark = if bytes.is_ascii() { "" } else { "\u{feff}" };
+    Ok([mark.as_bytes(), &bytes].concat())
+}

@@ -1,0 +1,227 @@
+//! The sheets of a station workbook, and the headings by which their columns are known.
+
+use crate::formats::names::{among, key, split_unit};
+
+/// In the order in which they are read, each after those that it refers to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Project,
+    Calendars,
+    Resources,
+    Workers,
+    Operations,
+    Links,
+    Quality,
+    Absences,
+    Outages,
+}
+
+/// A field, named as in the station document where it has one there, and its headings as keys,
+/// likeliest first.
+pub type Column = (&'static str, &'static str);
+
+pub struct Layout {
+    pub kind: Kind,
+    /// What the sheet may be called.
+    pub names: &'static str,
+    pub columns: &'static [Column],
+    /// A header has a field of each group.
+    pub needs: &'static [&'static str],
+}
+
+const OPERATION: &str = "operation operationid op task taskid activity activityid job vorgang \
+    arbeitsgang 工序 工序号 工序编号 任务 作业";
+const CALENDAR: Column = ("calendar", "calendar calendarid shiftpattern kalender 日历");
+const METADATA: Column = ("metadata", "metadata");
+const FROM: Column = ("from", "from start begin von 从 开始 开始时间");
+const TO: Column = ("to", "to end until finish bis 到 至 结束 结束时间");
+const SKILL: Column = ("skill", "skill trade requiredskill qualification role 工种");
+const PREDECESSORS: Column = (
+    "predecessors",
+    "predecessors predecessor predecessordetails predecessorids predecessorid preds pred \
+     dependson dependencies dependency after follows prerequisites immediatepredecessors \
+     immediatepredecessor precededby vorgänger prédécesseurs predecesoras predecessori \
+     前置任务 前置工序 紧前工序 紧前作业 紧前任务 紧前工作 前置 紧前 先行タスク",
+);
+
+/// Where a header fits several, the one that knows most of its columns is taken.
+pub const LAYOUTS: [Layout; 9] = [
+    Layout {
+        kind: Kind::Operations,
+        names: "operations operation tasks task tasktable tasktable1 tasklist activities schedule \
+                vorgänge 工序 任务 作业",
+        columns: &[
+            (
+                "id",
+                "id operationid taskid activityid opid jobid code taskcode activitycode no nr \
+                 number num taskno tasknumber operationno operationnumber opno uniqueid uid ref \
+                 key row n 编号 标识号 序号 工序号 工序编号 任务编号 作业代码 代号",
+            ),
+            (
+                "name",
+                "name taskname operationname activityname jobname title description \
+                 taskdescription activitydescription operationdescription vorgangsname \
+                 bezeichnung nom nomdelatâche nombre nombredetarea nome 名称 任务名称 工序名称 \
+                 作业名称 タスク名",
+            ),
+            (
+                "label",
+                "operation task activity op job step tasks vorgang tâche tarea 工序 任务 作业",
+            ),
+            (
+                "duration",
+                "duration originalduration plannedduration estimatedduration taskduration dur \
+                 time standardtime estimate length dauer durée duración durata duração 工期 \
+                 原定工期 持续时间 时长 工时 作业时间 期間",
+            ),
+            ("unit", "durationunit durationunits timeunit unit units 单位"),
+            PREDECESSORS,
+            ("successors", "successors successor successordetails nachfolger 后续任务 紧后工序"),
+            (
+                "resources",
+                "resources resource resourcenames resourcename equipment tooling tools assignedto \
+                 ressourcennamen ressourcen ressources nomsressources recursos 资源 资源名称 设备",
+            ),
+            ("crew", "crew skills requiredskills 班组 技能"),
+            SKILL,
+            ("count", "count crewsize headcount people 人数"),
+            ("min_level", "minlevel minimumlevel requiredlevel 最低等级"),
+            ("release", "release releasedate releasetime startnoearlierthan notbefore"),
+            ("uninterrupted", "uninterrupted nobreaks 不可中断"),
+            ("milestone", "milestone meilenstein jalon 里程碑"),
+            ("active", "active aktiv 活动"),
+            ("summary", "summary issummary sammelvorgang 摘要"),
+            ("outline", "outlinelevel indentlevel gliederungsebene 大纲级别"),
+            ("wbs", "wbs outlinenumber wbscode pspcode 大纲数字"),
+            ("parent", "parent parentid parenttask"),
+            METADATA,
+        ],
+        needs: &["id name label wbs", "duration crew skill resources predecessors release"],
+    },
+    Layout {
+        kind: Kind::Workers,
+        names: "workers worker people staff employees personnel operators skills skillmatrix \
+                mitarbeiter 工人 人员 员工",
+        columns: &[
+            ("id", "id workerid employeeid worker employee operator badge no nr 工号 编号 工人"),
+            ("name", "name workername employeename fullname 姓名 名称"),
+            ("skills", "skills qualifications 技能"),
+            SKILL,
+            ("level", "level skilllevel grade 等级 技能等级 级别"),
+            CALENDAR,
+            METADATA,
+        ],
+        needs: &["id name", "skills skill"],
+    },
+    Layout {
+        kind: Kind::Resources,
+        names: "resources resource resourcetable equipment ressourcen 资源 设备",
+        columns: &[
+            ("id", "id resourceid resource code 编号 资源"),
+            ("name", "name resourcename description 名称 资源名称"),
+            (
+                "capacity",
+                "capacity maxunits units quantity qty count available kapazität 容量 数量",
+            ),
+        ],
+        needs: &["id name", "capacity"],
+    },
+    Layout {
+        kind: Kind::Quality,
+        names: "quality characteristics tolerances inspection parts qualität 质量 质量特性 公差",
+        columns: &[
+            ("operation", OPERATION),
+            ("kind", "kind type 类型 类别"),
+            ("name", "name characteristic feature part parameter merkmal 名称 特性 质量特性"),
+            ("unit", "unit units uom einheit 单位"),
+            ("lower", "lower lowerlimit lsl min minimum 下限"),
+            ("upper", "upper upperlimit usl max maximum 上限"),
+            ("nominal", "nominal target sollwert 名义值 标称值"),
+            ("tolerance", "tolerance tol toleranz 公差"),
+            ("scale", "scale"),
+            ("mean", "mean average mittelwert 均值 平均值"),
+            ("sd", "sd stddev stdev std standarddeviation sigma 标准差"),
+            ("fixed", "reworkfixed fixedrework fixed rework reworktime 返工时间"),
+            ("per_excess", "reworkperexcess perexcess"),
+            ("max", "reworkmax maxrework 最长返工时间"),
+            ("upstream", "upstream 上游"),
+        ],
+        needs: &["operation", "name", "lower upper tolerance mean"],
+    },
+    Layout {
+        kind: Kind::Links,
+        names: "links dependencies relationships predecessors taskpred 逻辑关系",
+        columns: &[
+            (
+                "operation",
+                "successor successorid operation operationid task taskid activity activityid to \
+                 工序 紧后工序",
+            ),
+            ("predecessors", "predecessor predecessorid predecessors from 紧前工序 前置任务"),
+            ("type", "type linktype relationshiptype relationship 类型"),
+            ("lag", "lag delay 延时"),
+        ],
+        needs: &["operation", "predecessors"],
+    },
+    Layout {
+        kind: Kind::Calendars,
+        names: "calendars calendar shifts kalender 日历 班次",
+        columns: &[
+            ("id", "calendar calendarid id name kalender 日历"),
+            ("days", "days day weekdays tage 星期"),
+            FROM,
+            TO,
+            ("holidays", "holidays holiday feiertage 节假日"),
+        ],
+        needs: &["id", "days", "from", "to"],
+    },
+    Layout {
+        kind: Kind::Absences,
+        names: "absences absence leave abwesenheiten 缺勤 请假",
+        columns: &[("worker", "worker workerid employee employeeid 工人 工号"), FROM, TO],
+        needs: &["worker", "from", "to"],
+    },
+    Layout {
+        kind: Kind::Outages,
+        names: "outages outage downtime maintenance 停机",
+        columns: &[
+            ("resource", "resource resourceid 资源 设备"),
+            FROM,
+            TO,
+            ("units", "units 数量"),
+        ],
+        needs: &["resource", "from", "to"],
+    },
+    Layout {
+        kind: Kind::Project,
+        names: "project station settings projekt 项目",
+        columns: &[("field", "field setting key property 字段"), ("value", "value 值")],
+        needs: &["field", "value"],
+    },
+];
+
+/// The fields that hold a length of time, whose heading may state a unit.
+const SPANS: &str = "duration lag fixed per_excess max release";
+
+/// How well a heading names a field (lower is better), and the unit that it states.
+pub fn rank(heading: &str, (field, words): Column) -> Option<(usize, Option<String>)> {
+    let (name, unit) = split_unit(heading);
+    let name = if name == "#" { "no".into() } else { key(name) };
+    let words = || words.split_whitespace().enumerate();
+    if let Some((rank, _)) = words().find(|word| word.1 == name) {
+        return Some((rank, unit.map(Into::into)));
+    }
+    // `duration_min`, `Duration in days`, or just `Hours`.
+    let stems = words().chain((field == "duration").then_some((usize::MAX, "")));
+    let mut units = stems.filter(|_| among(field, SPANS)).filter_map(|(rank, word)| {
+        let unit = name.strip_prefix(word)?;
+        Some((rank, unit.strip_prefix("in").unwrap_or(unit)))
+            .filter(|_| !word.is_empty() || unit.len() > 3)
+    });
+    units.find(|(_, unit)| super::span::is_unit(unit)).map(|(rank, unit)| (rank, Some(unit.into())))
+}
+
+pub fn is_heading(text: &str) -> bool {
+    let text = key(split_unit(text).0);
+    LAYOUTS.iter().flat_map(|layout| layout.columns).any(|column| among(&text, column.1))
+}

@@ -1,0 +1,82 @@
+//! Links from the columns of a task list, and from a sheet of their own.
+
+use firstpass_engine::Fault;
+use firstpass_engine::document::{LinkDocument, Predecessor};
+
+use super::links::{Links, link_type};
+use super::sheet::{Line, Sheet};
+use super::{Reader, find};
+use crate::formats::outline;
+use crate::formats::report::quoted;
+
+impl Reader<'_> {
+    pub(super) fn listed_links(&mut self, rows: &[(usize, Line)]) {
+        let ids = self.operation_ids();
+        for field in ["predecessors", "successors"] {
+            for &(at, line) in rows {
+                let operations = &self.station.operations;
+                let links = Links {
+                    operations,
+                    ids: &ids,
+                    values: &self.values,
+                    unit: line.sheet.unit("duration"),
+                };
+                let Some(list) = line.read(field, self.report, |cell| links.list(cell)) else {
+                    continue;
+                };
+                if field == "predecessors" {
+                    self.station.operations[at].predecessors = list;
+                    continue;
+                }
+                for link in list.iter().map(Predecessor::link) {
+                    let Some(successor) = ids.exact(&link.id) else {
+                        let detail = format!("there is no operation {}", quoted(&link.id));
+                        self.report.fault(line.at(field, Fault::new("unknown_operation", detail)));
+                        continue;
+                    };
+                    let id = self.station.operations[at].id.clone();
+                    let known = &mut self.station.operations[successor].predecessors;
+                    // A list with both columns gives each link twice, perhaps once without its lag.
+                    if known.iter().all(|known| known.link().id != id) {
+                        known.push(outline::predecessor(LinkDocument { id, ..link }));
+                    }
+                }
+            }
+        }
+    }
+
+    pub(super) fn links(&mut self, sheet: &Sheet) {
+        let ids = self.operation_ids();
+        for line in sheet.lines() {
+            let Self { station, values, report, places, .. } = self;
+            let operations = &station.operations;
+            let links = Links { operations, ids: &ids, values, unit: sheet.unit("lag") };
+            let successor =
+                find(line, "operation", &ids, operations.iter().map(|it| &it.id), report);
+            let list = line
+                .required("predecessors", report)
+                .and_then(|_| line.read("predecessors", report, |it| links.list(it)));
+            let kind = line.read("type", report, |cell| link_type(&cell.text()));
+            let Some((successor, mut list)) = successor.zip(list) else { continue };
+            for stated in list.iter_mut().filter(|_| kind.is_some() || line.cell("lag").is_some()) {
+                let mut link = stated.link();
+                let lag = ids
+                    .exact(&link.id)
+                    .and_then(|from| line.read("lag", report, |it| links.lag(from, it)));
+                link.kind = kind.unwrap_or(link.kind);
+                (link.lag, link.elapsed) = lag.unwrap_or((link.lag, link.elapsed));
+                *stated = outline::predecessor(link);
+            }
+            let known = &mut station.operations[successor].predecessors;
+            for link in list {
+                if !(self.is_addition && known.contains(&link)) {
+                    places.insert(
+                        format!("/operations/{successor}/predecessors/{}", known.len()),
+                        line.place(),
+                    );
+                    known.push(link);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Links as planners write them: `3`, `3FS+2h`, `7SS-30m`, `4FS+1ed`, `5FS+50%`.
+
+use firstpass_engine::Fault;
+use firstpass_engine::document::{LinkDocument, LinkType, OperationDocument, Predecessor};
+
+use super::notation;
+use super::values::Values;
+use crate::formats::names::{Lookup, among, key};
+use crate::formats::report::quoted;
+use crate::formats::table::Cell;
+
+/// With the abbreviations of German, French and Spanish versions of MS Project.
+const TYPES: [(LinkType, &str); 4] = [
+    (LinkType::FS, "fs ea fd fc finishtostart finishstart"),
+    (LinkType::SS, "ss aa dd cc starttostart startstart"),
+    (LinkType::FF, "ff ee finishtofinish finishfinish"),
+    (LinkType::SF, "sf ae df cf starttofinish startfinish"),
+];
+/// A type and a lag take no more bytes than this.
+const LONGEST_SUFFIX: usize = 48;
+
+pub fn link_type(text: &str) -> Result<LinkType, Fault> {
+    let word = key(text);
+    let found = TYPES.iter().find(|(_, words)| among(&word, words)).map(|found| found.0);
+    found.ok_or_else(|| {
+        Fault::new("unknown_value", format!("{} is not FS, SS, FF or SF", quoted(text)))
+    })
+}
+
+/// A predecessor as a cell writes it, so that it reads back the same.
+pub fn write(predecessor: &Predecessor, unit: &str) -> String {
+    let LinkDocument { id, kind, lag, elapsed } = predecessor.link();
+    let id = notation::item(&id);
+    match (predecessor, lag, elapsed) {
+        (Predecessor::Id(_), ..) => id,
+        (_, 0, false) => format!("{id} {kind:?}"),
+        _ => format!("{id} {kind:?}{lag:+}{}{unit}", if elapsed { "e" } else { "" }),
+    }
+}
+
+/// Reads links against the operations that they may name.
+pub struct Links<'a> {
+    pub operations: &'a [OperationDocument],
+    pub ids: &'a Lookup,
+    pub values: &'a Values,
+    /// The unit of a bare lag, where a heading gives one.
+    pub unit: Option<&'a str>,
+}
+
+impl Links<'_> {
+    pub fn list(&self, cell: &Cell) -> Result<Vec<Predecessor>, Fault> {
+        if let Cell::Date(_) | Cell::Clock(_) = cell {
+            let detail = "the spreadsheet has turned this into a date; format the column as text";
+            return Err(Fault::new("invalid_link", detail));
+        }
+        let text = cell.text();
+        // A name may hold a comma, and so may a lag.
+        if let Some(index) =
+            self.ids.find(&text).filter(|_| text.contains(',') && !text.contains('"'))
+        {
+            return Ok(vec![Predecessor::Id(self.operations[index].id.clone())]);
+        }
+        let mut items = notation::items(&text).into_iter().peekable();
+        let mut links = Vec::new();
+        while let Some(item) = items.next() {
+            let fraction = items.next_if(|next| self.is_fraction(item, next));
+            let item = fraction.map_or(item.into(), |fraction| format!("{item},{fraction}"));
+            if let Some(link) = self.one(&item)? {
+                links.push(link);
+                continue;
+            }
+            let words: Result<Option<Vec<_>>, Fault> =
+                item.split_whitespace().map(|it| self.one(it)).collect();
+            // An unknown id is kept for validation, which names it and suggests another.
+            links.extend(words?.unwrap_or_else(|| vec![Predecessor::Id(item)]));
+        }
+        Ok(links)
+    }
+
+    /// Whether `next` is the rest of a lag that a decimal comma split: `3FS+1` and `5h`.
+    fn is_fraction(&self, item: &str, next: &str) -> bool {
+        let digit = |c: char| c.is_ascii_digit();
+        let unit = next.trim_start_matches(digit);
+        item.ends_with(digit)
+            && item.trim_end_matches(digit).trim_end().ends_with(['+', '-'])
+            && unit.len() < next.len()
+            && (unit == "%" || super::span::is_unit(unit))
+            && [item, next].iter().all(|part| self.ids.find(part).is_none())
+    }
+
+    fn one(&self, item: &str) -> Result<Option<Predecessor>, Fault> {
+        if let Some((id, suffix)) = notation::leading_literal(item) {
+            return match self.ids.exact(&id) {
+                Some(index) if !suffix.is_empty() => self.with_suffix(index, suffix),
+                _ => Ok(Some(Predecessor::Id(id))),
+            };
+        }
+        // `A FS` is a link to A even where another operation is called AFS.
+        let cuts = (item.len().saturating_sub(LONGEST_SUFFIX).max(1)..=item.len()).rev();
+        let cuts = cuts.filter_map(|at| item.split_at_checked(at));
+        for find in [Lookup::exact, Lookup::find] {
+            for (id, suffix) in cuts.clone() {
+                let Some(index) = find(self.ids, id) else { continue };
+                if suffix.is_empty() {
+                    return Ok(Some(Predecessor::Id(self.operations[index].id.clone())));
+                }
+                if let Some(link) = self.with_suffix(index, suffix)? {
+                    return Ok(Some(link));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// `None` when `suffix` is no type or lag, and so more of some other id.
+    fn with_suffix(&self, index: usize, suffix: &str) -> Result<Option<Predecessor>, Fault> {
+        let suffix = suffix.trim_matches([' ', ':', '(', ')', '[', ']']);
+        let letters = suffix.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(suffix.len());
+        let (kind, lag) = (link_type(&suffix[..letters]).ok(), suffix[letters..].trim());
+        // Without a type, `1-3` might be a range or an id, so a lag must show its unit.
+        let is_lone_lag = letters == 0
+            && lag.starts_with(['+', '-', '−'])
+            && (lag.starts_with('+') || !lag.ends_with(char::is_numeric));
+        if kind.is_none() && !is_lone_lag {
+            return Ok(None);
+        }
+        let mut link = LinkDocument {
+            id: self.operations[index].id.clone(),
+            kind: kind.unwrap_or_default(),
+            ..LinkDocument::default()
+        };
+        if !lag.is_empty() {
+            match self.lag(index, &Cell::Text(lag.into())) {
+                Ok(lag) => (link.lag, link.elapsed) = lag,
+                Err(_) if kind.is_none() => return Ok(None),
+                Err(fault) => return Err(fault),
+            }
+        }
+        Ok(Some(Predecessor::Link(link)))
+    }
+
+    /// A length of time, or a percentage of the predecessor's duration.
+    pub fn lag(&self, predecessor: usize, cell: &Cell) -> Result<(i64, bool), Fault> {
+        let text = cell.text().replace(' ', "");
+        let Some(percent) = text.strip_suffix('%') else {
+            let cell = if let Cell::Text(_) = cell { &Cell::Text(text) } else { cell };
+            return self.values.length(cell, self.unit);
+        };
+        let share = self.values.numbers.read(percent.trim_end_matches('e'))? / 100.0;
+        let lag = self.values.round_up(share * self.operations[predecessor].duration as f64)?;
+        Ok((lag, percent.ends_with('e')))
+    }
+}

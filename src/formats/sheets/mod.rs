@@ -1,0 +1,223 @@
+//! Stations from tables: the workbook, a plain task list, or sheets added to a station.
+
+mod calendars;
+mod layout;
+mod linking;
+mod links;
+mod notation;
+mod operations;
+mod people;
+mod project;
+mod quality;
+mod sheet;
+mod span;
+mod task_list;
+pub mod template;
+mod values;
+pub mod writer;
+
+use firstpass_engine::Fault;
+use firstpass_engine::document::StationDocument;
+use indexmap::IndexSet;
+use layout::Kind;
+use notation::Name;
+use sheet::Sheet;
+use values::Values;
+
+use super::ReadOptions;
+use super::dates::Zone;
+use super::detect::Source;
+use super::names::{Lookup, key, suggestion};
+use super::places::Places;
+use super::report::{Report, listed, option, quoted};
+use super::table::{Book, HEADER_ROWS, Row};
+
+const MAX_CELLS: usize = 3_000_000;
+/// The fields whose cells show the file's decimal mark.
+const NUMERIC: &str =
+    "duration lag lower upper nominal tolerance scale mean sd fixed per_excess max";
+
+/// Builds a station sheet by sheet.
+struct Reader<'a> {
+    station: StationDocument,
+    /// Whether the station was there before, so that rows may change what it has.
+    is_addition: bool,
+    /// The kinds of sheet that the file has.
+    kinds: Vec<Kind>,
+    skills: IndexSet<String>,
+    skill_ids: Lookup,
+    values: Values,
+    places: &'a mut Places,
+    report: &'a mut Report,
+}
+
+pub fn read(
+    base: Option<&StationDocument>,
+    source: &Source,
+    options: &ReadOptions,
+    places: &mut Places,
+    report: &mut Report,
+) -> Result<StationDocument, Fault> {
+    let hours_per_day = options.hours_per_day.unwrap_or(8.0);
+    if !(hours_per_day > 0.0 && hours_per_day <= 24.0) {
+        let detail = format!("{} must be above 0 and at most 24", option("hours_per_day"));
+        return Err(Fault::new("out_of_range", detail));
+    }
+    let mut book = Book::open(source, &layout::is_heading)?;
+    let mut sheets = load(&mut book, base.is_some(), options, report)?;
+    let mut station = base.cloned().unwrap_or_default();
+    let stated_zone =
+        options.time_zone.as_deref().map(|name| Zone::named(Some(name))).transpose()?;
+    let mut values = Values {
+        numbers: book.numbers(options),
+        unit: station.time_unit,
+        bare: options.duration_unit.map(Into::into),
+        hours_per_day,
+        date_order: options.date_order,
+        zone: stated_zone.or(Zone::of(&station)),
+        assumptions: Default::default(),
+    };
+    for line in sheets.iter().flat_map(Sheet::lines) {
+        NUMERIC
+            .split(' ')
+            .filter_map(|field| line.cell(field))
+            .for_each(|it| values.numbers.learn(it));
+    }
+    if station.start.is_none() {
+        station.time_zone = station.time_zone.or(options.time_zone.clone());
+    }
+    let mut reader = Reader {
+        station,
+        is_addition: base.is_some(),
+        kinds: sheets.iter().map(|sheet| sheet.kind).collect(),
+        skills: IndexSet::new(),
+        skill_ids: Lookup::default(),
+        values,
+        places,
+        report,
+    };
+    if let Some(base) = base {
+        let needed = base.operations.iter().flat_map(|it| &it.crew).map(|need| &need.skill);
+        for skill in needed.chain(base.workers.iter().flat_map(|worker| worker.skills.keys())) {
+            reader.skill(Name { text: skill.clone(), is_exact: true });
+        }
+    }
+    sheets.sort_by_key(|sheet| sheet.kind);
+    for alike in sheets.chunk_by_mut(|a, b| a.kind == b.kind) {
+        reader.read(alike)?;
+    }
+    reader.values.assumptions.take().into_iter().for_each(|warning| reader.report.warn(warning));
+    Ok(reader.station)
+}
+
+/// The sheets that are recognised, with their rows.
+fn load(
+    book: &mut Book,
+    is_addition: bool,
+    options: &ReadOptions,
+    report: &mut Report,
+) -> Result<Vec<Sheet>, Fault> {
+    let (mut sheets, mut cells, mut widest) = (Vec::new(), 0, Row::default());
+    for name in book.sheets(options, report)? {
+        let mut rows = book.rows(name.as_deref())?;
+        let mut top = rows.by_ref().take(HEADER_ROWS).collect::<Result<Vec<Row>, Fault>>()?;
+        let is_guide = name.as_deref().is_some_and(|name| key(name) == key(template::GUIDE));
+        let Some(mut sheet) = Sheet::find(name.as_deref(), &mut top).filter(|_| !is_guide) else {
+            if let Some(name) = name.filter(|_| !top.is_empty() && !is_guide) {
+                report.list("sheets with no header that is recognised are left out", name);
+            }
+            widest = top
+                .into_iter()
+                .chain([widest])
+                .rev()
+                .max_by_key(|row| row.cells.len())
+                .unwrap_or_default();
+            continue;
+        };
+        for row in std::mem::take(&mut sheet.rows).into_iter().map(Ok).chain(rows) {
+            let row = row?;
+            cells += row.cells.len();
+            if cells > MAX_CELLS {
+                return Err(Fault::new(
+                    "too_large",
+                    format!("a station has at most {MAX_CELLS} cells"),
+                ));
+            }
+            if !sheet.header.is_repeated_by(&row) && sheet.header.fits(&row, report) {
+                sheet.rows.push(row);
+            }
+        }
+        sheets.push(sheet);
+    }
+    let is_task_list = |sheet: &Sheet| sheet.kind == Kind::Operations && sheet.has("duration");
+    if sheets.is_empty() || !(is_addition || sheets.iter().any(is_task_list)) {
+        let likeliest = sheets.first().map_or(&widest, |sheet| &sheet.header.row);
+        let expected = match is_addition {
+            true => "of workers, resources, quality or operations, as in the template",
+            false => "with the columns `id` (or `name`) and `duration`",
+        };
+        let found = listed(likeliest.cells.iter().map(|cell| cell.1.text()));
+        let detail = format!("found no table {expected}; the likeliest header has: {found}");
+        return Err(Fault::new("missing_column", detail));
+    }
+    Ok(sheets)
+}
+
+impl Reader<'_> {
+    /// Reads the sheets of one kind.
+    fn read(&mut self, sheets: &mut [Sheet]) -> Result<(), Fault> {
+        match sheets[0].kind {
+            Kind::Project => sheets.iter().for_each(|sheet| self.project(sheet)),
+            Kind::Calendars => self.calendars(sheets),
+            Kind::Resources => self.resources(sheets),
+            // Its other columns may be skills, so it reports them itself.
+            Kind::Workers => {
+                self.workers(sheets);
+                return Ok(());
+            }
+            Kind::Operations => self.operations(sheets)?,
+            Kind::Links => sheets.iter().for_each(|sheet| self.links(sheet)),
+            Kind::Quality => self.quality(sheets),
+            Kind::Absences => sheets.iter().for_each(|sheet| self.absences(sheet)),
+            Kind::Outages => sheets.iter().for_each(|sheet| self.outages(sheet)),
+        }
+        sheets.iter().for_each(|sheet| sheet.warn_of(&sheet.other_columns(), self.report));
+        Ok(())
+    }
+
+    /// The skill in the spelling that the station already has, so that `Fitter` is `fitter`.
+    fn skill(&mut self, name: Name) -> String {
+        let known = if name.is_exact {
+            self.skill_ids.exact(&name.text)
+        } else {
+            self.skill_ids.find(&name.text)
+        };
+        let index = known.unwrap_or_else(|| {
+            self.skill_ids.add(self.skills.len(), &name.text, None);
+            self.skills.insert_full(name.text).0
+        });
+        self.skills[index].clone()
+    }
+
+    fn operation_ids(&self) -> Lookup {
+        Lookup::new(self.station.operations.iter().map(|it| (it.id.as_str(), it.name.as_deref())))
+    }
+}
+
+/// The item of a list that a row names, or a fault that suggests another.
+fn find<'a>(
+    line: sheet::Line,
+    field: &str,
+    ids: &Lookup,
+    known: impl Iterator<Item = &'a String>,
+    report: &mut Report,
+) -> Option<usize> {
+    let id = line.required(field, report)?;
+    let found = ids.find(&id);
+    if found.is_none() && !report.is_full() {
+        let near = suggestion(&id, known.map(String::as_str));
+        let detail = format!("there is no {field} {}{near}", quoted(&id));
+        report.fault(line.at(field, Fault::new(&format!("unknown_{field}"), detail)));
+    }
+    found
+}
