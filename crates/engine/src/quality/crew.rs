@@ -109,6 +109,13 @@ pub(super) struct Novelty {
     pub shortfall: f32,
 }
 
+impl Novelty {
+    /// From 1 for a crew never seen, down to 0 for a familiar one.
+    pub fn degree(self) -> f64 {
+        1.0 - f64::from(self.rows) / f64::from(FAMILIAR)
+    }
+}
+
 impl Experience {
     pub fn count(&mut self, seats: &[Seat]) {
         let slot = |level: u8| usize::from(level.min(TOP_LEVEL));

@@ -37,8 +37,8 @@ impl Recipe {
         // wide one, and so few support vectors.
         let (tube, points) = match choice.gain {
             gain if gain <= 0.0 => (1.5, 128),
-            gain if gain < 0.3 => (0.6, 320),
-            _ => (0.6, 800),
+            gain if gain < 0.3 => (0.6, 200),
+            _ => (0.6, 500),
         };
         Self { choice, tube, points }
     }
@@ -76,8 +76,7 @@ pub(super) fn fit(trend: &Trend, seed: u64, watch: &Watch) -> Result<Fitted, Err
         }
         (recipe, out_of_fold) = (next, predicted);
     }
-    watch.check()?;
-    let (curve, loss) = fit_rows(trend, &trend.all(), &recipe);
+    let (curve, loss) = fit_rows(trend, &trend.all(), &recipe, watch)?;
     Ok(Fitted { curve, loss, out_of_fold })
 }
 
@@ -93,11 +92,10 @@ fn cross_validate(
     let folds = if order.len() < 150 { 10 } else { 5 };
     let mut predicted = vec![0.0; order.len()];
     for fold in 0..folds {
-        watch.check()?;
         let (from, to) = (fold * order.len() / folds, (fold + 1) * order.len() / folds);
         let mut kept = [&order[..from], &order[to..]].concat();
         kept.sort_unstable();
-        let curve = fit_rows(trend, &kept, recipe).0;
+        let curve = fit_rows(trend, &kept, recipe, watch)?.0;
         for &at in &order[from..to] {
             let features = trend.table.row(trend.target.rows[at]);
             predicted[at] = curve.at(&trend.table.layout, features).into();
@@ -109,7 +107,13 @@ fn cross_validate(
 /// Splits the rows between trend and kernel by ridge regression, fits the SVR to what that trend
 /// leaves, and fits the trend again to what the SVR leaves. The last step is by least squares,
 /// which turns the SVR's medians back into means.
-fn fit_rows(trend: &Trend, picks: &[usize], recipe: &Recipe) -> (Curve, Loss) {
+fn fit_rows(
+    trend: &Trend,
+    picks: &[usize],
+    recipe: &Recipe,
+    watch: &Watch,
+) -> Result<(Curve, Loss), Error> {
+    watch.check()?;
     let axes = &recipe.choice.axes;
     let (mut columns, values) = trend.weighted(picks);
     let terms = columns.len();
@@ -141,7 +145,7 @@ fn fit_rows(trend: &Trend, picks: &[usize], recipe: &Recipe) -> (Curve, Loss) {
     let targets: Vec<f64> = merged.iter().map(target).collect();
     let points: Vec<Vec<f32>> = merged.into_iter().map(|sample| sample.point).collect();
     let loss = recipe.loss(samples.len() as f64 / count as f64);
-    let svr = svr::fit(&points, &targets, loss);
+    let (svr, loss) = svr::fit(&points, &targets, loss, &|| watch.check())?;
 
     let rows = picks.iter().zip(&samples).zip(&values);
     let left: Vec<f64> = rows
@@ -149,7 +153,7 @@ fn fit_rows(trend: &Trend, picks: &[usize], recipe: &Recipe) -> (Curve, Loss) {
         .collect();
     let weights = trend_alone.solve(project(&columns[..terms], &left));
     let trend = weights.iter().map(|&weight| weight as f32).collect();
-    (Curve { trend, axes: axes.clone(), svr }, loss)
+    Ok((Curve { trend, axes: axes.clone(), svr }, loss))
 }
 
 /// A point in the kernel's space, and what the ridge regression leaves of its target.

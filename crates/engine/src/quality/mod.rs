@@ -12,6 +12,7 @@ mod history;
 mod kernel;
 mod linear;
 mod noise;
+mod outliers;
 mod population;
 mod prediction;
 mod report;
@@ -19,6 +20,8 @@ mod shape;
 mod stored;
 mod svr;
 mod table;
+#[cfg(test)]
+mod tests;
 mod training;
 mod trend;
 mod tuning;
@@ -47,6 +50,8 @@ pub struct Model(Contents);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Contents {
+    /// Comes first, so that another format is named before any of its fields can puzzle.
+    #[serde(deserialize_with = "known_format")]
     format: u32,
     operations: Vec<OperationModel>,
     shapes: Shapes,
@@ -79,18 +84,19 @@ impl Model {
 
 impl<'de> Deserialize<'de> for Model {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        // The format is read first, wherever a database has put its key.
-        let value = serde_json::Value::deserialize(deserializer)?;
-        if value["format"] != FORMAT {
-            return Err(D::Error::custom(format!(
-                "the model has format {}, and this release reads format {FORMAT}; upgrade, or train again",
-                value["format"]
-            )));
-        }
-        let contents = Contents::deserialize(value).map_err(D::Error::custom)?;
+        let contents = Contents::deserialize(deserializer)?;
         match contents.operations.iter().find(|operation| !operation.is_sound()) {
             Some(broken) => Err(D::Error::custom(format!("the model of {} is damaged", broken.id))),
             None => Ok(Self(contents)),
         }
+    }
+}
+
+fn known_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
+    match u32::deserialize(deserializer)? {
+        FORMAT => Ok(FORMAT),
+        other => Err(D::Error::custom(format!(
+            "the model has format {other}, and this release reads format {FORMAT}; upgrade, or train again"
+        ))),
     }
 }

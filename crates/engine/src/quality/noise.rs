@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::crew::{Crew, Ladder, NOISE_TERMS};
 use super::linear::{Square, add_scaled, dot, mean};
 use super::population::{Belief, Population};
-use super::table::Table;
+use super::table::{Table, Target};
 
 /// Until the station shows otherwise, stronger crews scatter a little less.
 const GUESSED_MEAN: [f64; NOISE_TERMS] = [-4.0, -0.3, 0.0, 0.0];
@@ -40,13 +40,16 @@ struct Group {
 }
 
 impl Evidence {
-    pub fn new(table: &Table, rows: &[usize], residuals: &[f64]) -> Self {
-        // One mistyped measurement must not set the scale for all.
-        let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
-        let usual = *sizes.select_nth_unstable_by((rows.len() - 1) * 9 / 10, f64::total_cmp).1;
-        let most = 5.0 * usual;
+    pub fn new(table: &Table, target: &Target, residuals: &[f64]) -> Self {
+        let telling = target.rows.iter().zip(residuals).filter(|(row, _)| table.complete[**row]);
+        // A rare large residual belongs to the shape's tail, and must not set the scale for all.
+        let mut sizes: Vec<f64> = telling.clone().map(|(_, residual)| residual.abs()).collect();
+        let rank = (sizes.len() - 1) * 9 / 10;
+        let usual = *sizes.select_nth_unstable_by(rank, f64::total_cmp).1;
+        // But where the rare ones are all there is, the scale must reach them.
+        let most = f64::max(5.0 * usual, target.limits.scale / target.unit);
         let mut groups: BTreeMap<_, Group> = BTreeMap::new();
-        for (&row, residual) in rows.iter().zip(residuals) {
+        for (&row, residual) in telling {
             let terms = table.layout.ladder.noise_terms(table.crew(row));
             let group = groups.entry(terms.map(f32::to_bits)).or_default();
             let square = residual.abs().min(most).powi(2) + LEAST_VARIANCE;

@@ -257,7 +257,7 @@ fn at_level(
 
 /// Names the levels that could be put on an operation and that its history hardly shows.
 pub(super) fn unseen_levels(station: &Station, table: &Table) -> Option<String> {
-    let operation = station.operations.iter().find(|operation| operation.id == table.id)?;
+    let operation = &station.operations[table.operation];
     let experience = &table.experience;
     let ceiling = experience.ceiling()?;
     let mut unseen = BTreeSet::new();

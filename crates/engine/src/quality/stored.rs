@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::crew::{CREW_TERMS, Crew, Experience, FAMILIAR, Novelty, Seat};
+use super::crew::{CREW_TERMS, Crew, Experience, Novelty, Seat};
 use super::features::{
     Axis, CREW_FEATURES, Layout, MAX_FEATURES, MAX_INPUTS, MAX_TERMS, SHARED_TERMS, Source,
     put_crew,
@@ -15,7 +15,9 @@ use crate::station::Inspection;
 
 /// The least doubt about a crew weaker than any seen, in scales for each step of the ladder.
 /// The other operations cannot settle it: juniors are kept from the hard ones for a reason.
-const DOUBT_PER_STEP: f64 = 0.2;
+const DOUBT_PER_STEP: f64 = 0.25;
+/// What is added to the variance of a crew never seen, as a share of it.
+const UNSEEN_VARIANCE: f64 = 0.5;
 
 /// What an operation was when it was trained. Each list is sorted.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -153,8 +155,7 @@ impl OperationModel {
         let variance = weigh(&output.uncertainty.map(|row| weigh(&row, &terms)), &terms);
         let steps = novelty.shortfall / self.layout.ladder.step();
         let unseen = DOUBT_PER_STEP * f64::from(steps * output.scale);
-        let share = 1.0 - f64::from(novelty.rows) / f64::from(FAMILIAR);
-        share * (f64::from(variance.max(0.0)) + unseen * unseen).sqrt()
+        novelty.degree() * (f64::from(variance.max(0.0)) + unseen * unseen).sqrt()
     }
 
     /// What caution adds to a prediction: the doubt, towards the limit at risk, and whatever the
@@ -170,7 +171,8 @@ impl OperationModel {
     /// The standard deviation of the residual scatter, in the characteristic's own unit.
     pub fn scatter(&self, output: &Output, staffing: Staffing) -> f64 {
         let noise = output.noise.map_or(0.0, |noise| noise.sd(self.layout.ladder, staffing.crew));
-        output.unit * (noise * noise + self.doubt(output, staffing).powi(2)).sqrt()
+        let widening = 1.0 + UNSEEN_VARIANCE * staffing.novelty.map_or(0.0, Novelty::degree);
+        output.unit * (widening * noise * noise + self.doubt(output, staffing).powi(2)).sqrt()
     }
 
     /// One characteristic on one row, in its own unit.

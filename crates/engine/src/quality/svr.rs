@@ -1,6 +1,10 @@
 //! Epsilon-SVR with the kernel `exp(−|a − b|²)`, from two libraries that give one plain model.
 
-use libsvm_rs::{KernelType, SvmNode, SvmParameter, SvmProblem, SvmType};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use libsvm_rs::qmatrix::{QMatrix, SvrQ};
+use libsvm_rs::solver::{Solver, SolverVariant};
+use libsvm_rs::{KernelType, SvmNode, SvmParameter};
 use linfa::Dataset;
 use linfa::traits::Fit;
 use linfa_svm::Svm;
@@ -8,12 +12,15 @@ use ndarray::{Array1, Array2};
 
 use super::kernel::Expansion;
 use super::linear::moments;
+use crate::Error;
 
-/// linfa-svm builds the whole kernel matrix and does not shrink; libsvm-rs wins above this.
-const LINFA_ROWS: usize = 64;
-const TOLERANCE: f64 = 1e-3;
-/// Neither solver can be interrupted, and their time grows with `C` over the targets' spread.
+/// linfa-svm builds the whole kernel matrix and does not shrink. It keeps up with libsvm-rs to
+/// about this many points.
+const LINFA_ROWS: usize = 32;
+/// The solvers' time grows with `C` over the targets' spread.
 const STIFFEST: f64 = 100.0;
+/// The kernel columns that libsvm-rs may ask for, per point, before `C` is lowered.
+const PATIENCE: usize = 60;
 
 /// The loss, in the targets' units.
 #[derive(Clone, Copy, Debug)]
@@ -22,58 +29,115 @@ pub(super) struct Loss {
     pub epsilon: f64,
 }
 
-/// Points and targets must be finite: both libraries take NaN without a word.
-pub(super) fn fit(points: &[Vec<f32>], targets: &[f64], loss: Loss) -> Expansion {
+impl Loss {
+    /// Solving far more finely than the tube is wide buys nothing.
+    fn tolerance(self) -> f64 {
+        (self.epsilon / 5.0).clamp(1e-3, 0.05)
+    }
+}
+
+/// Gives the model and the loss that it was fitted with. Points and targets must be finite: both
+/// libraries take NaN without a word.
+pub(super) fn fit(
+    points: &[Vec<f32>],
+    targets: &[f64],
+    loss: Loss,
+    check: &dyn Fn() -> Result<(), Error>,
+) -> Result<(Expansion, Loss), Error> {
     let (centre, spread) = moments(targets.iter().copied());
     if spread < 1e-9 || !spread.is_finite() || points.iter().all(|point| *point == points[0]) {
-        return Expansion::new(centre, []);
+        return Ok((Expansion::new(centre, []), loss));
     }
     let scaled: Vec<f64> = targets.iter().map(|target| (target - centre) / spread).collect();
-    let loss = Loss { c: (loss.c / spread).min(STIFFEST), epsilon: loss.epsilon / spread };
-    let short = (points.len() <= LINFA_ROWS).then(|| with_linfa(points, &scaled, loss));
-    let (weights, bias) = short.flatten().unwrap_or_else(|| with_libsvm(points, &scaled, loss));
+    let mut own = Loss { c: (loss.c / spread).min(STIFFEST), epsilon: loss.epsilon / spread };
+    let short = points.len() <= LINFA_ROWS;
+    let mut solution = short.then(|| with_linfa(points, &scaled, own, own.tolerance())).flatten();
+    let (weights, bias) = loop {
+        check()?;
+        match solution.take().or_else(|| with_libsvm(points, &scaled, own, own.tolerance(), check))
+        {
+            Some(solution) => break solution,
+            None if own.c > 1e-9 => own.c /= 5.0,
+            None => break (Vec::new(), 0.0),
+        }
+    };
     let terms = weights.iter().zip(points).map(|(weight, point)| (weight * spread, &point[..]));
-    Expansion::new(centre + bias * spread, terms)
+    Ok((Expansion::new(centre + bias * spread, terms), Loss { c: own.c * spread, ..loss }))
 }
 
 /// A weight for each point, and the bias.
 type Solution = (Vec<f64>, f64);
 
-fn with_linfa(points: &[Vec<f32>], targets: &[f64], loss: Loss) -> Option<Solution> {
+fn with_linfa(
+    points: &[Vec<f32>],
+    targets: &[f64],
+    loss: Loss,
+    tolerance: f64,
+) -> Option<Solution> {
     let shape = (points.len(), points[0].len());
     let records = Array2::from_shape_fn(shape, |(row, axis)| f64::from(points[row][axis]));
     let fitted = Svm::<f64, f64>::params()
         .c_svr(loss.c, Some(loss.epsilon))
         .gaussian_kernel(1.0)
-        .eps(TOLERANCE)
+        .eps(tolerance)
         .fit(&Dataset::new(records, Array1::from(targets.to_vec())))
         .ok()?;
     fitted.rho.is_finite().then_some((fitted.alpha, -fitted.rho))
 }
 
-fn with_libsvm(points: &[Vec<f32>], targets: &[f64], loss: Loss) -> Solution {
+/// Nothing when it is cancelled or takes too long.
+fn with_libsvm(
+    points: &[Vec<f32>],
+    targets: &[f64],
+    loss: Loss,
+    tolerance: f64,
+    check: &dyn Fn() -> Result<(), Error>,
+) -> Option<Solution> {
     let nodes = |point: &Vec<f32>| {
         (1..).zip(point).map(|(index, &value)| SvmNode { index, value: value.into() }).collect()
     };
-    let problem =
-        SvmProblem { labels: targets.to_vec(), instances: points.iter().map(nodes).collect() };
-    let parameters = SvmParameter {
-        svm_type: SvmType::EpsilonSvr,
-        kernel_type: KernelType::Rbf,
-        gamma: 1.0,
-        c: loss.c,
-        p: loss.epsilon,
-        eps: TOLERANCE,
-        cache_size: 16.0,
-        ..SvmParameter::default()
-    };
+    let rows: Vec<Vec<SvmNode>> = points.iter().map(nodes).collect();
+    let rbf = SvmParameter { kernel_type: KernelType::Rbf, gamma: 1.0, ..SvmParameter::default() };
+    let asks = PATIENCE * rows.len();
+    let kernel = Box::new(Interruptible { kernel: SvrQ::new(&rows, &rbf), asks, check });
+    // The dual has a variable for each side of the tube at each point.
+    let sides =
+        [1, -1].into_iter().flat_map(|side| targets.iter().map(move |target| (side, target)));
+    let (signs, costs): (Vec<i8>, Vec<f64>) =
+        sides.map(|(side, target)| (side, loss.epsilon - f64::from(side) * target)).unzip();
+    let mut dual = vec![0.0; signs.len()];
     libsvm_rs::set_quiet(true);
-    let fitted = libsvm_rs::train::svm_train(&problem, &parameters);
-    let mut weights = vec![0.0; points.len()];
-    for (row, weight) in fitted.sv_indices.iter().zip(&fitted.sv_coef[0]) {
-        weights[row - 1] = *weight;
+    let (variant, size, c) = (SolverVariant::Standard, signs.len(), loss.c);
+    let solve =
+        || Solver::solve(variant, size, kernel, &costs, &signs, &mut dual, c, c, tolerance, true);
+    let solved = catch_unwind(AssertUnwindSafe(solve)).ok()?;
+    let (above, below) = dual.split_at(rows.len());
+    Some((above.iter().zip(below).map(|(up, down)| up - down).collect(), -solved.rho))
+}
+
+/// The solver has no way to be stopped, so its kernel unwinds out of it. That prints nothing.
+struct Interruptible<'a> {
+    kernel: SvrQ<'a>,
+    asks: usize,
+    check: &'a dyn Fn() -> Result<(), Error>,
+}
+
+impl QMatrix for Interruptible<'_> {
+    fn get_q(&mut self, column: usize, length: usize) -> &[f32] {
+        self.asks -= 1;
+        if self.asks == 0 || (self.asks.is_multiple_of(256) && (self.check)().is_err()) {
+            resume_unwind(Box::new(()));
+        }
+        self.kernel.get_q(column, length)
     }
-    (weights, -fitted.rho[0])
+
+    fn get_qd(&self) -> &[f64] {
+        self.kernel.get_qd()
+    }
+
+    fn swap_index(&mut self, one: usize, other: usize) {
+        self.kernel.swap_index(one, other);
+    }
 }
 
 #[cfg(test)]
@@ -99,12 +163,20 @@ mod tests {
         let plain = |(weights, bias): Solution| {
             Expansion::new(bias, weights.into_iter().zip(points.iter().map(Vec::as_slice)))
         };
-        let linfa = plain(with_linfa(&points, &targets, loss).unwrap());
-        let libsvm = plain(with_libsvm(&points, &targets, loss));
-        for model in [linfa, libsvm, fit(&points, &targets, loss)] {
+        let linfa = plain(with_linfa(&points, &targets, loss, 1e-3).unwrap());
+        let libsvm = plain(with_libsvm(&points, &targets, loss, 1e-3, &|| Ok(())).unwrap());
+        let scaled = fit(&points, &targets, loss, &|| Ok(())).unwrap().0;
+        for (model, slack) in [(linfa, 4e-3), (libsvm, 4e-3), (scaled, 0.03)] {
             for (probe, wanted) in PROBES.iter().zip(SCIKIT_LEARN) {
-                assert!((model.at(probe) - wanted).abs() < 4e-3, "{} {wanted}", model.at(probe));
+                assert!((model.at(probe) - wanted).abs() < slack, "{} {wanted}", model.at(probe));
             }
         }
+    }
+
+    #[test]
+    fn libsvm_is_interrupted_in_the_middle_of_a_fit() {
+        let (points, targets) = sample();
+        let loss = Loss { c: 5.0, epsilon: 0.05 };
+        assert!(with_libsvm(&points, &targets, loss, 1e-3, &|| Err(Error::Cancelled)).is_none());
     }
 }

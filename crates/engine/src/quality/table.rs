@@ -6,6 +6,7 @@ use super::features::{
 };
 use super::history::{History, Record};
 use super::linear::{mean, moments};
+use super::outliers::set_aside;
 use super::stored::Signature;
 use crate::station::{Characteristic, Inspection};
 
@@ -17,6 +18,7 @@ const MAX_ROWS: usize = 50_000;
 const MIN_VALUES: usize = 5;
 
 pub(super) struct Table {
+    pub operation: usize,
     pub id: String,
     pub signature: Signature,
     pub layout: Layout,
@@ -25,6 +27,9 @@ pub(super) struct Table {
     features: Vec<f32>,
     /// Each row's highest level, where the crew is known.
     pub led_by: Vec<Option<u8>>,
+    /// The rows that tell of the scatter. Where enough have every measured input, it is only those,
+    /// as the others also scatter by what they lack.
+    pub complete: Vec<bool>,
     /// The characteristics that have enough rows.
     pub targets: Vec<Target>,
 }
@@ -44,10 +49,18 @@ pub(super) struct Target {
 }
 
 impl Target {
-    fn new(limits: &Characteristic, records: &[Record]) -> Self {
-        let found = records.iter().enumerate();
+    fn new(
+        id: &str,
+        limits: &Characteristic,
+        records: &[Record],
+        warnings: &mut Vec<String>,
+    ) -> Self {
+        let mut found: Vec<_> = records.iter().map(|record| record.value(&limits.name)).collect();
+        // A true defect, however rare, is not dozens of tolerances out.
+        let remark = set_aside(&mut found, 2.0 * limits.scale, records);
+        warnings.extend(remark.map(|remark| format!("{id}: {} {remark}", limits.name)));
         let (rows, values): (Vec<_>, Vec<_>) =
-            found.filter_map(|(row, record)| Some((row, record.value(&limits.name)?))).unzip();
+            found.into_iter().enumerate().filter_map(|(row, value)| Some((row, value?))).unzip();
         let (centre, sd) = moments(values.iter().copied());
         let constant = sd == 0.0;
         let unit = if constant { limits.scale } else { limits.scale.clamp(sd, 20.0 * sd) };
@@ -84,7 +97,10 @@ impl Table {
         let id = &history.station.operations[operation].id;
         let inspection = history.station.operations[operation].inspection.as_ref()?;
         let records = inspected(history, operation, inspection, warnings);
-        let all = inspection.characteristics.iter().map(|limits| Target::new(limits, &records));
+        let all = inspection
+            .characteristics
+            .iter()
+            .map(|limits| Target::new(id, limits, &records, warnings));
         let (targets, short): (Vec<_>, Vec<_>) = all.partition(|own| own.rows.len() >= MIN_ROWS);
         if targets.is_empty() {
             let rows = short.iter().map(|target| target.rows.len()).max().unwrap_or(0);
@@ -105,7 +121,11 @@ impl Table {
         }
         let mut columns = Vec::new();
         for source in sources(history, inspection, signature.skills.len()) {
-            let values = history.column(&source, &records, &crews);
+            let mut values = history.column(&source, &records, &crews);
+            if let Source::Part(name) = &source {
+                let remark = set_aside(&mut values, 0.0, &records);
+                warnings.extend(remark.map(|remark| format!("{id}: {name} {remark}")));
+            }
             columns.extend(Column::new(id, source, values, warnings));
         }
         if columns.len() > MAX_INPUTS {
@@ -115,10 +135,21 @@ impl Table {
             ));
             keep_strongest(&mut columns, &targets);
         }
+        let complete = complete_rows(&columns, &crews, &targets);
         let experience = experience(ladder, &crews, signature.skills.len());
         let (layout, features) = lay_out(ladder, columns, &crews, experience.typical);
         let led_by = crews.iter().map(|seats| seats.iter().map(|seat| seat.1).max()).collect();
-        Some(Self { id: id.clone(), signature, layout, experience, features, led_by, targets })
+        Some(Self {
+            operation,
+            id: id.clone(),
+            signature,
+            layout,
+            experience,
+            features,
+            led_by,
+            complete,
+            targets,
+        })
     }
 
     pub fn row(&self, row: usize) -> &[f32] {
@@ -189,6 +220,7 @@ fn sources(history: &History, inspection: &Inspection, skills: usize) -> Vec<Sou
 struct Column {
     input: Input,
     features: Vec<f32>,
+    missing: Vec<usize>,
 }
 
 impl Column {
@@ -216,7 +248,8 @@ impl Column {
         let input = Input { source, mean, sd };
         let feature = |value: &Option<f64>| value.map_or(0.0, |value| input.feature(value));
         let features = values.iter().map(feature).collect();
-        (known >= MIN_VALUES && sd > 0.0).then_some(Self { input, features })
+        let missing = (0..rows).filter(|&row| values[row].is_none()).collect();
+        (known >= MIN_VALUES && sd > 0.0).then_some(Self { input, features, missing })
     }
 }
 
@@ -247,6 +280,15 @@ fn keep_strongest(columns: &mut Vec<Column>, targets: &[Target]) {
     ranked.truncate(MAX_INPUTS);
     ranked.sort_by_key(|entry| entry.1);
     columns.extend(ranked.into_iter().map(|entry| entry.2));
+}
+
+fn complete_rows(columns: &[Column], crews: &[Vec<Seat>], targets: &[Target]) -> Vec<bool> {
+    let crewless = crews.iter().all(Vec::is_empty);
+    let mut complete: Vec<bool> = crews.iter().map(|seats| crewless || !seats.is_empty()).collect();
+    columns.iter().flat_map(|column| &column.missing).for_each(|&row| complete[row] = false);
+    let enough =
+        |target: &Target| target.rows.iter().filter(|&&row| complete[row]).count() >= 2 * MIN_ROWS;
+    if targets.iter().all(enough) { complete } else { vec![true; crews.len()] }
 }
 
 fn placed(ladder: Ladder, seats: &[Seat]) -> Option<Crew> {

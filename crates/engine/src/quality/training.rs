@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+use super::features::put_crew;
 use super::fitting::{self, Fitted};
 use super::history::History;
 use super::linear::mean;
@@ -21,6 +22,8 @@ use crate::{Error, Fault, Faults, Observer, Progress, Signal, Station};
 
 /// Fitting a characteristic takes about as long as this many passes over its trend.
 const FIT_STEPS: usize = 20;
+/// Residuals are cut at this many standard deviations, as other characteristics share their shape.
+const WILDEST: f64 = 30.0;
 
 /// Trains a model for each operation that has enough history.
 pub fn train(
@@ -114,6 +117,8 @@ pub(super) struct Learnt {
     pub output: Output,
     pub loss: Loss,
     pub out_of_fold: Vec<f64>,
+    /// The rows that tell of the scatter, and their residuals in standard deviations.
+    telling: Vec<usize>,
     standardised: Vec<f64>,
 }
 
@@ -121,7 +126,7 @@ impl Learnt {
     fn new(table: &Table, target: &Target, fitted: Fitted) -> Self {
         let limits = &target.limits;
         let mut weakest = vec![0.0; table.layout.width()];
-        super::features::put_crew(&mut weakest, table.experience.weakest);
+        put_crew(&mut weakest, table.experience.weakest);
         let expected = target.measured(fitted.curve.at(&table.layout, &weakest).into());
         let upwards = match (limits.lower.is_finite(), limits.upper.is_finite()) {
             (true, true) => expected >= nominal(limits),
@@ -143,6 +148,7 @@ impl Learnt {
             output,
             loss: fitted.loss,
             out_of_fold: fitted.out_of_fold,
+            telling: Vec::new(),
             standardised: Vec::new(),
         }
     }
@@ -158,16 +164,18 @@ impl Learnt {
 
     fn standardise(&mut self, trend: &Trend, noise: Noise) -> Residuals {
         let Trend { table, target, belief, .. } = trend;
-        let sds = target.rows.iter().map(|&row| noise.sd(table.layout.ladder, table.crew(row)));
-        // Beyond this a residual is a slip of the pen, and in any case means the longest rework.
-        let scaled = |(residual, sd): (f64, f64)| (residual / sd).clamp(-30.0, 30.0);
-        self.standardised = self.residuals(target).into_iter().zip(sds).map(scaled).collect();
+        let standardised = |(&row, residual): (&usize, f64)| {
+            let sd = noise.sd(table.layout.ladder, table.crew(row));
+            table.complete[row].then(|| (row, (residual / sd).clamp(-WILDEST, WILDEST)))
+        };
+        let rows = target.rows.iter().zip(self.residuals(target));
+        (self.telling, self.standardised) = rows.filter_map(standardised).unzip();
         self.output.noise = Some(noise);
         self.output.uncertainty =
             std::array::from_fn(|i| std::array::from_fn(|j| belief.covariance[(i, j)] as f32));
         Residuals {
             values: self.standardised.clone(),
-            led_by: target.rows.iter().map(|&row| table.led_by[row]).collect(),
+            led_by: self.telling.iter().map(|&row| table.led_by[row]).collect(),
             outward: self.output.outward.into(),
         }
     }
@@ -183,7 +191,7 @@ fn learn_scatter(
     let mut learnt: Vec<Learnt> = begun.collect();
     let pairs: Vec<_> = trends.iter().zip(&learnt).collect();
     let evidence = watch.each(&pairs, |(trend, own)| {
-        Ok(Evidence::new(trend.table, &trend.target.rows, &own.residuals(trend.target)))
+        Ok(Evidence::new(trend.table, trend.target, &own.residuals(trend.target)))
     })?;
     let each = learnt.iter_mut().zip(trends).zip(noise::pool(&evidence));
     let residuals: Vec<_> =
@@ -210,8 +218,7 @@ fn assemble(
         gathered.push((table, own.collect::<Vec<_>>()));
     }
     let correlations = watch.each(&gathered, |(table, learnt)| {
-        let pairs = table.targets.iter().zip(learnt);
-        let columns = pairs.map(|(target, own)| (&target.rows[..], &own.standardised[..]));
+        let columns = learnt.iter().map(|own| (&own.telling[..], &own.standardised[..]));
         Ok(Correlation::new(table.led_by.len(), &columns.collect::<Vec<_>>()))
     })?;
     let usual = mean(correlations.iter().filter_map(Correlation::signal));

@@ -163,7 +163,7 @@ fn reweigh(trends: &mut [Trend], sums: &[Sums], watch: &Watch) -> Result<(), Err
     let pairs: Vec<_> = trends.iter().zip(sums).collect();
     let found = watch.each(&pairs, |(trend, sums)| {
         let residuals = trend.residuals(sums);
-        Ok((Evidence::new(trend.table, &trend.target.rows, &residuals), residuals))
+        Ok((Evidence::new(trend.table, trend.target, &residuals), residuals))
     })?;
     let (evidence, residuals): (Vec<_>, Vec<_>) = found.into_iter().unzip();
     for ((trend, noise), residuals) in trends.iter_mut().zip(noise::pool(&evidence)).zip(residuals)

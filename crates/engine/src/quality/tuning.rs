@@ -11,7 +11,7 @@ use super::training::Watch;
 use super::trend::Trend;
 use crate::Error;
 
-const SCORED_ROWS: usize = 2000;
+const SCORED_ROWS: usize = 1000;
 const LANDMARKS: usize = 48;
 /// A row this close to a landmark, in squared kernel widths, adds nothing as another.
 const COVERED: f32 = 0.12;
