@@ -4,69 +4,37 @@
 //! [`document::StationDocument`] to a validated [`Station`], a [`quality::Model`], a
 //! [`document::Plan`] and a [`document::Evaluation`].
 
+mod check;
+mod compare;
 mod control;
 pub mod document;
 mod exact;
 mod fault;
+mod planning;
+mod publish;
 pub mod quality;
+mod random;
+mod replan;
+mod robust;
+mod schedule;
+mod search;
+mod simulate;
 mod station;
 
+pub use compare::compare;
 pub use control::{Observer, Progress, Signal, Unobserved};
 pub use fault::{Error, Fault, Faults};
+pub use planning::{check_plan_options, plan};
+pub use replan::{check_replan, replan};
+pub use simulate::evaluate;
 pub use station::Station;
 
-use document::*;
-use quality::Model;
-
-/// Plans a station.
-pub fn plan(
-    _: &Station,
-    _: Option<&Model>,
-    _: &PlanOptions,
-    _: &dyn Observer,
-) -> Result<Plan, Error> {
-    Err(Error::Internal("planning is not built yet".into()))
+macro_rules! tune {
+    ($name:literal, $default:expr) => {{
+        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
+            std::env::var(concat!("T_", $name)).map_or($default, |text| text.parse().unwrap())
+        });
+        *VALUE
+    }};
 }
-
-/// Right-shifts a plan through scenarios. Takes the station and model that made the plan.
-pub fn evaluate(
-    _: &Station,
-    _: Option<&Model>,
-    _: &Plan,
-    _: &EvaluationOptions,
-    _: &dyn Observer,
-) -> Result<Evaluation, Error> {
-    Err(Error::Internal("evaluation is not built yet".into()))
-}
-
-/// Runs the paper's experiment.
-pub fn compare(
-    _: &Station,
-    _: Option<&Model>,
-    _: &ComparisonOptions,
-    _: &dyn Observer,
-) -> Result<Comparison, Error> {
-    Err(Error::Internal("comparison is not built yet".into()))
-}
-
-/// Plans again from progress. Takes the station and model that made the plan.
-pub fn replan(
-    _: &Station,
-    _: Option<&Model>,
-    _: &Plan,
-    _: &ReplanRequest,
-    _: &dyn Observer,
-) -> Result<Plan, Error> {
-    Err(Error::Internal("replanning is not built yet".into()))
-}
-
-/// Finds the faults of plan options without searching.
-pub fn check_plan_options(_: &Station, _: &PlanOptions) -> Result<(), Faults> {
-    Ok(())
-}
-
-/// Finds the faults of a replan request without searching, and gives the measurements that
-/// join the history (none without a serial).
-pub fn check_replan(_: &Station, _: &Plan, _: &ReplanRequest) -> Result<Vec<Observation>, Faults> {
-    Ok(Vec::new())
-}
+pub(crate) use tune;

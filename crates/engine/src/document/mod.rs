@@ -18,7 +18,7 @@ pub use options::*;
 pub use plan::*;
 pub use replan::*;
 pub use shape::from_json;
-pub(crate) use shape::salvage;
+pub(crate) use shape::{out_of_range, salvage};
 pub use station::*;
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -156,7 +156,7 @@ pub struct ShopFloor {
     pub pins: Vec<Pin>,
 }
 
-/// An operation that had not begun and whose time or crew a replan changed.
+/// An operation that had not begun and whose start or crew a replan changed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Change {

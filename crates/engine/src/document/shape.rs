@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
@@ -14,6 +15,19 @@ pub fn from_json<T: ToSchema + DeserializeOwned>(value: Value) -> Result<T, Faul
     match document {
         Some(document) => faults.or(document),
         None => Err(faults),
+    }
+}
+
+/// The faults that [`from_json`] would find in options that were built in code.
+pub(crate) fn out_of_range<T: ToSchema + DeserializeOwned + Serialize + PartialEq>(
+    options: &T,
+) -> Faults {
+    match from_json::<T>(serde_json::to_value(options).unwrap_or_default()) {
+        // JSON has no number that is not finite, so such a one does not come back.
+        Ok(read) if read != *options => {
+            Fault::new("not_finite", "every number must be finite").at("").into()
+        }
+        read => read.err().unwrap_or_default(),
     }
 }
 

@@ -21,10 +21,6 @@ impl<'a> Hours<'a> {
         (self.set.len() == 1).then(|| &self.all[self.set[0]])
     }
 
-    pub fn is_always_open(self) -> bool {
-        self.set.iter().all(|&index| self.all[index].is_always_open())
-    }
-
     /// What is left of the first common stretch that ends after `time`.
     #[inline]
     pub fn stretch_from(self, mut time: Time) -> (Time, Time) {
@@ -73,6 +69,21 @@ impl<'a> Hours<'a> {
             (time, work) = (from + done, work - done);
         }
         time
+    }
+
+    /// The same, pausing over `absences`, which are in order and end after `time`.
+    #[inline]
+    pub fn finish_around(self, mut time: Time, mut work: Time, absences: &[(Time, Time)]) -> Time {
+        let mut end = self.finish(time, work);
+        for &(from, to) in absences {
+            if end <= from || work == 0 {
+                break;
+            }
+            work -= self.between(time, from);
+            time = to;
+            end = self.finish(time, work);
+        }
+        end
     }
 
     /// The earliest start from which `work` units, at least one, are not done before `end`.

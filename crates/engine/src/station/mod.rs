@@ -6,8 +6,10 @@ mod crewing;
 mod hours;
 mod inspection;
 mod network;
+mod overflow;
 mod shifts;
 mod spans;
+mod staffing;
 mod tolerances;
 mod validate;
 mod working_time;
@@ -75,7 +77,8 @@ pub(crate) struct Operation {
 /// What is known of an operation on the aircraft in hand.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct News {
-    /// The start and end of one that has begun. They stand even where they break a rule.
+    /// The start and end of one that has begun. They stand even where they break a rule, so it
+    /// has no links left, and what it still holds is blocked as absences and outages.
     pub actual: Option<(Time, Time)>,
     pub finished: bool,
     pub pinned_start: Option<Time>,
@@ -157,27 +160,6 @@ impl Station {
         self.calendars.iter().any(|calendar| !calendar.is_always_open())
     }
 
-    /// Puts the distinct calendars of a crew in `set`.
-    pub(crate) fn calendars_of(&self, crew: &[usize], set: &mut Vec<usize>) {
-        set.clear();
-        for &worker in crew {
-            let calendar = self.workers[worker].calendar;
-            if calendar != 0 && !set.contains(&calendar) {
-                set.push(calendar);
-            }
-        }
-    }
-
-    /// The level of each member of a crew in the skill of their seat.
-    pub(crate) fn levels_of<'a>(
-        &'a self,
-        operation: usize,
-        crew: &'a [usize],
-    ) -> impl Iterator<Item = u8> + 'a {
-        let seats = self.operations[operation].seats();
-        seats.zip(crew).map(|(need, &worker)| self.workers[worker].levels[need.skill])
-    }
-
     /// Each operation's links to its successors.
     pub(crate) fn successors(&self) -> Vec<Vec<Link>> {
         let mut successors = vec![Vec::new(); self.operations.len()];
@@ -215,6 +197,10 @@ impl Operation {
     pub fn is_milestone(&self) -> bool {
         self.duration == 0
     }
+
+    pub fn has_begun(&self) -> bool {
+        self.news.actual.is_some()
+    }
 }
 
 impl Worker {
@@ -237,6 +223,11 @@ impl Link {
     /// Whether the successor can only begin after the predecessor has ended.
     pub fn is_sequential(self) -> bool {
         self.kind == LinkType::FS && self.lag >= 0
+    }
+
+    /// Whether it is sequential, and its lag is a plain sum.
+    pub fn is_plain(self, project: &Calendar) -> bool {
+        self.is_sequential() && (self.lag == 0 || self.elapsed || project.is_always_open())
     }
 
     /// The moment one lag after `time`.

@@ -115,32 +115,36 @@ pub(super) fn build(document: &StationDocument) -> Result<Station, Faults> {
     let order = network::order(&operations, &mut builder.faults);
     builder.join_upstream(&mut operations, &order);
     let crewings = builder.crewings(&mut operations, &workers, &working_time);
-    let serial = builder.bound_times(&mut operations, &workers, &resources);
     let Builder { skills, mut faults, .. } = builder;
     let may_wait = |operation: &&Operation| operation.uninterrupted || working_time.weeks.len() > 1;
     let waits = operations.iter().filter(may_wait).count();
-    let (calendars, horizon) = working_time.lay_out(&clock, serial.min(LATEST), waits, &mut faults);
-    let skills = skills.into_iter().map(str::to_owned).collect();
-    let calendar_ids = working_time.ids;
-    faults.or(Station {
+    let mut station = Station {
         operations,
         resources,
         workers,
-        skills,
+        skills: skills.into_iter().map(str::to_owned).collect(),
         order,
-        calendars,
-        calendar_ids,
+        calendars: Vec::new(),
+        calendar_ids: working_time.ids.clone(),
         crewings,
         clock,
         deadline,
-        horizon,
-    })
+        horizon: FAR,
+    };
+    let serial = station.bound_times(&mut faults);
+    (station.calendars, station.horizon) =
+        working_time.lay_out(&clock, serial.min(LATEST), waits, &mut faults);
+    faults.or(station)
 }
 
 impl Builder<'_> {
     fn tables_fit(&mut self) -> bool {
         let StationDocument { operations, workers, resources, .. } = self.document;
+        let absences: usize = workers.iter().map(|worker| worker.absences.len()).sum();
+        let blocks =
+            absences + resources.iter().map(|resource| resource.outages.len()).sum::<usize>();
         let products = [
+            ("workers", workers.len() + 8 * resources.len(), "absences and outages", blocks),
             ("workers", workers.len(), "skills", self.skills.len()),
             ("workers", workers.len(), "operations", operations.len()),
             ("resources", resources.len(), "operations", operations.len()),
@@ -391,48 +395,5 @@ impl Builder<'_> {
             );
             self.faults.add("no_common_hours", format!("/operations/{at}/crew"), detail);
         }
-    }
-
-    /// Makes sure that no plan or scenario can pass [`FAR`], and gives the time that all work,
-    /// with likely rework, would take one operation after another.
-    fn bound_times(
-        &mut self,
-        operations: &mut [Operation],
-        workers: &[Worker],
-        resources: &[Resource],
-    ) -> i64 {
-        let absences = workers.iter().filter_map(|worker| Some(worker.absences.last()?.1));
-        let outages = resources.iter().filter_map(|resource| Some(resource.outages.last()?.to));
-        let releases = operations.iter().map(|operation| operation.release);
-        let mut total = i64::from(absences.chain(outages).chain(releases).max().unwrap_or(0));
-        for (at, operation) in operations.iter().enumerate() {
-            let lag = operation.links.iter().map(|link| link.lag.abs()).max().unwrap_or(0);
-            total += i64::from(operation.duration) + i64::from(lag);
-            if total > LATEST {
-                let detail = format!(
-                    "with operation {} the durations and lags, added to the latest stated time, pass the limit of {LATEST} units",
-                    operation.id
-                );
-                self.faults.add("overflow", format!("/operations/{at}"), detail);
-                return total;
-            }
-        }
-        let inspected =
-            operations.iter().filter(|operation| operation.inspection.is_some()).count();
-        let room = (FAR - 1 - total as Time) / inspected.max(1) as Time;
-        for (at, operation) in operations.iter_mut().enumerate() {
-            let Some(inspection) = &mut operation.inspection else { continue };
-            let likely = inspection.rework(1.0);
-            if likely > room {
-                let detail = format!(
-                    "the rework of operation {} could overflow; give it a `max` of at most {room}",
-                    operation.id
-                );
-                self.faults.add("overflow", format!("/operations/{at}/quality/rework"), detail);
-            }
-            inspection.max = inspection.max.min(room);
-            total += i64::from(likely);
-        }
-        total
     }
 }

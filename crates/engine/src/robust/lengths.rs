@@ -1,0 +1,170 @@
+//! The length of each operation in each lane, under the crews in hand.
+
+use std::sync::Arc;
+
+use multiversion::multiversion;
+
+use super::lanes::{EXPECTED, Lanes, NOMINAL, mean};
+use super::surrogate::{MOST_LANES, MOST_TABLES, Surrogate, Table};
+use crate::random::Random;
+use crate::schedule::Jagged;
+use crate::station::{Station, Time};
+
+/// A change of crew is carried one step downstream at once, and all the way at the next redraw.
+pub(super) struct Lengths<'a, const L: usize> {
+    station: &'a Station,
+    surrogate: &'a Surrogate<'a>,
+    pub lanes: Vec<Lanes<L>>,
+    delivered: Jagged<[f32; L]>,
+    offsets: Vec<usize>,
+    /// For each operation, the tables met so far with their keys, and the one in use.
+    tables: Vec<Vec<(u64, Arc<Table>)>>,
+    current: Vec<usize>,
+    /// What to put back if a trial is refused: lengths, tables, and delivered values.
+    old_lanes: Vec<(usize, Lanes<L>)>,
+    old_tables: Vec<(usize, usize)>,
+    old_delivered: Vec<[f32; L]>,
+}
+
+impl<'a, const L: usize> Lengths<'a, L> {
+    pub fn new(station: &'a Station, surrogate: &'a Surrogate<'a>) -> Self {
+        let count = station.operations.len();
+        let columns = |index: usize| {
+            surrogate.operations[index].as_ref().map_or(0, |modelled| modelled.limits.len())
+        };
+        Self {
+            station,
+            surrogate,
+            lanes: station
+                .operations
+                .iter()
+                .map(|operation| Lanes([operation.duration; L]))
+                .collect(),
+            delivered: Jagged::new((0..count).map(|index| vec![[0.0; L]; columns(index)])),
+            offsets: vec![0; count],
+            tables: vec![Vec::new(); count],
+            current: vec![0; count],
+            old_lanes: Vec::new(),
+            old_tables: Vec::new(),
+            old_delivered: Vec::new(),
+        }
+    }
+
+    /// Moves to other scenarios and works out every operation afresh.
+    pub fn redraw(&mut self, crews: &Jagged<usize>, random: &mut Random) {
+        for &index in
+            self.station.order.iter().filter(|&&index| self.surrogate.operations[index].is_some())
+        {
+            self.offsets[index] = random.below(self.surrogate.pool);
+            self.tables[index].truncate(MOST_TABLES);
+            self.current[index] = self.find_table(index, &crews[index]);
+            work_out(self, index, true);
+        }
+        self.keep();
+    }
+
+    fn find_table(&mut self, index: usize, crew: &[usize]) -> usize {
+        let (key, tables) = (self.surrogate.key(index, crew), &mut self.tables[index]);
+        tables.iter().position(|table| table.0 == key).unwrap_or_else(|| {
+            let modelled = self.surrogate.operations[index].iter();
+            tables.extend(
+                modelled.map(|modelled| (key, self.surrogate.table(index, modelled, crew))),
+            );
+            tables.len() - 1
+        })
+    }
+
+    /// Follows a change of an operation's crew.
+    pub fn recrew(&mut self, index: usize, crew: &[usize]) {
+        if self.surrogate.operations[index].is_none() {
+            return;
+        }
+        let table = self.find_table(index, crew);
+        if table == self.current[index] {
+            return;
+        }
+        self.old_tables.push((index, std::mem::replace(&mut self.current[index], table)));
+        self.old_delivered.extend_from_slice(&self.delivered[index]);
+        work_out(self, index, true);
+        for &next in &self.surrogate.downstream[index] {
+            work_out(self, next, false);
+        }
+    }
+
+    pub fn keep(&mut self) {
+        self.old_lanes.clear();
+        self.old_tables.clear();
+        self.old_delivered.clear();
+    }
+
+    pub fn undo(&mut self) {
+        for (index, lanes) in self.old_lanes.iter().rev() {
+            self.lanes[*index] = *lanes;
+        }
+        for &(index, table) in self.old_tables.iter().rev() {
+            let from = self.old_delivered.len() - self.delivered[index].len();
+            self.delivered[index].copy_from_slice(&self.old_delivered[from..]);
+            self.old_delivered.truncate(from);
+            self.current[index] = table;
+        }
+        self.keep();
+    }
+
+    #[inline(always)]
+    fn work_out(&mut self, index: usize, deliver: bool) {
+        let operation = &self.station.operations[index];
+        let (Some(modelled), Some(inspection)) =
+            (&self.surrogate.operations[index], &operation.inspection)
+        else {
+            return;
+        };
+        let table = &self.tables[index][self.current[index]].1;
+        let mut excess = [f32::MIN; L];
+        for (column, &(lower, upper)) in modelled.limits.iter().enumerate() {
+            let mut values = [0.0; L];
+            values.copy_from_slice(
+                &table.base[column * (self.surrogate.pool + MOST_LANES) + self.offsets[index]..]
+                    [..L],
+            );
+            let terms = &table.terms[column * modelled.sources.len()..];
+            for (&(_, source, characteristic), [a, b]) in modelled.sources.iter().zip(terms) {
+                let upstream = &self.delivered[source][characteristic];
+                (0..L).for_each(|lane| values[lane] += upstream[lane] * (a + b * upstream[lane]));
+            }
+            (0..L).for_each(|lane| {
+                excess[lane] =
+                    greater(excess[lane], greater(lower - values[lane], values[lane] - upper))
+            });
+            if deliver {
+                let delivered = &mut self.delivered[index][column];
+                (0..L).for_each(|lane| {
+                    delivered[lane] = -greater(-greater(values[lane], lower), -upper)
+                });
+            }
+        }
+        self.old_lanes.push((index, self.lanes[index]));
+        let (fixed, rate, most) =
+            (inspection.fixed as f32 + 0.5, inspection.per_excess as f32, inspection.max as f32);
+        let lanes = &mut self.lanes[index].0;
+        for lane in 0..L {
+            let rework = if excess[lane] > 0.0 { fixed + rate * excess[lane] } else { 0.0 };
+            let rework = if rework < most { greater(rework, 0.0) } else { most };
+            // SAFETY: the line above leaves a number from 0 to `most`, which fits a `Time`. A
+            // checked conversion would not be vectorised.
+            lanes[lane] = operation.duration + unsafe { rework.to_int_unchecked::<Time>() };
+        }
+        lanes[EXPECTED] = mean(lanes).round() as Time;
+        lanes[NOMINAL] = operation.duration;
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
+fn work_out<const L: usize>(lengths: &mut Lengths<L>, index: usize, deliver: bool) {
+    lengths.work_out(index, deliver);
+}
+
+/// One vector instruction, unlike `f32::max`.
+#[inline(always)]
+fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}

@@ -1,0 +1,248 @@
+//! Stands in for the quality model inside the search.
+//!
+//! For an operation and its crew's levels, a table holds many draws of the full model with the
+//! effect of upstream values taken out, and a quadratic in each upstream value that puts it back.
+//! The draws of different operations are then independent, so sliding each table by its own offset
+//! gives fresh joint scenarios for nothing.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::random::{Random, mix};
+use crate::schedule::Jagged;
+use crate::simulate::{Batch, Luck, Scenarios, known_upstream};
+use crate::station::{Characteristic, Inspection, Station};
+
+/// The widest window that a table serves.
+pub(super) const MOST_LANES: usize = 256;
+/// The draws per table, times the station's characteristics, stay near this.
+const POOL_VALUES: usize = 1 << 20;
+/// More tables than this for one operation are worked out each time instead of kept.
+pub(super) const MOST_TABLES: usize = 48;
+const SWEEPS: usize = 6;
+
+pub(super) struct Surrogate<'a> {
+    scenarios: Scenarios<'a>,
+    /// The draws in each table, a power of two.
+    pub pool: usize,
+    pub operations: Vec<Option<Modelled>>,
+    /// For each operation, those whose quality depends on it.
+    pub downstream: Jagged<usize>,
+}
+
+pub(super) struct Modelled {
+    /// The limits of each characteristic. Tables hold values in scales from a limit.
+    pub limits: Vec<(f32, f32)>,
+    /// The upstream values that vary, as (input, operation, characteristic).
+    pub sources: Vec<(usize, usize, usize)>,
+    luck: Luck,
+    tables: Mutex<HashMap<u64, Arc<Table>>>,
+}
+
+pub(super) struct Table {
+    /// For each characteristic, the pool and then its first [`MOST_LANES`] draws again.
+    pub base: Vec<f32>,
+    /// For each characteristic and source, the weights of the upstream value and of its square.
+    pub terms: Vec<[f32; 2]>,
+}
+
+fn in_scales(limits: &Characteristic, value: f64) -> f64 {
+    (value - if limits.upper.is_finite() { limits.upper } else { limits.lower }) / limits.scale
+}
+
+fn inspection(station: &Station, index: usize) -> &Inspection {
+    station.operations[index].inspection.as_ref().expect("only inspected operations have a model")
+}
+
+impl<'a> Surrogate<'a> {
+    /// `crews` gives random crews, so that upstream values span what any plan could deliver.
+    pub fn new(
+        scenarios: Scenarios<'a>,
+        crews: impl Fn(usize) -> Vec<Vec<usize>> + Sync,
+        most_draws: usize,
+    ) -> Self {
+        let Scenarios { station, forecast, .. } = scenarios;
+        let count = station.operations.len();
+        let covered = || (0..count).filter(|&index| forecast.covers(index));
+        let columns = |index: usize| {
+            inspection(station, index).characteristics.len()
+                + forecast.upstream_inputs(index).len() / 4
+        };
+        let pool = 1
+            << (POOL_VALUES / covered().map(columns).sum::<usize>().max(1))
+                .min(most_draws)
+                .clamp(64, 2048)
+                .ilog2();
+        let rows = scenarios.batch_rows().min(pool);
+        let batches: Vec<Batch> = (0..if covered().count() > 0 { pool / rows } else { 0 })
+            .into_par_iter()
+            .map(|number| scenarios.draw(&crews(number), number))
+            .collect();
+        let modelled = |index: usize| {
+            let lucks: Vec<Luck> = batches
+                .iter()
+                .enumerate()
+                .map(|(number, batch)| scenarios.luck(batch, index, number))
+                .collect();
+            let width = lucks[0].inputs.len() / batches[0].rows;
+            let inputs = (0..width).flat_map(|column| {
+                lucks.iter().flat_map(move |luck| &luck.inputs[column * luck.draws.len()..][..rows])
+            });
+            // One draw from each equal slice of the range makes a small pool go further.
+            let random = &mut Random::new(&[scenarios.seed, index as u64, 0x57A7]);
+            let mut draws: Vec<u64> = (0..pool as u64)
+                .map(|slice| slice << (64 - pool.ilog2()) | random.bits() >> pool.ilog2())
+                .collect();
+            random.shuffle(&mut draws);
+            let upstream = forecast.upstream_inputs(index).iter().enumerate();
+            let varying = upstream
+                .filter(|(input, _)| known_upstream(station, forecast, index, *input).is_none());
+            let limits = |one: &Characteristic| {
+                (in_scales(one, one.lower) as f32, in_scales(one, one.upper) as f32)
+            };
+            Modelled {
+                limits: inspection(station, index).characteristics.iter().map(limits).collect(),
+                sources: varying
+                    .map(|(input, &(source, characteristic))| (input, source, characteristic))
+                    .collect(),
+                luck: Luck { inputs: inputs.copied().collect(), draws },
+                tables: Mutex::default(),
+            }
+        };
+        let operations: Vec<Option<Modelled>> = (0..count)
+            .into_par_iter()
+            .map(|index| forecast.covers(index).then(|| modelled(index)))
+            .collect();
+        let mut downstream = vec![Vec::new(); count];
+        for (index, modelled) in operations.iter().enumerate() {
+            for &(_, source, _) in modelled.iter().flat_map(|modelled| &modelled.sources) {
+                if downstream[source].last() != Some(&index) {
+                    downstream[source].push(index);
+                }
+            }
+        }
+        Self { scenarios, pool, operations, downstream: Jagged::new(downstream) }
+    }
+
+    /// The same for all crews with the same levels in the same skills.
+    #[inline]
+    pub fn key(&self, index: usize, crew: &[usize]) -> u64 {
+        let station = self.scenarios.station;
+        let seats = station.operations[index].seats().zip(crew);
+        let each = seats.map(|(need, &worker)| {
+            mix([16 * need.skill as u64 + u64::from(station.workers[worker].levels[need.skill])])
+        });
+        each.fold(0, u64::wrapping_add)
+    }
+
+    pub fn table(&self, index: usize, modelled: &Modelled, crew: &[usize]) -> Arc<Table> {
+        let key = self.key(index, crew);
+        let mut tables = modelled.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(table) = tables.get(&key) {
+            return table.clone();
+        }
+        let table = Arc::new(self.fit(index, modelled, crew));
+        if tables.len() < MOST_TABLES {
+            tables.insert(key, table.clone());
+        }
+        table
+    }
+
+    /// Runs the model twice on the same parts with the upstream values swapped round, and explains
+    /// the difference by least squares.
+    fn fit(&self, index: usize, modelled: &Modelled, crew: &[usize]) -> Table {
+        let (Scenarios { station, forecast, .. }, pool) = (self.scenarios, self.pool);
+        let own = inspection(station, index);
+        let levels = canonical_levels(station, index, crew);
+        let predict = |inputs: &[f64]| {
+            let mut values = vec![0.0; own.characteristics.len() * pool];
+            forecast.predict(index, &levels, pool, inputs, &mut values);
+            values
+        };
+        let mut values = predict(&modelled.luck.inputs);
+        let mut swapped = modelled.luck.inputs.clone();
+        swapped[own.parts.len() * pool..]
+            .chunks_mut(pool)
+            .for_each(|column| column.rotate_left(pool / 2));
+        let others = if modelled.sources.is_empty() { values.clone() } else { predict(&swapped) };
+        let differences: Vec<f64> =
+            values.iter().zip(others).map(|(value, other)| value - other).collect();
+        forecast.add_scatter(index, &levels, &modelled.luck.draws, &mut values);
+        let upstream = modelled.sources.iter().map(|&(input, source, characteristic)| {
+            let limits = &inspection(station, source).characteristics[characteristic];
+            modelled.luck.inputs[(own.parts.len() + input) * pool..][..pool]
+                .iter()
+                .map(|value| in_scales(limits, *value))
+                .collect()
+        });
+        let upstream: Vec<Vec<f64>> = upstream.collect();
+        let mut table = Table { base: Vec::new(), terms: Vec::new() };
+        for ((limits, values), differences) in
+            own.characteristics.iter().zip(values.chunks(pool)).zip(differences.chunks(pool))
+        {
+            let terms = quadratics(
+                &upstream,
+                differences.iter().map(|difference| difference / limits.scale).collect(),
+            );
+            let inherited = |row: usize| {
+                upstream
+                    .iter()
+                    .zip(&terms)
+                    .map(|(u, [a, b])| u[row] * (a + b * u[row]))
+                    .sum::<f64>()
+            };
+            let base: Vec<f32> = (0..pool)
+                .map(|row| (in_scales(limits, values[row]) - inherited(row)) as f32)
+                .collect();
+            table.base.extend(base.iter().cycle().take(pool + MOST_LANES));
+            table.terms.extend(terms.iter().map(|term| term.map(|weight| weight as f32)));
+        }
+        table
+    }
+}
+
+/// A crew's levels with those of one skill in falling order, so that every crew with the same key
+/// gives the same table.
+fn canonical_levels(station: &Station, index: usize, crew: &[usize]) -> Vec<u8> {
+    let skills: Vec<usize> = station.operations[index].seats().map(|need| need.skill).collect();
+    let mut unseated: Vec<(usize, u8)> =
+        skills.iter().copied().zip(station.levels_of(index, crew)).collect();
+    unseated.sort_by_key(|seat| std::cmp::Reverse(seat.1));
+    let seated = skills.iter().filter_map(|skill| {
+        Some(unseated.remove(unseated.iter().position(|seat| seat.0 == *skill)?).1)
+    });
+    seated.collect()
+}
+
+/// For each column `u`, the `[a, b]` of `a·u + b·u²`, such that the sum over the columns at each
+/// row, less that half a pool further on, comes closest to `left`.
+fn quadratics(columns: &[Vec<f64>], mut left: Vec<f64>) -> Vec<[f64; 2]> {
+    let half = left.len() / 2;
+    let mut terms = vec![[0.0; 2]; columns.len()];
+    for _ in 0..SWEEPS {
+        for (column, term) in columns.iter().zip(&mut terms) {
+            let features = || {
+                (0..half).map(|row| {
+                    (
+                        column[row] - column[row + half],
+                        column[row].powi(2) - column[row + half].powi(2),
+                    )
+                })
+            };
+            let (mut xx, mut xy, mut yy, mut xl, mut yl) = (0.0, 0.0, 0.0, 0.0, 0.0);
+            for ((x, y), left) in features().zip(&left) {
+                (xx, xy, yy, xl, yl) =
+                    (xx + x * x, xy + x * y, yy + y * y, xl + x * left, yl + y * left);
+            }
+            // The ridge keeps a column that hardly varies from getting large weights.
+            (xx, yy) = (xx * 1.001 + 1e-6, yy * 1.001 + 1e-6);
+            let step =
+                [xl * yy - yl * xy, yl * xx - xl * xy].map(|value| value / (xx * yy - xy * xy));
+            features().zip(&mut left).for_each(|((x, y), left)| *left -= step[0] * x + step[1] * y);
+            *term = [term[0] + step[0], term[1] + step[1]];
+        }
+    }
+    terms
+}

@@ -1,0 +1,171 @@
+//! A makespan that no plan can beat: the critical path, and the load on each pool.
+
+use super::relaxation::{Pool, common_step, pools, start_gap};
+use crate::station::{Hours, Operation, Station, Time};
+
+/// Loads are taken above at most this many thresholds of the time that must follow an operation.
+const THRESHOLDS: usize = 12;
+
+pub(crate) fn lower_bound(station: &Station) -> Time {
+    let (heads, ends) = heads(station);
+    let mut bound = ends.into_iter().max().unwrap_or(0);
+    let tails = tails(station);
+    for mut pool in pools(station) {
+        pool.demands.sort_unstable_by_key(|&(operation, _)| std::cmp::Reverse(heads[operation]));
+        bound = bound
+            .max(load_bound(station, &pool, &heads, &tails))
+            .max(supply_bound(station, &pool, &heads, &tails));
+    }
+    // Shifting a plan to the left lands every time on a multiple of the common step.
+    if station.operations.iter().all(|operation| is_rigid(station, operation)) {
+        let step = common_step(stated_times(station));
+        bound = (bound + step - 1) / step * step;
+    }
+    bound
+}
+
+fn stated_times(station: &Station) -> impl Iterator<Item = Time> + '_ {
+    let own = station.operations.iter().flat_map(|operation| {
+        [operation.duration, operation.release, operation.news.pinned_start.unwrap_or(0)]
+            .into_iter()
+            .chain(operation.links.iter().map(|link| link.lag))
+    });
+    let absences = station
+        .workers
+        .iter()
+        .flat_map(|worker| &worker.absences)
+        .flat_map(|span| [span.0, span.1]);
+    let outages = station
+        .resources
+        .iter()
+        .flat_map(|resource| &resource.outages)
+        .flat_map(|span| [span.from, span.to]);
+    own.chain(absences).chain(outages)
+}
+
+/// Whether its end is always its start plus its duration. One that can stretch may start early
+/// and still meet a link on its end. Rework stretches it too, but only helps on such a link.
+fn is_rigid(station: &Station, operation: &Operation) -> bool {
+    let rework_helps =
+        operation.inspection.is_some() && operation.links.iter().any(|link| link.holds_end());
+    !station.has_calendars() && !rework_helps && operation.news.actual.is_none()
+}
+
+/// The earliest start and the earliest end of each operation.
+pub(crate) fn heads(station: &Station) -> (Vec<Time>, Vec<Time>) {
+    let (mut starts, mut ends) = (vec![0; station.order.len()], vec![0; station.order.len()]);
+    for &index in &station.order {
+        let operation = &station.operations[index];
+        let (mut start, mut end) =
+            (operation.release.max(operation.news.pinned_start.unwrap_or(0)), 0);
+        for link in &operation.links {
+            let from = if link.follows_end() { ends[link.other] } else { starts[link.other] };
+            let bound = if link.holds_end() { &mut end } else { &mut start };
+            *bound = link.after(from, &station.calendars[0]).max(*bound);
+        }
+        if is_rigid(station, operation) {
+            start = start.max(end - operation.duration);
+        }
+        let hours = Hours::new(&station.calendars, &[]);
+        if !operation.is_milestone() {
+            start =
+                hours.start(start, if operation.uninterrupted { operation.duration } else { 1 });
+        }
+        (starts[index], ends[index]) = operation
+            .news
+            .actual
+            .unwrap_or((start, end.max(hours.finish(start, operation.duration))));
+    }
+    (starts, ends)
+}
+
+/// The working time that must follow each operation's duration.
+pub(crate) fn tails(station: &Station) -> Vec<Time> {
+    let rigid = station.operations.iter().all(|operation| is_rigid(station, operation));
+    let always_open = station.calendars[0].is_always_open();
+    let mut tails = vec![0; station.order.len()];
+    for &index in station.order.iter().rev() {
+        let operation = &station.operations[index];
+        for link in &operation.links {
+            let after = if rigid {
+                start_gap(station, operation, *link) + operation.duration
+                    - station.operations[link.other].duration
+            } else if link.follows_end() && link.lag >= 0 {
+                let lag = if link.elapsed && !always_open { 0 } else { link.lag };
+                lag + if link.holds_end() { 0 } else { operation.duration }
+            } else {
+                continue;
+            };
+            tails[link.other] = tails[link.other].max(after + tails[index]);
+        }
+    }
+    tails
+}
+
+/// Any set of operations needs its earliest head, its load over the capacity, and its least tail.
+/// `pool.demands` is by falling head.
+fn load_bound(station: &Station, pool: &Pool, heads: &[Time], tails: &[Time]) -> Time {
+    let mut thresholds: Vec<Time> =
+        pool.demands.iter().map(|&(operation, _)| tails[operation]).collect();
+    thresholds.sort_unstable();
+    thresholds.dedup();
+    let spaced = thresholds.iter().skip(THRESHOLDS).step_by(thresholds.len() / THRESHOLDS + 1);
+    let capacity = pool.capacity as u64;
+    let mut bound = 0;
+    for &tail in thresholds.iter().take(THRESHOLDS).chain(spaced) {
+        // `halves` counts an operation that takes over half the pool as all of it, and one that
+        // takes under half as nothing, which no moment can exceed either.
+        let (mut load, mut halves) = (0, 0);
+        for &(operation, units) in pool.demands.iter().filter(|demand| tails[demand.0] >= tail) {
+            let (units, duration) = (units as u64, station.operations[operation].duration as u64);
+            load += units * duration;
+            halves +=
+                duration * (u64::from(2 * units >= capacity) + u64::from(2 * units > capacity));
+            let busy = load.div_ceil(capacity).max(halves.div_ceil(2)) as Time;
+            bound = bound.max(station.calendars[0].add(heads[operation], busy + tail));
+        }
+    }
+    bound
+}
+
+/// The whole load of a pool against what its calendars, absences and outages leave.
+fn supply_bound(station: &Station, pool: &Pool, heads: &[Time], tails: &[Time]) -> Time {
+    if pool.blocks.is_empty() && station.calendars.len() == 1 {
+        return 0;
+    }
+    let operations = || pool.demands.iter().map(|demand| demand.0);
+    let head = operations().map(|operation| heads[operation]).min().unwrap_or(0);
+    let tail = operations().map(|operation| tails[operation]).min().unwrap_or(0);
+    let load: i64 = pool
+        .demands
+        .iter()
+        .map(|&(at, units)| i64::from(units) * i64::from(station.operations[at].duration))
+        .sum();
+    let supply = |until: Time| -> i64 {
+        let open = |calendar: usize, from: Time, to: Time| {
+            i64::from(
+                Hours::new(&station.calendars, &[calendar]).between(from.max(head), to.min(until)),
+            )
+        };
+        if pool.workers.is_empty() {
+            let out: i64 = pool
+                .blocks
+                .iter()
+                .map(|block| i64::from(block.units) * open(0, block.from, block.to))
+                .sum();
+            return i64::from(pool.capacity) * open(0, head, until) - out;
+        }
+        let each = pool.workers.iter().map(|&worker| &station.workers[worker]).map(|worker| {
+            let away: i64 =
+                worker.absences.iter().map(|span| open(worker.calendar, span.0, span.1)).sum();
+            open(worker.calendar, head, until) - away
+        });
+        each.sum()
+    };
+    let (mut short, mut enough) = (head, station.horizon.max(head));
+    while enough - short > 1 {
+        let middle = short + (enough - short) / 2;
+        *(if supply(middle) >= load { &mut enough } else { &mut short }) = middle;
+    }
+    station.calendars[0].add(enough, tail)
+}

@@ -1,0 +1,111 @@
+//! What is free over time, as a linked list of segments. Its cost does not depend on the time unit.
+
+use super::Layout;
+use crate::station::{Station, Time};
+
+#[derive(Clone, Copy)]
+pub(super) struct Segment {
+    pub from: Time,
+    pub to: Time,
+    pub next: u32,
+}
+
+/// Segment 0 is the first. A segment keeps its index and its `from` when it is split.
+#[derive(Clone)]
+pub(super) struct Timeline {
+    pub segments: Vec<Segment>,
+    /// A [`Layout`] row for each segment: the crew words, then the resource words.
+    pub rows: Vec<u64>,
+    pub stride: usize,
+    used: usize,
+}
+
+impl Timeline {
+    /// An empty plan: everything is free but for absences and outages. `sign` is -1 for a mirror.
+    pub fn new(station: &Station, layout: &Layout, sign: Time) -> Self {
+        let stride = layout.crew_words + layout.resource_words;
+        let mut row = vec![0u64; stride];
+        // Each is a time, a word and what to add to it.
+        let mut changes: Vec<(Time, usize, u64)> = Vec::new();
+        let mut block = |from: Time, to: Time, word: usize, amount: u64| {
+            let (from, to) = if sign < 0 { (-to, -from) } else { (from, to) };
+            changes.extend([(from, word, amount.wrapping_neg()), (to, word, amount)]);
+        };
+        for class in &layout.classes {
+            row[class.word] |= class.mask;
+            for &(from, to) in &station.workers[class.workers[0]].absences {
+                block(from, to, class.word, class.mask);
+            }
+        }
+        for (resource, field) in station.resources.iter().zip(&layout.fields) {
+            let Some(field) = field else { continue };
+            let word = layout.crew_words + field.word;
+            row[word] |= field.guard | (resource.capacity as u64) << field.shift;
+            for outage in &resource.outages {
+                block(outage.from, outage.to, word, (outage.units as u64) << field.shift);
+            }
+        }
+        changes.sort_unstable();
+        let (mut segments, mut rows, mut from) = (Vec::new(), Vec::new(), Time::MIN);
+        for (to, word, amount) in changes.into_iter().chain([(Time::MAX, 0, 0)]) {
+            if to > from {
+                segments.push(Segment { from, to, next: segments.len() as u32 + 1 });
+                rows.extend_from_slice(&row);
+                from = to;
+            }
+            row[word] = row[word].wrapping_add(amount);
+        }
+        Self { used: segments.len(), segments, rows, stride }
+    }
+
+    /// A copy with room for the splits that `operations` can make.
+    pub fn with_room(&self, operations: usize) -> Self {
+        let mut roomy = self.clone();
+        roomy.segments.resize(self.used + 2 * operations, self.segments[0]);
+        roomy.rows.resize(roomy.segments.len() * self.stride, 0);
+        roomy
+    }
+
+    #[inline(always)]
+    pub fn reset(&mut self, empty: &Self) {
+        self.used = empty.used;
+        self.segments[..empty.used].copy_from_slice(&empty.segments);
+        self.rows[..empty.rows.len()].copy_from_slice(&empty.rows);
+    }
+
+    #[inline(always)]
+    pub fn row(&self, segment: usize) -> &[u64] {
+        &self.rows[segment * self.stride..][..self.stride]
+    }
+
+    /// The segment that holds `time`, sought from one that begins no later.
+    #[inline(always)]
+    pub fn seek(&self, mut segment: usize, time: Time) -> usize {
+        while self.segments[segment].to <= time {
+            segment = self.segments[segment].next as usize;
+        }
+        segment
+    }
+
+    /// The segment that begins at `time`, which lies in `segment`.
+    #[inline(always)]
+    pub fn split(&mut self, segment: usize, time: Time) -> usize {
+        let old = self.segments[segment];
+        if old.from == time {
+            return segment;
+        }
+        let new = self.used;
+        self.used += 1;
+        self.segments[new] = Segment { from: time, ..old };
+        self.segments[segment] = Segment { from: old.from, to: time, next: new as u32 };
+        let (old_rows, new_rows) = self.rows.split_at_mut(new * self.stride);
+        match self.stride {
+            // A call to `memcpy` would cost more than these short copies.
+            1 => new_rows[0] = old_rows[segment],
+            2 => new_rows[..2].copy_from_slice(&old_rows[2 * segment..][..2]),
+            3 => new_rows[..3].copy_from_slice(&old_rows[3 * segment..][..3]),
+            stride => new_rows[..stride].copy_from_slice(&old_rows[segment * stride..][..stride]),
+        }
+        new
+    }
+}

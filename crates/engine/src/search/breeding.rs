@@ -1,0 +1,380 @@
+//! Makes one member of the makespan search's population: crossover, mutation, and
+//! forward-backward improvement.
+
+use crate::random::Random;
+#[cfg(target_arch = "x86_64")]
+use crate::schedule::grid::{Grid, Sheet};
+use crate::schedule::lists::{Network, Sorter, find_places};
+use crate::schedule::{
+    Crews, Decoder, Direction, Frame, Grouping, Layout, Preference, Schedule, bounds,
+};
+use crate::station::{Station, Time};
+use crate::tune;
+
+/// A station with fixed lengths, made ready to be decoded in both directions.
+pub(crate) struct Problem<'a> {
+    pub station: &'a Station,
+    pub lengths: Vec<Time>,
+    layout: Layout,
+    frames: [Frame; 2],
+    #[cfg(target_arch = "x86_64")]
+    grid: Option<Grid>,
+    /// The latest finish times of the critical path method, negated.
+    urgency: Vec<Time>,
+}
+
+/// A left-justified schedule.
+#[derive(Clone, Default)]
+pub(super) struct Member {
+    pub makespan: Time,
+    pub end: Vec<Time>,
+    /// Empty without calendars, when the ends say it all.
+    start: Vec<Time>,
+    /// By direction, the list from which a child decoded in that direction inherits.
+    lists: [Vec<u32>; 2],
+    /// The crew masks of all operations. Empty when no operation has a crew.
+    crews: Vec<u64>,
+}
+
+impl Member {
+    /// Becomes a copy of `other` without allocating.
+    pub fn copy(&mut self, other: &Self) {
+        self.makespan = other.makespan;
+        self.end.clone_from(&other.end);
+        self.start.clone_from(&other.start);
+        self.lists.clone_from(&other.lists);
+        self.crews.clone_from(&other.crews);
+    }
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(station: &'a Station, lengths: Vec<Time>) -> Self {
+        let layout = Layout::new(station, Grouping::Classes);
+        let frames = [Direction::Forward, Direction::Backward]
+            .map(|direction| Frame::new(station, &layout, direction));
+        Self {
+            #[cfg(target_arch = "x86_64")]
+            grid: Grid::new(station, &layout, &frames, &lengths),
+            urgency: bounds::tails(station),
+            station,
+            lengths,
+            layout,
+            frames,
+        }
+    }
+
+    pub fn network(&self, direction: Direction) -> Network<'_> {
+        Network {
+            before: &self.frames[direction as usize].before,
+            after: &self.frames[direction.reversed() as usize].before,
+        }
+    }
+
+    pub(super) fn schedule(&self, member: &Member) -> Schedule {
+        let station = self.station;
+        let start = match &member.start[..] {
+            [] => member.end.iter().zip(&self.lengths).map(|(end, length)| end - length).collect(),
+            stored => stored.to_vec(),
+        };
+        Schedule {
+            crews: self.layout.name_crews(station, &start, &member.end, &member.crews),
+            rework: station
+                .operations
+                .iter()
+                .zip(&self.lengths)
+                .map(|(operation, length)| length - operation.duration)
+                .collect(),
+            start,
+            end: member.end.clone(),
+        }
+    }
+
+    /// The justified schedule of a forward list.
+    pub fn justified(&self, list: Vec<u32>, random: &mut Random) -> Schedule {
+        let (mut breeder, mut member) =
+            (Breeder::new(self), Member { makespan: Time::MAX, ..Member::default() });
+        breeder.list = list;
+        breeder.pass(Direction::Forward, 0, Crews::Adapt, &mut member, &|| false);
+        breeder.justify(member.makespan, random, &mut member, &|| false);
+        self.schedule(&member)
+    }
+}
+
+/// The working memory of one thread.
+pub(super) struct Breeder<'a> {
+    problem: &'a Problem<'a>,
+    decoder: Decoder<'a>,
+    #[cfg(target_arch = "x86_64")]
+    sheet: Option<Sheet>,
+    sorter: Sorter,
+    list: Vec<u32>,
+    places: Vec<u32>,
+    times: Vec<Time>,
+    crews: Vec<u64>,
+    wish: Vec<u64>,
+    /// The schedules decoded since this was last taken.
+    pub decoded: usize,
+}
+
+impl<'a> Breeder<'a> {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
+        let (count, words) = (problem.lengths.len(), problem.layout.crew_words);
+        Self {
+            problem,
+            decoder: Decoder::new(problem.station, &problem.layout, &problem.frames[0]),
+            #[cfg(target_arch = "x86_64")]
+            sheet: problem.grid.as_ref().map(Grid::sheet),
+            sorter: Sorter::new(count),
+            list: vec![0; count],
+            places: vec![0; count],
+            times: vec![0; count],
+            crews: vec![0; count * words],
+            wish: vec![0; words],
+            decoded: 0,
+        }
+    }
+
+    fn has_crews(&self) -> bool {
+        !self.problem.layout.classes.is_empty()
+    }
+
+    /// A member from the latest-finish rule, blurred by `noise` from 0 up. The first schedule of
+    /// a plain rule is always completed, so that there is a plan.
+    pub fn found(
+        &mut self,
+        noise: f64,
+        random: &mut Random,
+        member: &mut Member,
+        give_up: &dyn Fn() -> bool,
+    ) {
+        let problem = self.problem;
+        let spread = noise
+            * f64::from(
+                problem.urgency.iter().max().copied().unwrap_or(0)
+                    + problem.lengths.iter().max().copied().unwrap_or(0),
+            );
+        let key = |index: usize| {
+            -(f64::from(problem.urgency[index]) * 16.0
+                + 16.0 * spread * random.unit()
+                + f64::from(problem.lengths[index]) * 8.0) as i64
+        };
+        self.list = problem.network(Direction::Forward).list_by(self.list.len(), key);
+        self.crews.fill(0);
+        member.makespan = Time::MAX;
+        if self
+            .pass(Direction::Forward, 0, Crews::Adapt, member, &|| noise > 0.0 && give_up())
+            .is_some()
+        {
+            self.justify(member.makespan, random, member, give_up);
+        }
+    }
+
+    /// A child of two members. Its makespan is `Time::MAX` if it was given up.
+    pub fn breed(
+        &mut self,
+        mother: &Member,
+        father: &Member,
+        random: &mut Random,
+        child: &mut Member,
+        give_up: &dyn Fn() -> bool,
+    ) {
+        let direction = if random.chance(tune!("BACK", 0.5)) {
+            Direction::Backward
+        } else {
+            Direction::Forward
+        };
+        self.cross(mother, father, direction, random);
+        self.mutate(direction, random);
+        child.makespan = Time::MAX;
+        if direction == Direction::Forward {
+            if self.pass(direction, 0, Crews::Adapt, child, give_up).is_some() {
+                self.justify(child.makespan, random, child, give_up);
+            }
+        } else {
+            self.justify_with(mother.makespan, Crews::Adapt, random, child, give_up);
+        }
+    }
+
+    /// Keeps a window of the mother's list, or all but the window, and orders the rest as the father does.
+    fn cross(
+        &mut self,
+        mother: &Member,
+        father: &Member,
+        direction: Direction,
+        random: &mut Random,
+    ) {
+        let (hers, his) = (&mother.lists[direction as usize], &father.lists[direction as usize]);
+        let count = hers.len();
+        let width =
+            ((tune!("WMIN", 0.1) + tune!("WSPAN", 0.7) * random.unit()) * count as f64) as usize;
+        let from = random.within(0, count - width);
+        let to = from + width;
+        find_places(hers, &mut self.places);
+        self.list.copy_from_slice(hers);
+        self.crews[..mother.crews.len()].copy_from_slice(&mother.crews);
+        let style = random.unit();
+        let mut his_places = [0..0, 0..0];
+        if style < tune!("HART", 0.5) {
+            let mut next = from;
+            for &operation in his {
+                if next == to {
+                    break;
+                }
+                let place = &mut self.places[operation as usize];
+                let take = *place as usize >= from;
+                self.list[next] = operation;
+                next += usize::from(take);
+                *place = if take { u32::MAX } else { *place };
+            }
+            for &operation in hers[from..]
+                .iter()
+                .filter(|&&operation| self.places[operation as usize] != u32::MAX)
+            {
+                self.list[next] = operation;
+                next += 1;
+            }
+            his_places[0] = from..to;
+        } else {
+            let inner = style < tune!("HART", 0.5) + tune!("INNER", 0.25);
+            let mut next = [0, from, to];
+            for &operation in his {
+                let place = self.places[operation as usize] as usize;
+                let third = usize::from(place >= from) + usize::from(place >= to);
+                self.list[next[third]] = operation;
+                next[third] += 1;
+            }
+            if inner {
+                self.list[..from].copy_from_slice(&hers[..from]);
+                self.list[to..].copy_from_slice(&hers[to..]);
+                his_places[0] = from..to;
+            } else {
+                self.list[from..to].copy_from_slice(&hers[from..to]);
+                his_places = [0..from, to..count];
+            }
+        }
+        if self.has_crews() {
+            let words = self.wish.len();
+            for at in
+                his_places.into_iter().flatten().map(|place| self.list[place] as usize * words)
+            {
+                self.crews[at..at + words].copy_from_slice(&father.crews[at..at + words]);
+            }
+        }
+    }
+
+    fn mutate(&mut self, direction: Direction, random: &mut Random) {
+        let problem = self.problem;
+        find_places(&self.list, &mut self.places);
+        for _ in 0..random.within(0, tune!("SHIFTS", 4.0) as usize) {
+            problem.network(direction).shift_one(&mut self.list, &mut self.places, random);
+        }
+        if problem.layout.classes.len() < 2 {
+            return;
+        }
+        let words = self.wish.len();
+        if random.chance(tune!("CLEAR", 0.3)) {
+            let from = random.below(self.list.len());
+            for &operation in self.list[from..].iter().take(random.within(1, self.list.len())) {
+                self.crews[operation as usize * words..][..words].fill(0);
+            }
+        }
+        for _ in 0..random.within(0, tune!("WISH", 2.0) as usize) {
+            let operation = random.below(self.list.len());
+            let teams =
+                &problem.layout.crewings[problem.station.operations[operation].crewing].teams;
+            if !teams.is_empty() {
+                let team = &teams[random.below(teams.len() / words) * words..][..words];
+                let crew = &mut self.crews[operation * words..][..words];
+                self.wish
+                    .iter_mut()
+                    .zip(&*crew)
+                    .for_each(|(wish, old)| *wish = old ^ (random.bits() & random.bits()));
+                self.decoder.seat::<0>(operation, team, Preference::Among(&self.wish), crew);
+            }
+        }
+    }
+
+    /// Shifts everything right and then left again, from the backward list in `self.list`.
+    fn justify(
+        &mut self,
+        makespan: Time,
+        random: &mut Random,
+        member: &mut Member,
+        give_up: &dyn Fn() -> bool,
+    ) {
+        let crews = if random.chance(tune!("KEEP", 0.5)) { Crews::Keep } else { Crews::Adapt };
+        self.justify_with(makespan, crews, random, member, give_up);
+    }
+
+    fn justify_with(
+        &mut self,
+        makespan: Time,
+        crews: Crews,
+        random: &mut Random,
+        member: &mut Member,
+        give_up: &dyn Fn() -> bool,
+    ) {
+        if self.pass(Direction::Backward, -makespan, crews, member, give_up).is_some() {
+            let crews = if random.chance(tune!("KEEP", 0.5)) { Crews::Keep } else { Crews::Adapt };
+            self.pass(Direction::Forward, 0, crews, member, give_up);
+        }
+    }
+
+    /// Decodes `self.list` and leaves there the list for a pass the other way. A forward schedule
+    /// that is no worse replaces `member`.
+    fn pass(
+        &mut self,
+        direction: Direction,
+        origin: Time,
+        crews: Crews,
+        member: &mut Member,
+        give_up: &dyn Fn() -> bool,
+    ) -> Option<()> {
+        let latest = self.decode(direction, origin, crews, give_up)?;
+        self.decoded += 1;
+        let frame = &self.problem.frames[direction as usize];
+        let mut times = &self.decoder.end;
+        if !frame.is_sequential {
+            // A successor may end before its predecessor does, yet must stay ahead of it in the next list.
+            self.times.copy_from_slice(times);
+            for &operation in self.list.iter().rev() {
+                for &other in &frame.before[operation as usize] {
+                    self.times[other as usize] =
+                        self.times[other as usize].min(self.times[operation as usize]);
+                }
+            }
+            times = &self.times;
+        }
+        self.sorter.reverse_by(&self.list, times, (origin, latest), &mut self.places);
+        std::mem::swap(&mut self.list, &mut self.places);
+        if direction == Direction::Forward && latest <= member.makespan {
+            member.makespan = latest;
+            member.end.clone_from(&self.decoder.end);
+            member.lists[0].clone_from(&self.places);
+            member.lists[1].clone_from(&self.list);
+            if self.problem.station.has_calendars() {
+                member.start.clone_from(&self.decoder.start);
+            }
+            if self.has_crews() {
+                member.crews.clone_from(&self.crews);
+            }
+        }
+        Some(())
+    }
+
+    fn decode(
+        &mut self,
+        direction: Direction,
+        origin: Time,
+        crews: Crews,
+        give_up: &dyn Fn() -> bool,
+    ) -> Option<Time> {
+        let problem = self.problem;
+        #[cfg(target_arch = "x86_64")]
+        if let (Some(grid), Some(sheet)) = (&problem.grid, &mut self.sheet) {
+            return Some(grid.decode(sheet, direction, &self.list, origin, &mut self.decoder.end));
+        }
+        self.decoder.reset(&problem.frames[direction as usize], origin);
+        self.decoder.decode(&self.list, &problem.lengths, &mut self.crews, crews, give_up)
+    }
+}

@@ -1,0 +1,299 @@
+//! The paper's lower level: crews for a fixed list, from the highest-quality-level rule (HQL) and
+//! a tabu search over exchanges of workers.
+
+use multiversion::multiversion;
+
+use super::pricing::Pricer;
+use super::tabu_list::{TabuList, TabuSettings};
+use crate::quality::Forecast;
+use crate::random::Random;
+use crate::schedule::{Decoder, Jagged, Named, Preference, Schedule};
+use crate::station::Time;
+use crate::tune;
+
+/// Draws of a move that may fail before an iteration does without that neighbour.
+const TRIES: usize = 24;
+
+/// Lower is better: the makespan, and then how near the predictions are to their limits.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Score {
+    pub makespan: Time,
+    strain: f32,
+}
+
+impl Score {
+    pub const WORST: Self = Self { makespan: Time::MAX, strain: 0.0 };
+}
+
+/// What every thread of a tabu search shares.
+pub(crate) struct Staffing<'a> {
+    pub named: Named<'a>,
+    pub forecast: &'a Forecast<'a>,
+    /// For each skill, a mask of the workers at each level, highest first.
+    by_level: Vec<Vec<u64>>,
+    /// The operations that have a choice of crew.
+    choices: Vec<usize>,
+}
+
+impl<'a> Staffing<'a> {
+    pub fn new(named: Named<'a>, forecast: &'a Forecast<'a>) -> Self {
+        let station = named.station;
+        let at_level = |skill: usize, level: u8| {
+            named.layout.mask(
+                (0..station.workers.len())
+                    .filter(|&worker| station.workers[worker].levels[skill] == level),
+            )
+        };
+        let tiers = |skill: usize| {
+            (1..=9)
+                .rev()
+                .map(|level| at_level(skill, level))
+                .filter(|mask| mask.iter().any(|bits| *bits != 0))
+                .flatten()
+                .collect()
+        };
+        let choices = (0..station.operations.len())
+            .filter(|&index| station.has_choice_of_crew(index))
+            .collect();
+        Self { by_level: (0..station.skills.len()).map(tiers).collect(), choices, named, forecast }
+    }
+
+    pub fn has_choices(&self) -> bool {
+        !self.choices.is_empty()
+    }
+
+    /// A list and its crews in full, with predicted rework.
+    pub fn schedule(&self, list: &[u32], crews: Vec<Vec<usize>>) -> Schedule {
+        let station = self.named.station;
+        let (mut pricer, mut rework) = (Pricer::new(station, self.forecast), vec![0; list.len()]);
+        for &index in &station.order {
+            rework[index] = station.plannable_rework(
+                index,
+                &crews[index],
+                pricer.price(index, &crews[index]).rework,
+            );
+        }
+        self.named.place(list, crews, rework, &vec![0; list.len()])
+    }
+}
+
+/// Puts `worker` in a seat.
+#[derive(Clone, Copy)]
+struct Change {
+    operation: usize,
+    seat: usize,
+    worker: usize,
+}
+
+/// One seat given to another worker, or the two halves of an exchange.
+type Move = [Option<Change>; 2];
+
+/// The working memory of one thread.
+pub(crate) struct LowerTabu<'a> {
+    staffing: &'a Staffing<'a>,
+    settings: TabuSettings,
+    decoder: Decoder<'a>,
+    pricer: Pricer<'a>,
+    tabu: TabuList,
+    crews: Jagged<usize>,
+    /// The crews of the best score of the last search.
+    pub best_crews: Jagged<usize>,
+    /// The starts and ends under `crews`.
+    times: [Vec<Time>; 2],
+    mask: Vec<u64>,
+    pool: Vec<u64>,
+    /// The schedules decoded since this was last taken.
+    pub decoded: usize,
+}
+
+impl<'a> LowerTabu<'a> {
+    pub fn new(staffing: &'a Staffing<'a>, settings: TabuSettings) -> Self {
+        let station = staffing.named.station;
+        let crews =
+            Jagged::new(station.operations.iter().map(|operation| operation.seats().map(|_| 0)));
+        let mask = vec![0; staffing.named.layout.crew_words];
+        Self {
+            staffing,
+            settings,
+            decoder: staffing.named.decoder(),
+            pricer: Pricer::new(station, staffing.forecast),
+            tabu: TabuList::new(settings),
+            best_crews: crews.clone(),
+            crews,
+            times: [0, 1].map(|_| vec![0; station.operations.len()]),
+            pool: mask.clone(),
+            mask,
+            decoded: 0,
+        }
+    }
+
+    /// The best score for `list`. The HQL crews are always scored, whatever `give_up` says.
+    pub fn search(
+        &mut self,
+        list: &[u32],
+        lower_bound: Time,
+        random: &mut Random,
+        give_up: &dyn Fn() -> bool,
+    ) -> Score {
+        let mut best = self.score(list, true, Time::MAX);
+        self.keep_times();
+        self.best_crews.clone_from(&self.crews);
+        self.tabu.clear();
+        // Asking the time costs about as much as placing a few operations.
+        let poll = |neighbour: u32| (neighbour == 0 || list.len() > 200) && give_up();
+        for _ in 0..if self.staffing.has_choices() { self.settings.iterations } else { 0 } {
+            let mut chosen: Option<(Score, Move)> = None;
+            for neighbour in 0..self.settings.neighbours {
+                if best.makespan <= lower_bound || poll(neighbour) {
+                    return best;
+                }
+                let Some(change) = (0..TRIES).find_map(|_| self.draw_move(random)) else {
+                    continue;
+                };
+                let is_tabu = change
+                    .iter()
+                    .flatten()
+                    .any(|change| self.tabu.forbids((change.operation, change.worker)));
+                let to_beat = if is_tabu { best } else { Score::WORST };
+                let to_beat = chosen
+                    .map(|chosen| chosen.0)
+                    .filter(|score| *score < to_beat)
+                    .unwrap_or(to_beat);
+                let undo = self.apply(change);
+                let score = self.score(list, false, to_beat.makespan);
+                self.apply(undo);
+                if score < to_beat {
+                    chosen = Some((score, change));
+                }
+            }
+            let undo = self.apply(chosen.map_or([None; 2], |chosen| chosen.1));
+            self.tabu.advance(
+                undo.iter().flatten().map(|change| (change.operation, change.worker)),
+                random,
+            );
+            let score = self.score(list, false, Time::MAX);
+            self.keep_times();
+            if score < best {
+                best = score;
+                self.best_crews.clone_from(&self.crews);
+            }
+        }
+        best
+    }
+
+    fn keep_times(&mut self) {
+        self.times[0].copy_from_slice(&self.decoder.start);
+        self.times[1].copy_from_slice(&self.decoder.end);
+    }
+
+    /// Makes a move and gives the one that undoes it.
+    fn apply(&mut self, changes: Move) -> Move {
+        changes.map(|change| {
+            change.map(|change| Change {
+                worker: std::mem::replace(
+                    &mut self.crews[change.operation][change.seat],
+                    change.worker,
+                ),
+                ..change
+            })
+        })
+    }
+
+    /// Puts any qualified worker in a seat, or exchanges workers with an overlapping operation.
+    fn draw_move(&mut self, random: &mut Random) -> Option<Move> {
+        let station = self.staffing.named.station;
+        let operation = *random.pick(&self.staffing.choices);
+        let seat = random.below(self.crews[operation].len());
+        let team = random.pick(&station.crewings[station.operations[operation].crewing].teams);
+        let (leaving, worker) = (self.crews[operation][seat], *random.pick(&team.workers));
+        let change = Some(Change { operation, seat, worker });
+        if let Some(other) = self.crews[operation].iter().position(|&member| member == worker) {
+            let swap = [change, Some(Change { operation, seat: other, worker: leaving })];
+            return station
+                .may_swap_seats(operation, &self.crews[operation], seat, other)
+                .then_some(swap);
+        }
+        if !station.may_replace(operation, &mut self.crews[operation], seat, worker) {
+            return None;
+        }
+        if random.chance(tune!("SOLO", 0.4)) {
+            return Some([change, None]);
+        }
+        let [start, end] = &self.times;
+        let mut overlapping = self
+            .staffing
+            .choices
+            .iter()
+            .filter(|&&other| start[other] < end[operation] && start[operation] < end[other]);
+        let (other, seat) = overlapping.find_map(|&other| {
+            Some((other, self.crews[other].iter().position(|&member| member == worker)?))
+        })?;
+        let exchange = Change { operation: other, seat, worker: leaving };
+        station
+            .may_replace(other, &mut self.crews[other], seat, leaving)
+            .then_some([change, Some(exchange)])
+    }
+
+    /// Decodes the list, after choosing crews by HQL if asked. Past `limit` it stops, with the worst score.
+    fn score(&mut self, list: &[u32], by_hql: bool, limit: Time) -> Score {
+        self.decoded += 1;
+        if self.mask.len() == 1 {
+            score::<1>(self, list, by_hql, limit)
+        } else {
+            score::<0>(self, list, by_hql, limit)
+        }
+    }
+
+    /// Seats the best workers among those free when the operation can first start.
+    #[inline(always)]
+    fn seat_by_level<const W: usize>(&mut self, index: usize) {
+        let Staffing { named, by_level, .. } = self.staffing;
+        let (earliest, duration) =
+            (self.decoder.earliest(index), named.station.operations[index].duration);
+        self.pool.fill(0);
+        self.decoder.fit_any::<W>(index, earliest, duration, &mut self.pool, Some(by_level));
+        let seated = self.decoder.seat::<W>(
+            index,
+            &self.pool,
+            Preference::ByLevel(by_level),
+            &mut self.mask,
+        );
+        let classes = seated
+            .unwrap_or_default()
+            .chunks(self.pool.len())
+            .flat_map(|need| named.layout.classes_in(need));
+        self.crews[index]
+            .iter_mut()
+            .zip(classes)
+            .for_each(|(seat, class)| *seat = named.layout.classes[class].workers[0]);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+fn score<const W: usize>(search: &mut LowerTabu, list: &[u32], by_hql: bool, limit: Time) -> Score {
+    let named = &search.staffing.named;
+    let mut score = Score { makespan: 0, strain: 0.0 };
+    search.decoder.reset(&named.frame, 0);
+    for index in list.iter().map(|&index| index as usize) {
+        if by_hql && !search.crews[index].is_empty() {
+            search.seat_by_level::<W>(index);
+        }
+        let (crew, duration) = (&search.crews[index], named.station.operations[index].duration);
+        let price = search.pricer.price(index, crew);
+        let length = duration + named.station.plannable_rework(index, crew, price.rework);
+        let earliest = search.decoder.earliest(index);
+        let end = if duration == 0 {
+            search.decoder.place_milestone(index, earliest, length)
+        } else {
+            named.layout.mark(crew.iter().copied(), &mut search.mask);
+            let slot = search.decoder.fit_crew::<W>(index, earliest, length, &search.mask);
+            search.decoder.commit::<W>(index, slot, &search.mask);
+            slot.end
+        };
+        if end > limit {
+            return Score::WORST;
+        }
+        score = Score { makespan: score.makespan.max(end), strain: score.strain + price.strain };
+    }
+    score
+}

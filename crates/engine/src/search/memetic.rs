@@ -1,0 +1,167 @@
+//! The makespan search: a population of justified schedules that is kept apart early and allowed
+//! to converge as the budget runs out.
+//!
+//! Each round breeds a brood in parallel from seeds of its own and admits it in order, so the
+//! number of threads changes nothing.
+
+use multiversion::multiversion;
+use rayon::prelude::*;
+
+use super::breeding::{Breeder, Member, Problem};
+use super::{Budget, PerThread};
+use crate::random::Random;
+use crate::schedule::Schedule;
+use crate::station::Time;
+use crate::tune;
+
+/// A child, and the nearest member that it had when it was bred.
+#[derive(Clone, Default)]
+#[repr(align(128))]
+struct Child {
+    member: Member,
+    nearest: (f64, usize),
+    decoded: usize,
+}
+
+struct Population {
+    members: Vec<Member>,
+    /// The places taken by children of this round.
+    changed: Vec<usize>,
+    worst: usize,
+}
+
+/// The shortest schedule found. The search ends early when it meets `lower_bound`.
+pub(crate) fn shortest(
+    problem: &Problem,
+    lower_bound: Time,
+    seed: u64,
+    budget: &Budget,
+) -> Schedule {
+    let count = problem.lengths.len();
+    let breeders = PerThread::new();
+    let give_up = || budget.is_interrupted();
+    let mut best = Member::default();
+    breeders.with(
+        || Breeder::new(problem),
+        |breeder| breeder.found(0.0, &mut Random::new(&[seed]), &mut best, &give_up),
+    );
+    let mut brood = vec![Child::default(); (tune!("BROOD", 8192.0) as usize / count).clamp(4, 64)];
+    // A tiny station has few schedules, and nobody wants to wait out the limit for it.
+    let most_rounds = 200.0 * (count as f64).powi(3) / brood.len() as f64;
+    let mut population = Population { members: vec![best.clone()], changed: Vec::new(), worst: 0 };
+    let (mut size, mut spacing) = (usize::MAX, 0.0);
+    for round in 0.. {
+        let Some(used) = budget.used(round) else { break };
+        let used = used.max(round as f64 / most_rounds);
+        if best.makespan <= lower_bound || used >= 1.0 {
+            break;
+        }
+        if round > 0 && population.members.len() < size {
+            size = population_size((round * brood.len() as u64) as f64 / used, count);
+        }
+        let founding = population.members.len() < size;
+        if !founding && spacing == 0.0 {
+            spacing = tune!("SPACING", 0.3) * population.mean_distance() + f64::MIN_POSITIVE;
+        }
+        brood.par_iter_mut().enumerate().for_each(|(index, child)| {
+            let random = &mut Random::new(&[seed, round, index as u64]);
+            let work = |breeder: &mut Breeder| {
+                if founding {
+                    breeder.found(
+                        tune!("NOISE", 0.5) * (0.01 + random.unit()),
+                        random,
+                        &mut child.member,
+                        &give_up,
+                    );
+                } else {
+                    breeder.breed(
+                        population.pick(random),
+                        population.pick(random),
+                        random,
+                        &mut child.member,
+                        &give_up,
+                    );
+                    if population.would_take(&child.member) {
+                        child.nearest =
+                            population.nearest(&child.member, 0..population.members.len());
+                    }
+                }
+                child.decoded = std::mem::take(&mut breeder.decoded);
+            };
+            breeders.with(|| Breeder::new(problem), work);
+        });
+        population.changed.clear();
+        for child in brood.iter().filter(|child| child.member.makespan < Time::MAX) {
+            if child.member.makespan < best.makespan {
+                best.copy(&child.member);
+            }
+            if founding {
+                population.members.push(child.member.clone());
+                population.find_worst();
+            } else {
+                population.admit(child, spacing * (1.0 - used).powf(tune!("POW", 1.0)));
+            }
+        }
+        budget.record(
+            used,
+            brood.iter().map(|child| child.decoded).sum(),
+            Some(best.makespan.into()),
+        );
+    }
+    problem.schedule(&best)
+}
+
+/// A population that can converge within this many children.
+fn population_size(children: f64, operations: usize) -> usize {
+    (tune!("POP", 1.0) * (children / operations as f64).sqrt()).clamp(4.0, 1000.0) as usize
+}
+
+impl Population {
+    fn pick(&self, random: &mut Random) -> &Member {
+        let (a, b) = (random.pick(&self.members), random.pick(&self.members));
+        if a.makespan <= b.makespan || random.chance(tune!("UNIF", 0.0)) { a } else { b }
+    }
+
+    fn would_take(&self, member: &Member) -> bool {
+        member.makespan <= self.members[self.worst].makespan
+    }
+
+    fn nearest(&self, member: &Member, among: impl Iterator<Item = usize>) -> (f64, usize) {
+        let each = among.map(|index| (distance(&member.end, &self.members[index].end), index));
+        each.fold((f64::INFINITY, 0), |best, next| if next.0 < best.0 { next } else { best })
+    }
+
+    fn mean_distance(&self) -> f64 {
+        let pairs = self.members.windows(2).map(|pair| distance(&pair[0].end, &pair[1].end));
+        pairs.sum::<f64>() / (self.members.len() - 1) as f64
+    }
+
+    /// A child within `spacing` of a member competes with that member, and any other with the worst.
+    fn admit(&mut self, child: &Child, spacing: f64) {
+        if !self.would_take(&child.member) {
+            return;
+        }
+        let sibling = self.nearest(&child.member, self.changed.iter().copied());
+        let (gap, nearest) = if sibling.0 <= child.nearest.0 { sibling } else { child.nearest };
+        let rival = if gap <= spacing { nearest } else { self.worst };
+        if child.member.makespan <= self.members[rival].makespan {
+            self.members[rival].copy(&child.member);
+            self.changed.push(rival);
+            if rival == self.worst {
+                self.find_worst();
+            }
+        }
+    }
+
+    /// Equals take turns at being the worst.
+    fn find_worst(&mut self) {
+        let from_here = (self.worst + 1..self.members.len()).chain(0..=self.worst).rev();
+        self.worst = from_here.max_by_key(|&index| self.members[index].makespan).unwrap_or(0);
+    }
+}
+
+/// The sum over operations of how far apart their ends are.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn distance(a: &[Time], b: &[Time]) -> f64 {
+    a.iter().zip(b).fold(0u32, |sum, (a, b)| sum.wrapping_add(a.abs_diff(*b).min(1 << 18))).into()
+}

@@ -1,0 +1,19 @@
+//! The searches for a short planned makespan. Each takes its seed and its stop rule as arguments.
+
+pub(crate) mod baselines;
+mod breeding;
+mod budget;
+mod lower_tabu;
+mod memetic;
+mod per_thread;
+mod pricing;
+mod tabu_list;
+mod upper_tabu;
+
+pub(crate) use breeding::Problem;
+pub(crate) use budget::{Budget, Spent};
+pub(crate) use lower_tabu::Staffing;
+pub(crate) use memetic::shortest;
+use per_thread::PerThread;
+pub(crate) use pricing::Pricer;
+pub(crate) use upper_tabu::TabuRun;

@@ -1,0 +1,126 @@
+//! Point predictions at the mean part values, carried down the network and cached.
+
+use crate::quality::Forecast;
+use crate::schedule::Jagged;
+use crate::simulate::known_upstream;
+use crate::station::{Station, Time};
+
+/// The cache holds about this many values.
+const CACHE_VALUES: usize = 1 << 17;
+
+/// An operation's prediction follows from its crew's levels and those of its upstream, so a hash
+/// of them is its key. The cache only saves time: its contents never change a result.
+pub(crate) struct Pricer<'a> {
+    station: &'a Station,
+    forecast: &'a Forecast<'a>,
+    keys: Vec<u64>,
+    /// The characteristics last predicted for each operation. Empty without a model.
+    pub values: Jagged<f64>,
+    prices: Vec<Price>,
+    cached_keys: Vec<(u64, Price)>,
+    cached_values: Vec<f64>,
+    stride: usize,
+    levels: Vec<u8>,
+    inputs: Vec<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Price {
+    pub rework: Time,
+    /// Falls as the prediction moves inside tolerance, steeply near a limit.
+    pub strain: f32,
+}
+
+impl<'a> Pricer<'a> {
+    pub fn new(station: &'a Station, forecast: &'a Forecast<'a>) -> Self {
+        let count = station.operations.len();
+        let width = |index: usize| {
+            let inspection =
+                station.operations[index].inspection.as_ref().filter(|_| forecast.covers(index));
+            inspection.map_or(0, |inspection| inspection.characteristics.len())
+        };
+        let stride = (0..count).map(width).max().unwrap_or(0);
+        let slots = CACHE_VALUES.checked_div(stride).unwrap_or(0).next_power_of_two();
+        Self {
+            station,
+            forecast,
+            keys: vec![0; count],
+            values: Jagged::new((0..count).map(|index| vec![0.0; width(index)])),
+            prices: vec![Price::default(); count],
+            cached_keys: vec![(0, Price::default()); slots],
+            cached_values: vec![0.0; slots * stride],
+            stride,
+            levels: Vec::with_capacity(station.workers.len()),
+            inputs: Vec::new(),
+        }
+    }
+
+    /// The price of an operation with this crew. Its upstream must have been priced.
+    #[inline]
+    pub fn price(&mut self, index: usize, crew: &[usize]) -> Price {
+        if self.values[index].is_empty() {
+            return Price::default();
+        }
+        let blend =
+            |key: u64, more: u64| (key ^ more).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29);
+        let mut key = blend(1, index as u64 + 2);
+        let mut members = crew.iter();
+        for need in &self.station.operations[index].needs {
+            key = members.by_ref().take(need.count).fold(key, |key, &worker| {
+                blend(key, self.station.workers[worker].levels[need.skill].into())
+            });
+        }
+        key = self
+            .forecast
+            .upstream_inputs(index)
+            .iter()
+            .fold(key, |key, input| blend(key, self.keys[input.0]))
+            | 1;
+        if key != self.keys[index] {
+            self.keys[index] = key;
+            self.prices[index] = self.look_up(index, crew, key);
+        }
+        debug_assert_eq!(self.predict(index, crew), self.prices[index], "a cached price is stale");
+        self.prices[index]
+    }
+
+    fn look_up(&mut self, index: usize, crew: &[usize], key: u64) -> Price {
+        let slot = (key >> 8) as usize % self.cached_keys.len();
+        let span = slot * self.stride..slot * self.stride + self.values[index].len();
+        if self.cached_keys[slot].0 == key {
+            self.values[index].copy_from_slice(&self.cached_values[span]);
+        } else {
+            self.cached_keys[slot] = (key, self.predict(index, crew));
+            self.cached_values[span].copy_from_slice(&self.values[index]);
+        }
+        self.cached_keys[slot].1
+    }
+
+    fn predict(&mut self, index: usize, crew: &[usize]) -> Price {
+        let station = self.station;
+        let Some(inspection) = &station.operations[index].inspection else {
+            return Price::default();
+        };
+        self.levels.clear();
+        self.levels.extend(station.levels_of(index, crew));
+        self.inputs.clear();
+        self.inputs.extend(inspection.parts.iter().map(|part| part.mean));
+        for (input, &(source, characteristic)) in
+            self.forecast.upstream_inputs(index).iter().enumerate()
+        {
+            let predicted = || {
+                let limits = &station.operations[source].inspection.as_ref()?.characteristics
+                    [characteristic];
+                Some(limits.delivered(self.values[source][characteristic]))
+            };
+            self.inputs
+                .extend(known_upstream(station, self.forecast, index, input).or_else(predicted));
+        }
+        self.forecast.predict(index, &self.levels, 1, &self.inputs, &mut self.values[index]);
+        let excess = inspection.excess(self.values[index].iter().copied());
+        Price {
+            rework: inspection.rework(excess),
+            strain: ((4.0 * excess.min(0.0)).exp() + excess.max(0.0)) as f32,
+        }
+    }
+}

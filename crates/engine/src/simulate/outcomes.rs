@@ -1,0 +1,144 @@
+//! The makespans and start deviations of many executions, and their statistics.
+
+use rayon::prelude::*;
+
+use super::{Execution, RightShift, Scenarios};
+use crate::document::{Bounds, ConfidenceIntervals, HistogramBin, Objective, Risk};
+use crate::schedule::Schedule;
+use crate::station::{Station, Time};
+
+/// The standard normal value that leaves 2.5% above it.
+const Z: f64 = 1.96;
+const BINS: i64 = 40;
+
+/// Never empty.
+pub(crate) struct Outcomes {
+    /// In rising order.
+    makespans: Vec<Time>,
+    deviations: Vec<i64>,
+}
+
+/// Rounds a reported figure to well below its sampling error.
+pub(crate) fn rounded(value: f64) -> f64 {
+    (value * 1e4).round() / 1e4
+}
+
+impl Outcomes {
+    pub fn new(executions: impl IntoIterator<Item = (Time, i64)>) -> Self {
+        let (mut makespans, deviations): (Vec<Time>, _) = executions.into_iter().unzip();
+        makespans.sort_unstable();
+        Self { makespans, deviations }
+    }
+
+    /// Executes a schedule in `count` scenarios, or in fewer batches once `enough` says so.
+    pub fn sample(
+        scenarios: Scenarios,
+        schedule: &Schedule,
+        count: usize,
+        enough: &(dyn Fn() -> bool + Sync),
+    ) -> Self {
+        let shift = RightShift::new(scenarios.station, schedule);
+        let count = if scenarios.is_certain() { 1 } else { count };
+        let rows = scenarios.batch_rows();
+        let batches =
+            (0..count.div_ceil(rows)).into_par_iter().filter(|&number| number == 0 || !enough());
+        let executions = batches.flat_map_iter(|number| {
+            let (batch, mut run, shift) =
+                (scenarios.draw(&schedule.crews, number), Execution::default(), &shift);
+            (0..rows.min(count - number * rows)).map(move |row| {
+                shift.run(&schedule.start, batch.rework(row), &mut run, &mut ());
+                (run.makespan, run.deviation)
+            })
+        });
+        Self::new(executions.collect::<Vec<_>>())
+    }
+
+    pub fn mean_makespan(&self) -> f64 {
+        self.makespans.iter().map(|&time| f64::from(time)).sum::<f64>()
+            / self.makespans.len() as f64
+    }
+
+    pub fn mean_deviation(&self) -> f64 {
+        self.deviations.iter().map(|&time| time as f64).sum::<f64>() / self.deviations.len() as f64
+    }
+
+    /// The least makespan that this share of the executions keeps to.
+    pub fn quantile(&self, share: f64) -> i64 {
+        let rank = (share * self.makespans.len() as f64 - 1e-9).ceil() as usize;
+        self.makespans[rank.clamp(1, self.makespans.len()) - 1].into()
+    }
+
+    pub fn cost(&self, station: &Station, objective: Objective, stability: f64) -> f64 {
+        let makespan = match objective {
+            Objective::Mean => self.mean_makespan(),
+            Objective::P80 => self.quantile(0.8) as f64,
+        };
+        makespan + stability * self.mean_deviation() / station.operations.len() as f64
+    }
+
+    pub fn risk(&self, station: &Station, stability: f64) -> Risk {
+        let share_by = |deadline: Time| {
+            self.makespans.partition_point(|time| *time <= deadline) as f64
+                / self.makespans.len() as f64
+        };
+        Risk {
+            mean: rounded(self.mean_makespan()),
+            p50: self.quantile(0.5),
+            p80: self.quantile(0.8),
+            p90: self.quantile(0.9),
+            mean_start_deviation: rounded(self.mean_deviation()),
+            cost: rounded(self.cost(station, Objective::Mean, stability)),
+            deadline_probability: station.deadline.map(share_by).map(rounded),
+            scenarios: self.makespans.len() as u32,
+        }
+    }
+
+    /// Normal intervals for the means, and intervals between order statistics for the quantiles.
+    pub fn confidence(&self) -> ConfidenceIntervals {
+        let count = self.makespans.len() as f64;
+        let of_mean = |mean: f64, values: &mut dyn Iterator<Item = f64>| {
+            let variance =
+                values.map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0).max(1.0);
+            let half = Z * (variance / count).sqrt();
+            Bounds { lower: rounded(mean - half), upper: rounded(mean + half) }
+        };
+        let of_quantile = |share: f64| {
+            let half = Z * (share * (1.0 - share) / count).sqrt();
+            Bounds {
+                lower: self.quantile(share - half) as f64,
+                upper: self.quantile(share + half) as f64,
+            }
+        };
+        ConfidenceIntervals {
+            mean_makespan: of_mean(
+                self.mean_makespan(),
+                &mut self.makespans.iter().map(|&time| time.into()),
+            ),
+            mean_start_deviation: of_mean(
+                self.mean_deviation(),
+                &mut self.deviations.iter().map(|&time| time as f64),
+            ),
+            p50_makespan: of_quantile(0.5),
+            p80_makespan: of_quantile(0.8),
+            p90_makespan: of_quantile(0.9),
+        }
+    }
+
+    /// Bins of one round width.
+    pub fn histogram(&self) -> Vec<HistogramBin> {
+        let (least, most) = (self.quantile(0.0), self.quantile(1.0));
+        let mut widths = (0..10).flat_map(|power| [1, 2, 5].map(|digit| digit * 10i64.pow(power)));
+        let width = widths.find(|width| (most - least) / width < BINS).unwrap_or(1);
+        let below = |time: i64| {
+            self.makespans.partition_point(|makespan| i64::from(*makespan) < time) as u32
+        };
+        let edges = (least.div_euclid(width)..=most.div_euclid(width)).map(|bin| bin * width);
+        edges
+            .map(|from| HistogramBin {
+                from,
+                to: from + width,
+                count: below(from + width) - below(from),
+            })
+            .collect()
+    }
+}

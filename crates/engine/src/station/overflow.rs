@@ -1,0 +1,51 @@
+//! Keeps every time that a plan or a scenario can reach within range.
+
+use super::clock::LATEST;
+use super::{FAR, Station, Time};
+use crate::fault::Faults;
+
+impl Station {
+    /// Makes sure that no plan or scenario can pass [`FAR`], and gives the time that all work,
+    /// with likely rework, would take one operation after another.
+    pub(crate) fn bound_times(&mut self, faults: &mut Faults) -> i64 {
+        let Self { operations, workers, resources, .. } = self;
+        let absences = workers.iter().filter_map(|worker| Some(worker.absences.last()?.1));
+        let outages = resources.iter().filter_map(|resource| Some(resource.outages.last()?.to));
+        let releases = operations.iter().map(|operation| {
+            operation
+                .release
+                .max(operation.news.pinned_start.unwrap_or(0))
+                .max(operation.news.actual.map_or(0, |actual| actual.1))
+        });
+        let mut total = i64::from(absences.chain(outages).chain(releases).max().unwrap_or(0));
+        for (at, operation) in operations.iter().enumerate() {
+            let lag = operation.links.iter().map(|link| link.lag.abs()).max().unwrap_or(0);
+            total += i64::from(operation.duration) + i64::from(lag);
+            if total > LATEST {
+                let detail = format!(
+                    "with operation {} the durations and lags, added to the latest stated time, pass the limit of {LATEST} units",
+                    operation.id
+                );
+                faults.add("overflow", format!("/operations/{at}"), detail);
+                return total;
+            }
+        }
+        let inspected =
+            operations.iter().filter(|operation| operation.inspection.is_some()).count();
+        let room = (FAR - 1 - total as Time) / inspected.max(1) as Time;
+        for (at, operation) in operations.iter_mut().enumerate() {
+            let Some(inspection) = &mut operation.inspection else { continue };
+            let likely = inspection.rework(1.0);
+            if likely > room {
+                let detail = format!(
+                    "the rework of operation {} could overflow; give it a `max` of at most {room}",
+                    operation.id
+                );
+                faults.add("overflow", format!("/operations/{at}/quality/rework"), detail);
+            }
+            inspection.max = inspection.max.min(room);
+            total += i64::from(likely);
+        }
+        total
+    }
+}

@@ -1,0 +1,122 @@
+//! What the searches ask of a station about one operation's crew, which is a worker for each seat.
+
+use super::{Need, Station, Team, Time, fill_seats};
+use crate::document::Seat;
+use crate::random::Random;
+
+impl Station {
+    /// Puts the distinct calendars of a crew in `set`.
+    pub(crate) fn calendars_of(&self, crew: &[usize], set: &mut Vec<usize>) {
+        set.clear();
+        for &worker in crew {
+            let calendar = self.workers[worker].calendar;
+            if calendar != 0 && !set.contains(&calendar) {
+                set.push(calendar);
+            }
+        }
+    }
+
+    /// The team with the longest stretches among those that hold all of `crew`.
+    pub(crate) fn team_of(&self, operation: usize, crew: &[usize]) -> Option<&Team> {
+        let teams = self.crewings[self.operations[operation].crewing].teams.iter();
+        let holds =
+            |team: &&Team| crew.iter().all(|worker| team.workers.binary_search(worker).is_ok());
+        teams.filter(holds).max_by_key(|team| team.longest)
+    }
+
+    /// Whether a search may give the operation more than one crew, or seat one in more than one way.
+    pub(crate) fn has_choice_of_crew(&self, index: usize) -> bool {
+        let operation = &self.operations[index];
+        let teams = &self.crewings[operation.crewing].teams;
+        let has_spare = teams.len() > 1
+            || teams.iter().any(|team| team.workers.len() > operation.seats().count());
+        operation.news.crew.is_none()
+            && !operation.needs.is_empty()
+            && (has_spare || operation.needs.len() > 1)
+    }
+
+    /// Its fixed crew if it has one, else any valid crew.
+    pub(crate) fn random_crew(&self, index: usize, random: &mut Random) -> Vec<usize> {
+        let operation = &self.operations[index];
+        operation.news.crew.clone().unwrap_or_else(|| {
+            let mut candidates =
+                random.pick(&self.crewings[operation.crewing].teams).workers.clone();
+            random.shuffle(&mut candidates);
+            fill_seats(&operation.needs, &candidates, &self.workers).unwrap_or_default()
+        })
+    }
+
+    /// Whether `worker` may take a seat of `crew` from whoever has it.
+    #[inline]
+    pub(crate) fn may_replace(
+        &self,
+        operation: usize,
+        crew: &mut [usize],
+        seat: usize,
+        worker: usize,
+    ) -> bool {
+        let need = self.operations[operation].seats().nth(seat);
+        if crew.contains(&worker) || !need.is_some_and(|need| self.workers[worker].can_fill(need)) {
+            return false;
+        }
+        let old = std::mem::replace(&mut crew[seat], worker);
+        let has_hours = self.calendars.len() == 1 || self.team_of(operation, crew).is_some();
+        crew[seat] = old;
+        has_hours
+    }
+
+    /// Whether two members of a crew may change seats, and it would make a difference.
+    pub(crate) fn may_swap_seats(
+        &self,
+        operation: usize,
+        crew: &[usize],
+        a: usize,
+        b: usize,
+    ) -> bool {
+        let need = |seat: usize| self.operations[operation].seats().nth(seat);
+        let able = |seat: usize, other: usize| {
+            need(seat).is_some_and(|need| self.workers[crew[other]].can_fill(need))
+        };
+        need(a) != need(b) && able(a, b) && able(b, a)
+    }
+
+    /// `rework`, cut so that an uninterrupted operation still fits a stretch of its crew's hours.
+    #[inline]
+    pub(crate) fn plannable_rework(&self, index: usize, crew: &[usize], rework: Time) -> Time {
+        let operation = &self.operations[index];
+        if !operation.uninterrupted || rework == 0 {
+            return rework;
+        }
+        rework.min(self.team_of(index, crew).map_or(0, |team| team.longest - operation.duration))
+    }
+
+    /// The level in each seat, as the quality model takes it. A crew that has begun may be of
+    /// another size or unqualified; its members then fill the seats in turn, as juniors at worst.
+    pub(crate) fn levels_of<'a>(
+        &'a self,
+        operation: usize,
+        crew: &'a [usize],
+    ) -> impl Iterator<Item = u8> + 'a {
+        let level = move |(seat, need): (usize, Need)| {
+            let worker = crew.get(seat % crew.len().max(1));
+            worker.map_or(1, |&worker| self.workers[worker].levels[need.skill].max(1))
+        };
+        self.operations[operation].seats().enumerate().map(level)
+    }
+
+    /// A crew as documents show it. Members beyond the seats are shown in the last.
+    pub(crate) fn seats_of<'a>(
+        &'a self,
+        index: usize,
+        crew: &'a [usize],
+    ) -> impl Iterator<Item = Seat> + 'a {
+        let operation = &self.operations[index];
+        let needs =
+            operation.seats().map(Some).chain(std::iter::repeat(operation.needs.last().copied()));
+        needs.zip(crew).map(|(need, &worker)| Seat {
+            worker: self.workers[worker].id.clone(),
+            skill: need.map_or_else(String::new, |need| self.skills[need.skill].clone()),
+            level: need.map_or(0, |need| self.workers[worker].levels[need.skill]),
+        })
+    }
+}
