@@ -6,6 +6,7 @@ mod formats;
 mod jobs;
 mod store;
 mod telemetry;
+mod web;
 
 use std::process::ExitCode;
 

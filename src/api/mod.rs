@@ -68,6 +68,7 @@ pub fn router(store: &Store, settings: Settings, metrics: PrometheusHandle) -> R
         .with_state(app.clone())
         // What is merged here needs no key unless its path is under /v1.
         .merge(contract::router(description))
+        .merge(crate::web::router())
         .fallback(async |uri: Uri| Problem::not_found(format!("there is no route {}", uri.path())))
         .method_not_allowed_fallback(async || {
             let detail = "this route does not take that method; see the Allow header";

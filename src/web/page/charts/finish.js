@@ -1,0 +1,145 @@
+// When a plan may finish, and what delays it.
+
+import { percent } from "../words.js";
+import { COLOURS, axis, literal, rule } from "./plot.js";
+
+/** @import { Clock } from "../clock.js" */
+/** @import { Api, Baseline } from "../types" */
+/** @import { Figure } from "./plot.js" */
+
+/**
+ * The histogram of finish times, with P50, P80 and the deadline.
+ * @param {Api["Evaluation"]} report
+ * @param {Clock} clock
+ * @returns {Figure}
+ */
+export function finishSpread(report, clock) {
+  const { histogram, scenarios, deadline } = report;
+  const at = position(clock);
+  /** @type {{text: string, time: number, color: string, dash: "solid" | "dash" | "dot"}[]} */
+  const marks = [
+    { text: "P50", time: report.p50_makespan, color: COLOURS.ink, dash: "dot" },
+    { text: "P80", time: report.p80_makespan, color: COLOURS.ink, dash: "dash" },
+  ];
+  if (deadline != null) {
+    marks.push({ text: "Deadline", time: deadline, color: COLOURS.red, dash: "solid" });
+  }
+  return {
+    data: [
+      {
+        type: "bar",
+        x: histogram.map(({ from, to }) => (at(from) + at(to)) / 2),
+        y: histogram.map((bin) => bin.count / scenarios),
+        width: histogram.map(({ from, to }) => at(to) - at(from)),
+        marker: { color: COLOURS.pale, line: { color: "#fff", width: 1 } },
+        hoverinfo: "text",
+        hovertext: histogram.map(({ from, to, count }) =>
+          literal(`${clock.moment(from)} to ${clock.moment(to)}: ${percent(count / scenarios, 1)}`),
+        ),
+      },
+    ],
+    layout: {
+      margin: { l: 8, r: 16, t: 58, b: 8 },
+      xaxis: finishAxis(clock),
+      yaxis: axis("Share of scenarios", { tickformat: "~%" }),
+      shapes: marks.map(({ time, color, dash }) =>
+        rule("x", at(time), { color, dash, width: 1.5 }),
+      ),
+      // Each label has a height of its own, since the marks may coincide.
+      annotations: marks.map(({ text, time, color }, index) => ({
+        text: `<b>${text}</b> ${clock.moment(time)}`,
+        x: at(time),
+        y: 1,
+        yref: "paper",
+        yanchor: "bottom",
+        yshift: index * 17,
+        showarrow: false,
+        font: { color },
+      })),
+    },
+  };
+}
+
+/**
+ * For each plan, the chance of having finished by each time.
+ * @param {{name: string, report: Api["Evaluation"], clock: Clock}[]} plans
+ * @param {Clock} shown The clock of the axis.
+ * @returns {Figure}
+ */
+export function finishChances(plans, shown) {
+  const data = plans.map(({ name, report: { histogram, scenarios }, clock }, index) => {
+    let finished = 0;
+    const points = [
+      { time: histogram[0]?.from ?? 0, share: 0 },
+      ...histogram.map((bin) => ({ time: bin.to, share: (finished += bin.count) / scenarios })),
+    ];
+    return /** @type {const} */ ({
+      name: literal(name),
+      x: points.map(({ time }) => position(shown)((time * clock.minutes) / shown.minutes)),
+      y: points.map(({ share }) => share),
+      hovertext: points.map(({ time, share }) =>
+        literal(`${percent(share)} before ${clock.moment(time)}`),
+      ),
+      hoverinfo: "text",
+      mode: "lines",
+      line: { color: index ? COLOURS.amber : COLOURS.blue, dash: index ? "dash" : "solid" },
+    });
+  });
+  const yaxis = axis("Chance of having finished", { tickformat: "~%", range: [0, 1.03] });
+  return { data, layout: { showlegend: true, xaxis: finishAxis(shown), yaxis } };
+}
+
+/**
+ * @param {Api["RiskDriver"][]} drivers
+ * @param {Baseline} baseline
+ * @returns {Figure}
+ */
+export function riskDrivers(drivers, { clock, operations }) {
+  const places = drivers.map((_, index) => index);
+  const titles = drivers.map(({ id }) => operations.get(id)?.title ?? id);
+  const ticktext = titles.map((title) =>
+    literal(title.length > 30 ? `${title.slice(0, 29)}…` : title),
+  );
+  const range = [Math.max(drivers.length, 5) - 0.5, -0.5];
+  return {
+    data: [
+      {
+        type: "bar",
+        orientation: "h",
+        y: places,
+        x: drivers.map((driver) => driver.makespan_added * clock.minutes),
+        width: 0.6,
+        marker: { color: COLOURS.amber },
+        hoverinfo: "text",
+        hovertext: drivers.map((driver, index) =>
+          [
+            titles[index] ?? "",
+            `Adds ${clock.length(driver.makespan_added)}`,
+            `Reworked in ${percent(driver.rework_probability)} of scenarios`,
+          ]
+            .map(literal)
+            .join("<br>"),
+        ),
+      },
+    ],
+    layout: {
+      xaxis: axis("Minutes added to the mean finish"),
+      yaxis: axis("", { tickvals: places, ticktext, range, showgrid: false, ticksuffix: " " }),
+    },
+  };
+}
+
+/**
+ * @param {Clock} clock
+ * @returns {(time: number) => number}
+ */
+function position(clock) {
+  return (time) => (clock.dated ? clock.wall(time) : clock.hours(time));
+}
+
+/** @param {Clock} clock */
+function finishAxis(clock) {
+  return clock.dated
+    ? axis(`Finish (${clock.zone})`, { type: "date", tickformat: "%H:%M<br>%a %-d %b" })
+    : axis("Finish, hours after the start");
+}

@@ -1,0 +1,68 @@
+// Maps time to pixels, with nights and weekends drawn narrow if that is wanted.
+
+import { firstAfter } from "./rows.js";
+
+/** @import { Span } from "../types" */
+
+/** The width of folded time, as a share of its true width. */
+const FOLDED = 0.06;
+
+export class Scale {
+  /** Each folded span, with the folded time before it. */
+  #folds;
+  /** The same spans, in the lengths that they are drawn with. */
+  #drawn;
+  #length;
+  width = 1;
+
+  /**
+   * @param {number} horizon
+   * @param {Span[]} folds
+   */
+  constructor(horizon, folds) {
+    let saved = 0;
+    this.horizon = horizon;
+    this.#folds = folds;
+    this.#drawn = folds.map(({ from, to }) => {
+      const start = from - saved;
+      saved += (to - from) * (1 - FOLDED);
+      return { from: start, to: to - saved };
+    });
+    this.#length = convert(horizon, this.#folds, this.#drawn);
+  }
+
+  /** The pixels in a unit of time that is not folded. */
+  get density() {
+    return this.width / this.#length;
+  }
+
+  /** @param {number} time */
+  x(time) {
+    return convert(time, this.#folds, this.#drawn) * this.density;
+  }
+
+  /** @param {number} x */
+  time(x) {
+    return convert(x / this.density, this.#drawn, this.#folds);
+  }
+
+  /** @param {number} time */
+  isFolded(time) {
+    return (this.#folds[firstAfter(this.#folds, time)]?.from ?? Infinity) <= time;
+  }
+}
+
+/**
+ * Stretches each of `spans` onto its counterpart, and shifts what lies between them.
+ * @param {number} value
+ * @param {Span[]} spans
+ * @param {Span[]} counterparts
+ */
+function convert(value, spans, counterparts) {
+  const index = firstAfter(spans, value);
+  const [span, other] = [spans[index], counterparts[index]];
+  if (span && other && value >= span.from) {
+    return other.from + ((value - span.from) * (other.to - other.from)) / (span.to - span.from);
+  }
+  return value - (spans[index - 1]?.to ?? 0) + (counterparts[index - 1]?.to ?? 0);
+}

@@ -1,0 +1,158 @@
+// The panel on a selected operation: its times, crew, predicted quality and links.
+
+import { loadEvaluation } from "../baseline.js";
+import { fill, h } from "../dom.js";
+import { percent } from "../words.js";
+import { button } from "./form.js";
+import { awaited } from "./states.js";
+import { table } from "./table.js";
+import { tolerance } from "./tolerance.js";
+
+/** @import { Api, Baseline, Child, Operation } from "../types" */
+
+const LINK_TYPES = { FS: "", SS: "start to start", FF: "finish to finish", SF: "start to finish" };
+
+/**
+ * @param {Baseline} baseline
+ * @param {AbortSignal} signal
+ * @param {(id: string | undefined) => void} select
+ */
+export function operationPanel(baseline, signal, select) {
+  const attributes = { class: "card panel", "aria-label": "Selected operation", tabindex: 0 };
+  const element = h("aside", attributes);
+  element.addEventListener("keydown", (event) => event.key === "Escape" && select(undefined));
+  /** @type {Promise<Api["Evaluation"]> | undefined} */
+  let report;
+
+  /** @param {Operation} operation */
+  async function reasons(operation) {
+    const { operations } = await (report ??= loadEvaluation(baseline.plan, signal));
+    const outlook = operations.find(({ id }) => id === operation.id);
+    return outlook && whyThisCrew(baseline, operation, outlook);
+  }
+
+  /** @param {Operation | undefined} operation */
+  function show(operation) {
+    element.hidden = !operation;
+    if (!operation) return fill(element);
+    const { planned, stated } = operation;
+    const isPredicted = Object.keys(planned.predicted ?? {}).length > 0;
+    const why = isPredicted
+      ? awaited(reasons(operation), "Simulating…")
+      : h("p", {}, "No quality is predicted here, so any free and qualified crew does as well.");
+    const tags = [planned.status, planned.critical && "critical"].filter(Boolean);
+    const close = button("×", () => select(undefined), { "aria-label": "Close" });
+    fill(
+      element,
+      h("header", {}, h("h2", {}, operation.title), close),
+      tags.map((tag) => h("span", { class: `badge ${tag}` }, tag)),
+      times(baseline, operation),
+      section("Crew", crew(baseline, operation)),
+      section("Why this crew", planned.crew.length > 0 && !planned.status ? [why] : []),
+      section(
+        planned.status ? "Measured or predicted, against tolerance" : "Predicted against tolerance",
+        (stated.quality?.characteristics ?? []).map((each) => tolerance(each, planned)),
+      ),
+      section("Comes after", links(baseline, operation.predecessors, select)),
+      section("Comes before", links(baseline, operation.successors, select)),
+    );
+  }
+  return { element, show };
+}
+
+/**
+ * @param {string} title
+ * @param {Child[]} content
+ */
+function section(title, content) {
+  return content.length > 0 && h("section", {}, h("h3", {}, title), content);
+}
+
+/**
+ * @param {Child} term
+ * @param {Child} value
+ */
+function line(term, value) {
+  return h("div", { class: "line" }, h("span", {}, term), h("span", {}, value));
+}
+
+/**
+ * @param {Baseline} baseline
+ * @param {Operation} operation
+ */
+function times({ clock, station }, { planned, stated }) {
+  const resources = Object.entries(stated.resources ?? {}).map(([id, units]) => {
+    const name = station.resources?.find((resource) => resource.id === id)?.name || id;
+    return units === 1 ? name : `${units} × ${name}`;
+  });
+  return h(
+    "section",
+    {},
+    line("Start", clock.moment(planned.start)),
+    line("End", clock.moment(planned.end)),
+    line("Work", clock.length(stated.duration)),
+    planned.rework > 0 && line("Planned rework", clock.length(planned.rework)),
+    line("Buffer", planned.buffer ? clock.length(planned.buffer) : "None"),
+    resources.length > 0 && line("Holds", resources.join(", ")),
+  );
+}
+
+/**
+ * @param {Baseline} baseline
+ * @param {Operation} operation
+ */
+function crew({ workerName }, { planned }) {
+  return planned.crew.map(({ worker, skill, level }) =>
+    line(h("b", {}, workerName(worker)), `${skill}, level ${level}`),
+  );
+}
+
+/**
+ * @param {Baseline} baseline
+ * @param {Operation} operation
+ * @param {Api["OperationOutlook"]} outlook
+ */
+function whyThisCrew({ clock, plan }, { planned }, outlook) {
+  const { better_crew: better, weaker_crew: weaker, mean_rework, criticality } = outlook;
+  const crew_levels = planned.crew.map((seat) => seat.level ?? 0);
+  const crews = [
+    better && { name: "Stronger", ...better },
+    { name: "Planned", crew_levels, ...outlook },
+    weaker && { name: "Weaker", ...weaker },
+  ].filter((each) => each != null);
+  /** @param {number} units */
+  const matters = (units) => units * clock.minutes >= 1;
+  const saved = better ? mean_rework - better.mean_rework : 0;
+  const added = weaker ? weaker.mean_rework - mean_rework : 0;
+  const sentences = [
+    ["static", "static_random"].includes(plan.method) && "This method draws its crews at random.",
+    !better && "The station has no higher level for it.",
+    better && matters(saved) && `A stronger crew would save ${clock.length(saved)} of rework.`,
+    better && !matters(saved) && "A stronger crew would gain nothing here.",
+    weaker && matters(added) && `A weaker one would add ${clock.length(added)} of rework.`,
+    weaker && !matters(added) && "A weaker one would do as well.",
+    `It sets the finish in ${percent(criticality)} of scenarios.`,
+  ];
+  return [
+    h("p", {}, sentences.filter(Boolean).join(" ")),
+    table("Rework by crew", crews, [
+      { title: "Crew", cell: ({ name }) => (name === "Planned" ? h("b", {}, name) : name) },
+      { title: "Levels", cell: (each) => each.crew_levels.join(", ") },
+      { title: "Rework", numeric: true, cell: (each) => percent(each.rework_probability) },
+      { title: "Mean", numeric: true, cell: (each) => clock.length(each.mean_rework) },
+    ]),
+  ];
+}
+
+/**
+ * @param {Baseline} baseline
+ * @param {Api["LinkDocument"][]} all
+ * @param {(id: string) => void} select
+ */
+function links({ clock, operations }, all, select) {
+  return all.map(({ id, type = "FS", lag, elapsed }) => {
+    const wait = lag && `${clock.change(lag)}${elapsed ? " on the clock" : ""}`;
+    const other = button(operations.get(id)?.title ?? id, () => select(id), { class: "text" });
+    return line(other, [LINK_TYPES[type], wait].filter(Boolean).join(", "));
+  });
+}

@@ -1,0 +1,131 @@
+// The controls in which one operation's progress is entered.
+
+import { fill, h } from "../dom.js";
+import { field, select } from "./form.js";
+import { timeInput } from "./time-input.js";
+
+/** @import { Api, Baseline, Operation } from "../types" */
+/** @typedef {"" | "finished" | "running" | "pins" | "unpinned"} State The list that it joins. */
+
+export class ProgressEntry {
+  #baseline;
+  #operation;
+  #state;
+  #start;
+  #end;
+  #remaining;
+  /** @type {HTMLSelectElement[]} */
+  #seats = [];
+  /** @type {Map<string, HTMLInputElement>} */
+  #values = new Map();
+  /** @type {HTMLElement | undefined} */
+  #more;
+  #details = h("div", { class: "entry" });
+
+  /**
+   * @param {Baseline} baseline
+   * @param {Operation} operation
+   * @param {() => void} onchange
+   */
+  constructor(baseline, operation, onchange) {
+    const { clock, plan } = baseline;
+    const { id, planned } = operation;
+    this.#baseline = baseline;
+    this.#operation = operation;
+    this.#start = timeInput(clock, "moment", `Start of ${id}`, planned.start);
+    this.#end = timeInput(clock, "moment", `End of ${id}`, planned.end);
+    this.#remaining = timeInput(clock, "length", `Work left of ${id}`);
+    const isPinned = !planned.status && plan.shop_floor?.pins.some((pin) => pin.id === id);
+    const known = planned.status ?? (isPinned && "pinned");
+    /** @type {[State, string][]} */
+    const states = [
+      ["", known ? `Already ${known}` : "Not begun"],
+      ["running", "Running"],
+      ["finished", "Finished"],
+    ];
+    if (!planned.status) states.push(["pins", "Pinned"]);
+    if (isPinned) states.push(["unpinned", "No longer pinned"]);
+    const changed = () => {
+      this.#showDetails();
+      onchange();
+    };
+    this.#state = select(states, "", changed, { "aria-label": `State of ${id}` });
+    this.element = h("div", { class: "entry" }, this.#state, this.#details);
+  }
+
+  get state() {
+    return /** @type {State} */ (this.#state.value);
+  }
+
+  set state(state) {
+    this.#state.value = state;
+    this.#showDetails();
+  }
+
+  /** Whether all that was typed can be read, even while a filter hides it. */
+  isValid() {
+    return [...this.element.querySelectorAll("input")].every((input) => input.validity.valid);
+  }
+
+  /** @returns {Api["FinishedOperation"] & Api["RunningOperation"] & Api["Pin"]} */
+  read() {
+    const { id, planned } = this.#operation;
+    const { state } = this;
+    if (state === "unpinned") return { id };
+    const named = this.#seats.some((seat) => seat.value);
+    const crew = this.#seats.map(
+      (seat, index) => seat.value || (planned.crew[index]?.worker ?? ""),
+    );
+    const common = { id, start: this.#start.read(), crew: named ? crew : undefined };
+    if (state === "pins") return common;
+    const typed = [...this.#values].filter(([, input]) => input.value !== "");
+    const values = Object.fromEntries(typed.map(([name, input]) => [name, input.valueAsNumber]));
+    return state === "finished"
+      ? { ...common, values, end: this.#end.read() }
+      : { ...common, values, remaining: this.#remaining.read() };
+  }
+
+  #showDetails() {
+    const { state } = this;
+    if (state === "" || state === "unpinned") return fill(this.#details);
+    this.#more ??= this.#crewAndValues();
+    this.#more.classList.toggle("crew-only", state === "pins");
+    fill(
+      this.#details,
+      h("span", {}, state === "pins" ? "to " : "from ", this.#start.element),
+      state === "finished" && h("span", {}, "to ", this.#end.element),
+      state === "running" && h("span", {}, "work left ", this.#remaining.element),
+      this.#more,
+    );
+  }
+
+  /** Its fields are made when it is opened: a large station would otherwise have thousands. */
+  #crewAndValues() {
+    const { station, workerName } = this.#baseline;
+    const { planned, stated } = this.#operation;
+    const measured = [...(stated.quality?.characteristics ?? []), ...(stated.quality?.parts ?? [])];
+    const title = [
+      "Crew",
+      measured.length > 0 && h("span", { class: "value" }, " and measurements"),
+    ];
+    const hidden = planned.crew.length + measured.length === 0;
+    const more = h("details", { hidden }, h("summary", {}, title));
+    const build = () => {
+      /** @type {[string, string][]} */
+      const workers = (station.workers ?? []).map(({ id }) => [id, workerName(id)]);
+      const seats = planned.crew.map(({ worker, skill }) => {
+        const seat = select([["", `As planned: ${workerName(worker)}`], ...workers]);
+        this.#seats.push(seat);
+        return field(skill, seat);
+      });
+      const values = measured.map(({ name, unit }) => {
+        const input = h("input", { type: "number", step: "any" });
+        this.#values.set(name, input);
+        return h("div", { class: "value" }, field(unit ? `${name} (${unit})` : name, input));
+      });
+      more.append(h("div", { class: "fields" }, seats, values));
+    };
+    more.addEventListener("toggle", build, { once: true });
+    return more;
+  }
+}

@@ -1,0 +1,75 @@
+// The API's types come from openapi/openapi.json, so the checker holds the page to the contract.
+import type { components } from "#openapi";
+import type { Clock } from "./clock.js";
+
+export type Api = components["schemas"];
+
+export type Child = Node | string | number | false | null | undefined | Child[];
+
+/** What a view is given. `signal` fires when the reader leaves it. */
+export interface Visit {
+  query: URLSearchParams;
+  signal: AbortSignal;
+}
+
+export interface StationVisit extends Visit {
+  project: Api["Project"];
+}
+
+export interface PlanVisit extends StationVisit {
+  baseline: Baseline;
+  plans: Api["ResultSummary"][];
+}
+
+/** A plan, joined with the revision of the station that it was made for. */
+export interface Baseline {
+  plan: Api["StoredPlan"];
+  station: Api["Project"];
+  clock: Clock;
+  /** In the order of their planned starts. */
+  operations: Map<string, Operation>;
+  workerName(id: string): string;
+}
+
+export interface Operation {
+  id: string;
+  /** The id and the name. */
+  title: string;
+  planned: Api["PlannedOperation"];
+  stated: Api["OperationDocument"];
+  predecessors: Api["LinkDocument"][];
+  /** Here a link's `id` is the successor's. */
+  successors: Api["LinkDocument"][];
+}
+
+/** A half-open span of time. */
+export type Span = Api["Interval"];
+
+/** A line of the Gantt chart. */
+export interface Row {
+  label: string;
+  note: string;
+  /** It belongs to the row above, as the further lanes of a resource do. */
+  continues?: boolean;
+  /** In order, and not overlapping. */
+  bars: Bar[];
+  /** The times outside a worker's own shifts. */
+  closed?: Span[];
+  /** Absences or outages. */
+  away?: (Span & { label: string })[];
+}
+
+export interface Bar {
+  operation: Operation;
+  label: string;
+  /** The stretches in which it advances. It pauses between them. */
+  pieces: Span[];
+  bufferEnd: number;
+}
+
+/** A moment that is flagged across the Gantt chart. */
+export interface Mark {
+  kind: "now" | "p80" | "deadline";
+  label: string;
+  time: number;
+}

@@ -1,0 +1,117 @@
+// Starts a plan, shows its search, and lists the plans so far.
+
+import { address, go, planAddress } from "../address.js";
+import { get, list, newest, send } from "../api.js";
+import { Clock } from "../clock.js";
+import { h } from "../dom.js";
+import { field, form, numberInput, select } from "../parts/form.js";
+import { resumeJob, watchJob } from "../parts/job.js";
+import { card, heading } from "../parts/layout.js";
+import { table } from "../parts/table.js";
+import { METHODS, NONE, planTitle, stored } from "../words.js";
+
+/** @import { Api, StationVisit } from "../types" */
+
+/** @type {Record<string, string>} */
+const ABOUT = {
+  robust: "Finishes soonest once rework is counted.",
+  two_level_tabu: "Shortest at the predicted means.",
+  static: "Shortest if nothing is ever reworked.",
+  static_random: "The static order, with predicted rework.",
+  static_tabu: "The static order, with better crews.",
+};
+
+/** @param {StationVisit} visit */
+export async function plansView({ project, signal }) {
+  const path = `/v1/projects/${project.id}`;
+  const clock = new Clock(project);
+  /** @param {string} plan */
+  const done = (plan) => go(address(project.id, "schedule", { plan }));
+  const running = await resumeJob(project.id, ["plan", "replan"], { signal, clock, done });
+  /** @type {Api["ResultSummary"][]} */
+  const plans = await list(`${path}/plans`, signal);
+  const isUntrained =
+    project.operations.some((operation) => operation.quality) &&
+    !(await newest(`${path}/models`, signal));
+  const train = h("a", { href: address(project.id, "quality") }, "Train one first.");
+  const caution = "This station has no quality model, so a plan will assume no rework. ";
+  return [
+    heading("Plans", "Order, crews and starts for the next aircraft."),
+    isUntrained && h("p", { class: "notice warning" }, caution, train),
+    running,
+    card(
+      "New plan",
+      "",
+      planForm(async (options, outcome) =>
+        watchJob(outcome, await send("POST", `${path}/plans`, options), { signal, clock, done }),
+      ),
+    ),
+    plans.length > 0 && card("Plans so far", "", await history(plans, project, signal)),
+  ];
+}
+
+/** @param {(options: object, outcome: HTMLElement) => Promise<void>} start */
+function planForm(start) {
+  const method = select(Object.entries(METHODS), "robust", adapt);
+  const seconds = numberInput(10, { min: 0.1, step: "any" });
+  const stability = numberInput(1, { min: 0, step: "any" });
+  const seed = numberInput(0, { min: 0 });
+  const objective = select([
+    ["mean", "Expected finish"],
+    ["p80", "80% sure finish (P80)"],
+  ]);
+  const about = h("small");
+  const methodField = field("Method", method);
+  methodField.append(about);
+
+  function adapt() {
+    about.textContent = ABOUT[method.value] ?? "";
+    objective.disabled = stability.disabled = method.value !== "robust";
+  }
+  adapt();
+
+  /** @param {HTMLElement} outcome */
+  function submit(outcome) {
+    const robust = { objective: objective.value, stability: stability.valueAsNumber };
+    const common = { time_limit_s: seconds.valueAsNumber, seed: seed.valueAsNumber };
+    return start({ method: method.value, ...common, ...(!objective.disabled && robust) }, outcome);
+  }
+  const fields = [
+    methodField,
+    field("Seconds to search", seconds, "You can stop it sooner."),
+    field("Aim at", objective),
+    field("Stability", stability, "Higher buys steadier starts with buffers."),
+    field("Seed", seed),
+  ];
+  return form("Plan", submit, h("div", { class: "fields" }, fields));
+}
+
+/**
+ * @param {Api["ResultSummary"][]} plans
+ * @param {Api["Project"]} project
+ * @param {AbortSignal} signal
+ */
+async function history(plans, project, signal) {
+  // Each revision may have a start and a unit of its own.
+  const clocks = new Map([[project.revision, new Clock(project)]]);
+  for (const { revision } of plans) {
+    if (clocks.has(revision)) continue;
+    const path = `/v1/projects/${project.id}?revision=${revision}`;
+    clocks.set(revision, new Clock(await get(path, signal)));
+  }
+  /** @type {(title: string, key: "makespan" | "mean_makespan" | "p80_makespan") => import("../parts/table.js").Column<Api["ResultSummary"]>} */
+  const finish = (title, key) => ({
+    title,
+    rank: (plan) => clocks.get(plan.revision)?.wall(plan[key] ?? 0) ?? 0,
+    cell: (plan) => clocks.get(plan.revision)?.moment(plan[key] ?? 0),
+  });
+  return table("Plans", plans, [
+    { title: "Plan", cell: (p) => h("a", { href: planAddress(p, "schedule") }, planTitle(p)) },
+    { title: "Made", cell: (plan) => stored(plan.created_at) },
+    finish("Planned finish", "makespan"),
+    finish("Expected", "mean_makespan"),
+    finish("80% sure by", "p80_makespan"),
+    { title: "Revision", numeric: true, cell: (plan) => plan.revision },
+    { title: "Warnings", numeric: true, cell: (plan) => plan.warning_count || NONE },
+  ]);
+}

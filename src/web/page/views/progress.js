@@ -1,0 +1,204 @@
+// Takes what has happened on the shop floor, and plans the rest again.
+
+import { address, go } from "../address.js";
+import { Problem, send } from "../api.js";
+import { crewNames } from "../baseline.js";
+import { fill, h } from "../dom.js";
+import { button, field, form, numberInput, select } from "../parts/form.js";
+import { watchJob } from "../parts/job.js";
+import { card, columns, planHeading } from "../parts/layout.js";
+import { ProgressEntry } from "../parts/progress-entry.js";
+import { table } from "../parts/table.js";
+import { timeInput } from "../parts/time-input.js";
+import { count, titled } from "../words.js";
+
+/** @import { Clock } from "../clock.js" */
+/** @import { Api, Baseline, Operation, PlanVisit } from "../types" */
+
+/** @param {PlanVisit} visit */
+export function progressView(visit) {
+  const { baseline, signal } = visit;
+  const { plan, station, clock } = baseline;
+  const now = timeInput(clock, "moment", "Time now", plan.shop_floor?.now ?? 0);
+  now.element.required = true;
+  const serial = h("input");
+  const seconds = numberInput(5, { min: 0.1, step: "any" });
+  const operations = operationList(baseline);
+  const absences = gapList(clock, "Worker", "Add an absence", station.workers);
+  const outages = gapList(clock, "Resource", "Add an outage", station.resources);
+
+  /** @param {HTMLElement} outcome */
+  async function submit(outcome) {
+    /** @type {Api["ReplanRequest"]} */
+    const news = {
+      now: now.read(),
+      ...operations.read(),
+      absences: absences.read().map(({ id, from, to }) => ({ worker: id, from, to })),
+      outages: outages.read().map(({ id, ...gap }) => ({ resource: id, ...gap })),
+      serial: serial.value.trim() || undefined,
+      time_limit_s: seconds.valueAsNumber,
+    };
+    /** @param {string} id */
+    const done = (id) => go(address(station.id, "schedule", { plan: id }));
+    try {
+      const job = await send("POST", `/v1/plans/${plan.id}/replans`, news);
+      await watchJob(outcome, job, { signal, clock, done });
+    } catch (error) {
+      if (error instanceof Problem) error.faults.forEach((fault) => rename(fault, news));
+      throw error;
+    }
+  }
+
+  const asPlanned = button("Mark all as planned up to now", () => {
+    if (now.element.reportValidity()) operations.markUpTo(now.read() ?? 0);
+  });
+  const zone = clock.dated ? `In ${clock.zone}.` : "Hours and minutes after the start.";
+  const fields = [
+    field("Time now", now.element, zone),
+    field("Serial", serial, "With one, measurements also join the history."),
+    field("Seconds to search", seconds),
+  ];
+  const entry = form(
+    "Replan",
+    submit,
+    card("Where the station stands", "", h("div", { class: "fields" }, fields)),
+    card("Operations", "Correct what went otherwise than planned.", operations.element(asPlanned)),
+    columns(
+      Boolean(station.workers?.length) && card("New absences", "", absences.element),
+      Boolean(station.resources?.length) && card("New outages", "", outages.element),
+    ),
+  );
+  return [planHeading("Progress", "progress", visit), entry];
+}
+
+/**
+ * A fault's place is a pointer into the request, which the reader never saw. This puts it in the
+ * reader's terms: "/finished/3/end" becomes "A10, end".
+ * @param {Api["Fault"]} fault
+ * @param {Api["ReplanRequest"]} news
+ */
+function rename(fault, news) {
+  const [, list, index, ...rest] = fault.pointer?.split("/") ?? [];
+  const sent = Object.entries(news).find(([key]) => key === list)?.[1];
+  const item = Array.isArray(sent) ? sent[Number(index)] : undefined;
+  const name = item && ("id" in item ? item.id : "worker" in item ? item.worker : item.resource);
+  fault.pointer = [name ?? list, ...rest].join(", ");
+}
+
+/** @param {Baseline} baseline */
+function operationList(baseline) {
+  const { clock, operations } = baseline;
+  /** @type {Map<string, ProgressEntry>} */
+  const entries = new Map();
+  const holder = h("div");
+  const tally = h("span", { class: "hint", role: "status" });
+  const label = { placeholder: "Operation or worker", "aria-label": "Filter" };
+  const search = h("input", { type: "search", ...label, oninput: show });
+  search.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+
+  /** @param {Operation} operation */
+  function entryOf(operation) {
+    const entry = entries.get(operation.id) ?? new ProgressEntry(baseline, operation, recount);
+    entries.set(operation.id, entry);
+    return entry;
+  }
+
+  /** @param {import("../parts/progress-entry.js").State[]} states */
+  const inState = (...states) => [...entries.values()].filter((e) => states.includes(e.state));
+
+  function recount() {
+    const [finished, running] = [inState("finished").length, inState("running").length];
+    fill(tally, `To report: ${count(finished)} finished, ${count(running)} running`);
+  }
+
+  function show() {
+    const find = search.value.trim().toLowerCase();
+    /** @param {Operation} operation */
+    const isOld = ({ planned }) => Number(planned.status === "finished");
+    const found = [...operations.values()]
+      .filter((each) => `${each.title} ${crewNames(baseline, each)}`.toLowerCase().includes(find))
+      .sort((a, b) => isOld(a) - isOld(b));
+    /** @param {Operation} operation */
+    const planned = ({ planned: { start, end } }) =>
+      `${clock.moment(start)} to ${clock.moment(end)}`;
+    const list = table(
+      "Progress of operations",
+      found,
+      [
+        {
+          title: "Operation",
+          cell: (each) => [h("b", {}, each.title), h("small", {}, planned(each))],
+        },
+        { title: "What happened", cell: (each) => entryOf(each).element },
+      ],
+      25,
+    );
+    fill(holder, found.length > 0 ? list : h("p", {}, "No operation matches."));
+  }
+  show();
+
+  return {
+    /** @param {HTMLElement} shortcut */
+    element: (shortcut) => [h("div", { class: "toolbar" }, shortcut, search, tally), holder],
+
+    /** @param {number} now */
+    markUpTo(now) {
+      for (const operation of operations.values()) {
+        const { start, end, status } = operation.planned;
+        if (status === "finished" || (start >= now && end > now)) continue;
+        const entry = entryOf(operation);
+        if (entry.state === "") entry.state = end <= now ? "finished" : "running";
+      }
+      recount();
+    },
+
+    read() {
+      const unread = [...entries].filter(([, entry]) => !entry.isValid()).map(([id]) => id);
+      if (unread.length > 0) throw new Error(`A value cannot be read in ${unread.join(", ")}.`);
+      return {
+        finished: inState("finished").map((entry) => entry.read()),
+        running: inState("running").map((entry) => entry.read()),
+        pins: inState("pins", "unpinned").map((entry) => entry.read()),
+      };
+    },
+  };
+}
+
+/**
+ * A list of absences or outages.
+ * @param {Clock} clock
+ * @param {"Worker" | "Resource"} kind
+ * @param {string} prompt
+ * @param {{id: string, name?: string | null}[]} subjects
+ */
+function gapList(clock, kind, prompt, subjects = []) {
+  /** @type {Set<() => {id: string, from: number, to: number, units?: number}>} */
+  const readers = new Set();
+  const rows = h("div", { class: "stack" });
+
+  function add() {
+    const who = select(subjects.map((subject) => [subject.id, titled(subject)]));
+    const [from, to] = [timeInput(clock, "moment", "From"), timeInput(clock, "moment", "To")];
+    from.element.required = to.element.required = true;
+    const units = h("input", { type: "number", min: 1, placeholder: "all" });
+    const read = () => ({
+      id: who.value,
+      from: from.read() ?? 0,
+      to: to.read() ?? 0,
+      units: units.value ? units.valueAsNumber : undefined,
+    });
+    const remove = button("Remove", () => {
+      readers.delete(read);
+      row.remove();
+      adder.focus();
+    });
+    const times = [field("From", from.element), field("To", to.element)];
+    const fields = [field(kind, who), times, kind === "Resource" && field("Units", units)];
+    const row = h("div", { class: "entry gap" }, fields, remove);
+    readers.add(read);
+    rows.append(row);
+    who.focus();
+  }
+  const adder = button(prompt, add);
+  return { element: [rows, h("div", {}, adder)], read: () => [...readers].map((read) => read()) };
+}

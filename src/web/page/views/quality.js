@@ -1,0 +1,159 @@
+// Trains the quality model, and shows how well it predicts.
+
+import { address, go, remember } from "../address.js";
+import { get, newest, send } from "../api.js";
+import { levelEffect, predictedAgainstMeasured } from "../charts/model.js";
+import { chart } from "../charts/plot.js";
+import { fill, h } from "../dom.js";
+import { action, button, linkButton, select } from "../parts/form.js";
+import { resumeJob, watchJob } from "../parts/job.js";
+import { card, columns, figures, heading } from "../parts/layout.js";
+import { empty, warnings } from "../parts/states.js";
+import { column, gauge, table } from "../parts/table.js";
+import { count, counted, decimal, percent, stored, titled } from "../words.js";
+
+/** @import { Api, StationVisit } from "../types" */
+/**
+ * One characteristic of one operation.
+ * @typedef {Api["CharacteristicReport"] & {operation: string, title: string, label: string}} Output
+ */
+
+/** @param {StationVisit} visit */
+export async function qualityView(visit) {
+  const { project, signal } = visit;
+  const path = `/v1/projects/${project.id}`;
+  const watcher = { signal, done: () => go() };
+  // The job is asked for first, so that one that ends in between shows as its model.
+  const running = await resumeJob(project.id, ["model"], watcher);
+  const latest = await newest(`${path}/models`, signal);
+  /** @type {Api["HistorySummary"]} */
+  const history = await get(`${path}/quality-records/summary`, signal);
+  const outcome = h("div", { class: "stack" }, running);
+  const train = action(latest ? "Train again" : "Train", outcome, async () =>
+    watchJob(outcome, await send("POST", `${path}/models`, {}), watcher),
+  );
+
+  if (!latest && history.records === 0) {
+    const advice = "Rework is predicted from past serials. Without them, plans assume none.";
+    const add = linkButton("Add a history file", address(project.id, "data"));
+    return empty("h1", "No quality history yet", advice, add);
+  }
+  if (!latest) {
+    train.classList.add("primary");
+    const advice = `There are ${counted(history.records, "record")} to learn from.`;
+    return [empty("h1", "No model yet", advice, train), outcome];
+  }
+  /** @type {Api["StoredModel"]} */
+  const model = await get(`/v1/models/${latest.id}`, signal);
+  const lead = `Model ${model.version}, trained ${stored(model.created_at)}. Every figure is from records that the fit had not seen.`;
+  const next = linkButton("Go on to planning", address(project.id, "plans"));
+  return [
+    heading("Quality", lead, train, next),
+    outcome,
+    figures(
+      [
+        "Accuracy",
+        percent(model.accuracy, 1),
+        `Guessing the mean scores ${percent(model.baseline_accuracy, 1)}`,
+      ],
+      ["R²", decimal(model.r2), "The share of variation explained"],
+      ["Operations modelled", count(model.operations.length)],
+      ["Learnt from", counted(model.serials, "serial"), counted(model.rows, "record")],
+    ),
+    warnings(model.warnings, model.operations.length === 0),
+    model.operations.length > 0 && report(outputsOf(model, project), visit),
+  ];
+}
+
+/**
+ * @param {Api["ModelReport"]} model
+ * @param {Api["Project"]} project
+ * @returns {Output[]}
+ */
+function outputsOf(model, project) {
+  const documents = new Map(project.operations.map((operation) => [operation.id, operation]));
+  return model.operations.flatMap(({ id, characteristics }) => {
+    const stated = documents.get(id) ?? { id, quality: null };
+    return characteristics.map((each) => {
+      const unit = stated.quality?.characteristics.find(({ name }) => name === each.name)?.unit;
+      const label = unit ? `${each.name} (${unit})` : each.name;
+      return { ...each, operation: id, title: titled(stated), label };
+    });
+  });
+}
+
+/**
+ * @param {Output[]} outputs
+ * @param {StationVisit} visit
+ */
+function report(outputs, { query, signal }) {
+  const fit = chart("Predicted against measured values", signal);
+  const effect = chart("The characteristic at each level of the crew", signal);
+  const levels = h("div");
+  const picker = select(
+    outputs.map(({ title, name }, index) => [String(index), `${title} · ${name}`]),
+    null,
+    (index) => show(Number(index)),
+    { "aria-label": "Characteristic" },
+  );
+
+  /** @param {number} index */
+  function show(index) {
+    const output = outputs[index];
+    if (!output) return;
+    picker.selectedIndex = index;
+    remember({ operation: output.operation, characteristic: output.name });
+    fit.draw(predictedAgainstMeasured(output, output.label));
+    effect.draw(levelEffect(output, output.label));
+    fill(levels, levelTable(output));
+  }
+
+  /** @param {Output} output */
+  function link(output) {
+    const open = () => {
+      show(outputs.indexOf(output));
+      picker.focus();
+    };
+    return button(output.label, open, { class: "text" });
+  }
+
+  const asked = outputs.findIndex(
+    ({ operation, name }) =>
+      operation === query.get("operation") && name === query.get("characteristic"),
+  );
+  show(Math.max(asked, 0));
+  /** @param {number} value */
+  const share = (value) => percent(value, 1);
+  return [
+    h("div", { class: "toolbar" }, h("h2", {}, "In detail"), picker),
+    columns(
+      card("Predicted against measured", "By the highest level in the crew.", fit.element),
+      card("Effect of the crew's level", "With parts at their means.", effect.element, levels),
+    ),
+    card(
+      "Accuracy per operation",
+      "Accuracy is 1 − mean error ÷ tolerance width. It flatters, so read it beside a guess.",
+      table("Accuracy per operation", outputs, [
+        { title: "Operation", cell: (output) => output.title },
+        { title: "Characteristic", cell: link },
+        column("Records", "rows", count),
+        column("Accuracy", "accuracy", share),
+        column("Guess", "baseline_accuracy", share),
+        column("RMSE", "rmse", decimal),
+        column("RMSE of a guess", "baseline_rmse", decimal),
+        { title: "R²", rank: ({ r2 }) => r2 ?? 0, cell: ({ r2 }) => gauge(r2 ?? 0, decimal(r2)) },
+      ]),
+    ),
+  ];
+}
+
+/** @param {Output} output */
+function levelTable({ by_level }) {
+  if (by_level.length === 0) return h("p", { class: "hint" }, "Its records name no crew.");
+  return table("By level", by_level, [
+    { title: "Level", cell: (each) => each.level },
+    { title: "Records", numeric: true, cell: (each) => count(each.rows) },
+    { title: "Out of tolerance", numeric: true, cell: (each) => percent(each.out_of_tolerance) },
+    { title: "Accuracy", numeric: true, cell: (each) => percent(each.accuracy, 1) },
+  ]);
+}

@@ -1,0 +1,195 @@
+// The plan as a Gantt chart, with its main figures and the selected operation.
+
+import { planAddress, remember } from "../address.js";
+import { download } from "../api.js";
+import { crewNames } from "../baseline.js";
+import { fill, h } from "../dom.js";
+import { Gantt } from "../gantt/chart.js";
+import { legend } from "../gantt/legend.js";
+import { GROUPINGS, arrange, closedTimes } from "../gantt/rows.js";
+import { changesTable } from "../parts/changes.js";
+import { action, button, checkbox, segments, ticked } from "../parts/form.js";
+import { figures, planHeading } from "../parts/layout.js";
+import { operationPanel } from "../parts/operation.js";
+import { empty, warnings } from "../parts/states.js";
+import { count, counted, percent } from "../words.js";
+
+/** @import { Filter } from "../gantt/rows.js" */
+/** @import { Api, Baseline, Mark, Operation, PlanVisit } from "../types" */
+
+/** @param {PlanVisit} visit */
+export function scheduleView(visit) {
+  const { baseline } = visit;
+  const refusal = h("div", { class: "stack" });
+  const downloads = Object.entries({ xlsx: "Excel", csv: "CSV", xml: "MS Project" }).map(
+    ([format, label]) => {
+      const { plan, station } = baseline;
+      const name = `${station.name} plan ${plan.version}.${format}`;
+      const path = `/v1/plans/${plan.id}/export?format=${format}`;
+      return action(label, refusal, () => download(path, name));
+    },
+  );
+  return h(
+    "div",
+    { class: "schedule stack" },
+    planHeading("Schedule", "schedule", visit, h("span", { class: "hint" }, "Download"), downloads),
+    refusal,
+    headline(baseline),
+    warnings(baseline.plan.warnings),
+    replanNotice(baseline),
+    board(visit),
+  );
+}
+
+/** @param {Baseline} baseline */
+function headline({ plan, clock, operations }) {
+  const { risk, makespan, deadline, lower_bound } = plan;
+  const critical = plan.operations.filter((each) => each.critical).length;
+  const reworked = plan.operations.filter((each) => each.rework > 0);
+  const rework = reworked.reduce((sum, each) => sum + each.rework, 0);
+  const bound = plan.optimal ? "Proven shortest" : `No plan beats ${clock.moment(lower_bound)}`;
+  return figures(
+    ["Planned finish", clock.moment(makespan), bound],
+    ["Expected finish", clock.moment(risk.mean), `Mean of ${counted(risk.scenarios, "scenario")}`],
+    ["80% sure by", clock.moment(risk.p80), `90% sure by ${clock.moment(risk.p90)}`],
+    deadline != null && ["On time", percent(risk.deadline_probability), clock.moment(deadline)],
+    [
+      "Planned rework",
+      rework > 0 ? clock.length(rework) : "None",
+      rework > 0 ? `In ${counted(reworked.length, "operation")}` : undefined,
+    ],
+    ["Operations", count(operations.size), `${count(critical)} critical`],
+  );
+}
+
+/** @param {Baseline} baseline */
+function replanNotice(baseline) {
+  const { plan } = baseline;
+  if (!plan.changes) return null;
+  if (plan.changes.length === 0) {
+    return h("p", { class: "notice" }, "The replan changed no operation that had not begun.");
+  }
+  const href = planAddress(plan, "compare", { with: plan.plan_id });
+  return h(
+    "details",
+    { class: "notice" },
+    h("summary", {}, `The replan changed ${counted(plan.changes.length, "operation")}`),
+    changesTable(baseline, plan.changes),
+    h("a", { href }, "Compare with the plan before"),
+  );
+}
+
+/**
+ * The chart with its controls, whose state is kept in the address.
+ * @param {PlanVisit} visit
+ */
+function board({ baseline, query, signal }) {
+  const { plan, station, operations } = baseline;
+  const marks = marksOf(plan);
+  const horizon = Math.max(plan.makespan, 1, ...marks.map((mark) => mark.time)) * 1.06;
+  const gantt = new Gantt({ baseline, marks, horizon, signal, onselect: describe });
+  const panel = operationPanel(baseline, signal, (id) => {
+    gantt.select(id);
+    gantt.focus();
+    describe(id === undefined ? undefined : operations.get(id));
+  });
+  let grouping = GROUPINGS.find(([by]) => by === query.get("by"))?.[0] ?? "operation";
+  const search = h("input", {
+    type: "search",
+    value: query.get("find"),
+    placeholder: "Operation, worker or resource",
+    "aria-label": "Filter",
+    oninput: update,
+  });
+  const critical = checkbox(query.has("critical"), update);
+  const rework = checkbox(query.has("rework"), update);
+  const folded = checkbox(!query.has("unfolded"), update);
+  const nothing = h("div");
+
+  /** @param {Operation | undefined} operation */
+  function describe(operation) {
+    remember({ operation: operation?.id });
+    panel.show(operation);
+  }
+
+  function update() {
+    const find = search.value.trim();
+    remember({
+      by: grouping === "operation" ? null : grouping,
+      find,
+      critical: critical.checked ? "1" : null,
+      rework: rework.checked ? "1" : null,
+      unfolded: folded.checked ? null : "1",
+    });
+    const filter = filterOf(baseline, find, critical.checked, rework.checked);
+    const rows = arrange(baseline, grouping, filter);
+    const [title, advice] = filter
+      ? ["No operation matches", "Change or clear the filter."]
+      : [`This station has no ${grouping}s`, "They can be added from a file under Data."];
+    fill(nothing, rows.length === 0 && empty("h2", title, advice));
+    gantt.element.hidden = rows.length === 0;
+    gantt.show(rows, folded.checked);
+  }
+
+  const toolbar = h(
+    "div",
+    { class: "toolbar" },
+    segments("Rows", GROUPINGS, grouping, (chosen) => {
+      grouping = chosen;
+      update();
+    }),
+    search,
+    ticked("Critical only", critical),
+    plan.operations.some((each) => each.rework > 0) && ticked("With rework", rework),
+    closedTimes(baseline, station.calendar).length > 0 && ticked("Shorten closed time", folded),
+    h(
+      "div",
+      { class: "actions" },
+      button("−", () => gantt.zoom(-1), { "aria-label": "Zoom out" }),
+      button("+", () => gantt.zoom(1), { "aria-label": "Zoom in" }),
+      button("Fit", () => gantt.zoom(-Infinity)),
+    ),
+  );
+  update();
+  const selected = operations.get(query.get("operation") ?? "");
+  gantt.select(selected?.id);
+  panel.show(selected);
+  const keys = h("p", { class: "hint" }, "Arrow keys select · + and − or Ctrl and the wheel zoom");
+  const foot = h("footer", {}, legend(baseline), keys);
+  const chart = h("div", { class: "card flush" }, toolbar, gantt.element, nothing, foot);
+  return h("div", { class: "board" }, chart, panel.element);
+}
+
+/**
+ * @param {Baseline} baseline
+ * @param {string} find Every word of it must be found.
+ * @param {boolean} critical
+ * @param {boolean} rework
+ * @returns {Filter | undefined}
+ */
+function filterOf(baseline, find, critical, rework) {
+  if (!find && !critical && !rework) return undefined;
+  const words = find.toLowerCase().split(/\s+/);
+  const names = new Map(baseline.station.resources?.map(({ id, name }) => [id, name]));
+  return (operation) => {
+    const { planned, stated, title } = operation;
+    if ((critical && !planned.critical) || (rework && planned.rework === 0)) return false;
+    const resources = Object.keys(stated.resources ?? {}).flatMap((id) => [id, names.get(id)]);
+    const ids = planned.crew.map((seat) => seat.worker);
+    const text = [title, crewNames(baseline, operation), ...ids, ...resources].join(" ");
+    return words.every((word) => text.toLowerCase().includes(word));
+  };
+}
+
+/** @param {Api["Plan"]} plan */
+function marksOf({ shop_floor, risk, makespan, deadline }) {
+  /** @type {Mark[]} */
+  const marks = [];
+  if (shop_floor) marks.push({ kind: "now", label: "Now", time: shop_floor.now });
+  if (risk.p80 > makespan) marks.push({ kind: "p80", label: "P80", time: risk.p80 });
+  // A distant deadline would squeeze the plan into a corner.
+  if (deadline != null && deadline <= 1.5 * risk.p90) {
+    marks.push({ kind: "deadline", label: "Deadline", time: deadline });
+  }
+  return marks.sort((a, b) => a.time - b.time);
+}
