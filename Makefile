@@ -3,7 +3,7 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE := firstpass-$(VERSION)-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
 VENV := .venv
 
-.PHONY: run test lint contract openapi dist release
+.PHONY: run test lint browser contract openapi dist release
 
 ## Builds, starts the service with the demo, and prints its address and a plan. Reads .env.
 run: release
@@ -16,13 +16,21 @@ test:
 	@scripts/install-postgres
 	cargo test --workspace --locked --no-fail-fast
 
-lint: $(VENV)/installed
+lint: $(VENV)/installed node_modules/installed
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets --locked -- -D warnings
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
 	$(VENV)/bin/shellcheck .ci/run scripts/* tests/outside/run
+	npm run --silent lint
+
+## Does the whole job through the planner's page, in headless Chromium.
+browser: node_modules/installed
+	@scripts/install-postgres
+	@scripts/install-chromium
+	cargo build --locked
+	npm test --silent
 
 ## Holds the service to its OpenAPI document with Schemathesis and a generated Python client.
 contract: $(VENV)/installed
@@ -50,4 +58,8 @@ release:
 $(VENV)/installed: .ci/requirements.txt
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
+
+node_modules/installed: package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 	touch $@

@@ -12,5 +12,6 @@ mod installation;
 mod jobs;
 mod limits;
 mod main_job;
+mod page;
 mod projects;
 mod uploads;

@@ -19,9 +19,10 @@ struct File {
 /// Everything in `page/`, and plotly.js, as `build.rs` lists them.
 static FILES: &[File] = include!(concat!(env!("OUT_DIR"), "/page_files.rs"));
 
-/// The hash is that of no text at all: plotly.js adds an empty `<style>` and fills it by script.
-const POLICY: &str = "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self'; \
-    style-src 'self' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='; \
+/// Two allowances are for plotly.js. It adds an empty `<style>` to fill by script, so the hash is
+/// that of no text at all, and it tries an image format with a `data:` address.
+const POLICY: &str = "default-src 'none'; script-src 'self'; connect-src 'self'; \
+    img-src 'self' data:; style-src 'self' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='; \
     base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 pub fn router() -> Router {

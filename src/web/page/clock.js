@@ -99,8 +99,11 @@ export class Clock {
   /** @param {string} text */
   readMoment(text) {
     if (!this.dated) return this.read(text);
-    const time = this.fromWall(Date.parse(`${text}Z`));
-    return Number.isInteger(time) ? time : undefined;
+    const wall = Date.parse(`${text}Z`);
+    if (Number.isNaN(wall)) return undefined;
+    // The clocks skip an hour in spring, and a start may have seconds that a field lacks.
+    const time = Math.ceil(this.fromWall(wall) * this.minutes) / this.minutes;
+    return Number.isInteger(time) && this.writeMoment(time) === text ? time : undefined;
   }
 
   /**

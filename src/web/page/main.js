@@ -49,13 +49,18 @@ async function show(navigation) {
   visit.abort();
   visit = new AbortController();
   const { signal } = visit;
+  // A picker that reloads its view, as that of the plan does, keeps the keyboard.
+  const picker = main.querySelector("select:focus")?.ariaLabel;
   fill(main, loading());
   const content = await route(signal).catch(refusal);
   if (signal.aborted) return;
   fill(main, content);
   const titles = [main.querySelector("h1")?.textContent, stationName.textContent, "firstpass"];
   document.title = titles.filter(Boolean).join(" · ");
-  if (navigation) main.focus({ preventScroll: true });
+  const again = [...main.querySelectorAll("select")].find(
+    (each) => picker && each.ariaLabel === picker,
+  );
+  if (navigation) (again ?? main).focus({ preventScroll: true });
 }
 
 /**

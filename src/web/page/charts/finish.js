@@ -47,7 +47,7 @@ export function finishSpread(report, clock) {
       ),
       // Each label has a height of its own, since the marks may coincide.
       annotations: marks.map(({ text, time, color }, index) => ({
-        text: `<b>${text}</b> ${clock.moment(time)}`,
+        text: `${text} ${clock.moment(time)}`,
         x: at(time),
         y: 1,
         yref: "paper",
@@ -124,7 +124,7 @@ export function riskDrivers(drivers, { clock, operations }) {
     ],
     layout: {
       xaxis: axis("Minutes added to the mean finish"),
-      yaxis: axis("", { tickvals: places, ticktext, range, showgrid: false, ticksuffix: " " }),
+      yaxis: axis("", { tickvals: places, ticktext, range, showgrid: false }),
     },
   };
 }

@@ -18,7 +18,7 @@ export function methodFinishes({ averages, groups }, clock) {
   const series = (name, results, key, marker) => ({
     name,
     x: results.map((result) => clock.hours(result[key])),
-    y: results.map((result) => `${METHODS[result.method]} `),
+    y: results.map((result) => METHODS[result.method]),
     hovertext: results.map((result) => `${name}: ${clock.length(result[key])}`),
     hoverinfo: "text",
     mode: "markers",

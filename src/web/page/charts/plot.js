@@ -49,7 +49,9 @@ export function marker(index) {
  */
 export function axis(title, more) {
   return {
-    title: { text: literal(title), standoff: 10 },
+    title: { text: literal(title), standoff: 10, font: { size: 12 } },
+    ticks: "outside",
+    tickcolor: COLOURS.rule,
     gridcolor: COLOURS.rule,
     zeroline: false,
     automargin: true,

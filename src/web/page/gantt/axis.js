@@ -78,7 +78,7 @@ export function axisLabels({ days, hours }, marks, scale) {
   const hourCells = hours
     .filter(({ x }) => x < scale.width - 36)
     .map(({ x, label }) => place(h("div", { class: "hour" }, label), { left: x }));
-  return [dayCells, hourCells, flags];
+  return [flags, dayCells, hourCells];
 }
 
 /**

@@ -57,7 +57,7 @@ export class Gantt {
     const { baseline, marks, horizon, signal } = setup;
     const closed = closedTimes(baseline, baseline.station.calendar);
     this.#setup = setup;
-    this.#scene = { rows: [], rowHeight: 26, scale: new Scale(horizon, []), closed, marks };
+    this.#scene = { rows: [], rowHeight: 24, scale: new Scale(horizon, []), closed, marks };
     definePatterns();
     fill(this.#corner, baseline.clock.dated ? baseline.clock.zone : "Hours after the start");
     const head = h("div", { class: "head" }, this.#corner, this.#axis);
@@ -86,8 +86,7 @@ export class Gantt {
    */
   show(rows, folded) {
     const scale = new Scale(this.#setup.horizon, folded ? this.#scene.closed : []);
-    const rowHeight = rows.length > 14 ? 26 : 34;
-    this.#scene = { ...this.#scene, rows, rowHeight, scale };
+    this.#scene = { ...this.#scene, rows, scale };
     this.#spots.clear();
     rows.forEach(({ bars }, row) => {
       for (const bar of bars) {
@@ -96,7 +95,8 @@ export class Gantt {
         this.#spots.set(bar.operation.id, spots);
       }
     });
-    place(this.element, { "--row": rowHeight, "--inset": INSET });
+    const letters = rows.reduce((most, row) => Math.max(most, (row.label + row.note).length), 0);
+    place(this.element, { "--longest": 7 * letters + 36, "--inset": INSET });
     this.#layOut();
     this.#scroller.scrollTop = 0;
     this.select(this.#picked?.bar.operation.id);
@@ -264,8 +264,11 @@ export class Gantt {
   }
 
   #resize() {
-    const { rows, rowHeight, scale } = this.#scene;
-    place(this.element, { "--height": rows.length * rowHeight });
+    const { rows, scale } = this.#scene;
+    // A few rows spread out, to be read from across a room.
+    const share = (this.#scroller.clientHeight - this.#corner.offsetHeight) / (rows.length || 1);
+    const rowHeight = (this.#scene.rowHeight = Math.min(Math.max(Math.floor(share), 24), 44));
+    place(this.element, { "--row": rowHeight, "--height": rows.length * rowHeight });
     const room = this.#scroller.clientWidth - this.#corner.offsetWidth - INSET - 1;
     scale.width = Math.max(room, 200) * this.#zoom;
     place(this.element, { "--width": scale.width + INSET });

@@ -50,7 +50,9 @@ export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines)
   /** @param {number} time */
   const x = (time) => Math.min(Math.max(scale.x(time), area.left - 8), area.right + 8);
   /** @type {(span: Span, top: number, height: number) => string} */
-  const band = (span, top, height) => box(x(span.from), x(span.to), top, height);
+  const band = (span, top, height) => box(x(span.from), x(span.to) - 1, top, height);
+  /** @type {typeof band} */
+  const shade = ({ from, to }, top, height) => `M${x(from)} ${top}H${x(to)}v${height}H${x(from)}z`;
 
   /** @type {(text: string, span: Span, middle: number, kind: string) => void} */
   function label(text, span, middle, kind) {
@@ -83,13 +85,14 @@ export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines)
   }
 
   for (const span of closed.filter(isNear)) {
-    paths.closed += band(span, area.top, area.bottom - area.top);
+    paths.closed += shade(span, area.top, area.bottom - area.top);
   }
   for (const line of gridLines)
     paths.grid += `M${Math.round(line) + 0.5} ${area.top}V${area.bottom}`;
   for (const [row, top] of rowsIn({ rows, rowHeight }, area)) {
     if (!row.continues && top > 0) paths.grid += `M${area.left} ${top + 0.5}H${area.right}`;
-    for (const span of row.closed?.filter(isNear) ?? []) paths.closed += band(span, top, rowHeight);
+    for (const span of row.closed?.filter(isNear) ?? [])
+      paths.closed += shade(span, top, rowHeight);
     for (const span of row.away?.filter(isNear) ?? []) {
       paths.away += band(span, top + MARGIN, rowHeight - 2 * MARGIN);
       label(span.label, span, top + rowHeight / 2, "on-away");

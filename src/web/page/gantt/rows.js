@@ -143,16 +143,31 @@ function barMaker(baseline) {
   const { calendar, workers } = baseline.station;
   const calendarOf = new Map(workers?.map((worker) => [worker.id, worker.calendar]));
   return (operation, label) => {
-    const { start, end, crew, buffer = 0, status } = operation.planned;
+    const { start, end, crew, buffer = 0 } = operation.planned;
     let pieces = [{ from: start, to: end }];
+    let after = buffer > 0 ? [{ from: end, to: baseline.plan.makespan }] : [];
     for (const id of new Set([calendar, ...crew.map((seat) => calendarOf.get(seat.worker))])) {
       const closed = closedTimes(baseline, id);
       pieces = pieces.flatMap((piece) => without(piece, closed));
+      after = after.flatMap((piece) => without(piece, closed));
     }
     // Reported work may have been done entirely out of hours.
     if (pieces.length === 0) pieces = [{ from: start, to: end }];
-    return { operation, label, pieces, bufferEnd: status === "finished" ? end : end + buffer };
+    return { operation, label, pieces, bufferEnd: spent(buffer, after) ?? end };
   };
+}
+
+/**
+ * When some working time is used up.
+ * @param {number} work
+ * @param {Span[]} open
+ */
+function spent(work, open) {
+  for (const { from, to } of open) {
+    if (work <= to - from) return from + work;
+    work -= to - from;
+  }
+  return open.at(-1)?.to;
 }
 
 /**

@@ -113,7 +113,13 @@ export function form(label, submit, ...fields) {
     event.preventDefault();
     return attempt(control, outcome, () => submit(outcome));
   };
-  return h("form", { class: "stack", onsubmit }, fields, h("div", {}, control), outcome);
+  return h(
+    "form",
+    { class: "stack", onsubmit },
+    fields,
+    h("div", { class: "submit" }, control),
+    outcome,
+  );
 }
 
 /**

@@ -1,6 +1,6 @@
 // The panel on a selected operation: its times, crew, predicted quality and links.
 
-import { loadEvaluation } from "../baseline.js";
+import { loadEvaluation, workByWorker } from "../baseline.js";
 import { fill, h } from "../dom.js";
 import { percent } from "../words.js";
 import { button } from "./form.js";
@@ -112,7 +112,8 @@ function crew({ workerName }, { planned }) {
  * @param {Operation} operation
  * @param {Api["OperationOutlook"]} outlook
  */
-function whyThisCrew({ clock, plan }, { planned }, outlook) {
+function whyThisCrew(baseline, { planned }, outlook) {
+  const { clock, plan } = baseline;
   const { better_crew: better, weaker_crew: weaker, mean_rework, criticality } = outlook;
   const crew_levels = planned.crew.map((seat) => seat.level ?? 0);
   const crews = [
@@ -128,9 +129,10 @@ function whyThisCrew({ clock, plan }, { planned }, outlook) {
     ["static", "static_random"].includes(plan.method) && "This method draws its crews at random.",
     !better && "The station has no higher level for it.",
     better && matters(saved) && `A stronger crew would save ${clock.length(saved)} of rework.`,
+    matters(saved) && strongerWorkers(baseline, planned),
     better && !matters(saved) && "A stronger crew would gain nothing here.",
-    weaker && matters(added) && `A weaker one would add ${clock.length(added)} of rework.`,
-    weaker && !matters(added) && "A weaker one would do as well.",
+    weaker && matters(added) && `A weaker crew would add ${clock.length(added)} of rework.`,
+    weaker && !matters(added) && "A weaker crew would do as well.",
     `It sets the finish in ${percent(criticality)} of scenarios.`,
   ];
   return [
@@ -142,6 +144,23 @@ function whyThisCrew({ clock, plan }, { planned }, outlook) {
       { title: "Mean", numeric: true, cell: (each) => clock.length(each.mean_rework) },
     ]),
   ];
+}
+
+/**
+ * What keeps the workers of a higher level busy meanwhile, if anything does.
+ * @param {Baseline} baseline
+ * @param {Api["PlannedOperation"]} planned
+ */
+function strongerWorkers(baseline, { crew, start, end }) {
+  const work = workByWorker(baseline);
+  const busy = (baseline.station.workers ?? [])
+    .filter(({ id }) => crew.every((seat) => seat.worker !== id))
+    .filter(({ skills }) => crew.some(({ skill, level = 0 }) => (skills?.[skill] ?? 0) > level))
+    .flatMap(({ id }) => {
+      const other = work.get(id)?.find(({ planned }) => planned.start < end && planned.end > start);
+      return other ? [`${baseline.workerName(id)} is on ${other.id}`] : [];
+    });
+  return busy.length > 0 && `But ${busy.slice(0, 2).join(" and ")} at the time.`;
 }
 
 /**

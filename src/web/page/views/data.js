@@ -116,7 +116,9 @@ function operations(project, history) {
   /** @param {Api["OperationDocument"]} operation */
   const recordsOf = ({ id }) => records.get(id) ?? 0;
   /** @param {string[] | undefined} parts */
-  const listed = (parts) => parts?.join(", ") || NONE;
+  const listed = (parts = []) =>
+    parts.slice(0, 4).join(", ") + (parts.length > 4 ? ` and ${parts.length - 4} more` : "") ||
+    NONE;
   return table("Operations", project.operations, [
     { title: "Operation", cell: titled },
     { title: "Work", rank: (each) => each.duration, cell: (each) => clock.length(each.duration) },

@@ -68,6 +68,7 @@ export function progressView(visit) {
       Boolean(station.resources?.length) && card("New outages", "", outages.element),
     ),
   );
+  entry.classList.add("long");
   return [planHeading("Progress", "progress", visit), entry];
 }
 

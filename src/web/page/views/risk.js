@@ -38,7 +38,11 @@ function headline({ clock, plan }, report) {
     ["Expected finish", clock.moment(mean_makespan), late(mean_makespan)],
     ["Even odds (P50)", clock.moment(p50_makespan), late(p50_makespan)],
     ["80% sure by (P80)", clock.moment(p80_makespan), late(p80_makespan)],
-    deadline != null && ["On time", percent(report.deadline_probability), clock.moment(deadline)],
+    deadline != null && [
+      "On time",
+      percent(report.deadline_probability),
+      `Deadline ${clock.moment(deadline)}`,
+    ],
     isInspected && ["First-pass yield", percent(report.first_pass_yield, 1), "Of inspections"],
     [
       "Start delay",

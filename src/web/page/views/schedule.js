@@ -48,15 +48,25 @@ function headline({ plan, clock, operations }) {
   const reworked = plan.operations.filter((each) => each.rework > 0);
   const rework = reworked.reduce((sum, each) => sum + each.rework, 0);
   const bound = plan.optimal ? "Proven shortest" : `No plan beats ${clock.moment(lower_bound)}`;
+  const unplanned = plan.model_id ? undefined : "Planned without a quality model";
+  const varies = risk.scenarios > 1;
   return figures(
     ["Planned finish", clock.moment(makespan), bound],
-    ["Expected finish", clock.moment(risk.mean), `Mean of ${counted(risk.scenarios, "scenario")}`],
-    ["80% sure by", clock.moment(risk.p80), `90% sure by ${clock.moment(risk.p90)}`],
-    deadline != null && ["On time", percent(risk.deadline_probability), clock.moment(deadline)],
+    varies && [
+      "Expected finish",
+      clock.moment(risk.mean),
+      `Mean of ${counted(risk.scenarios, "scenario")}`,
+    ],
+    varies && ["80% sure by", clock.moment(risk.p80), `90% sure by ${clock.moment(risk.p90)}`],
+    deadline != null && [
+      "On time",
+      percent(risk.deadline_probability),
+      `Deadline ${clock.moment(deadline)}`,
+    ],
     [
       "Planned rework",
       rework > 0 ? clock.length(rework) : "None",
-      rework > 0 ? `In ${counted(reworked.length, "operation")}` : undefined,
+      rework > 0 ? `In ${counted(reworked.length, "operation")}` : unplanned,
     ],
     ["Operations", count(operations.size), `${count(critical)} critical`],
   );
@@ -85,8 +95,11 @@ function replanNotice(baseline) {
  */
 function board({ baseline, query, signal }) {
   const { plan, station, operations } = baseline;
-  const marks = marksOf(plan);
-  const horizon = Math.max(plan.makespan, 1, ...marks.map((mark) => mark.time)) * 1.06;
+  const closed = closedTimes(baseline, station.calendar);
+  const open = closed.reduce((left, { from, to }) => left - (to - from), plan.makespan);
+  // A distant mark would squeeze the plan into a corner. The figures above give it anyway.
+  const marks = marksOf(plan).filter(({ time }) => time <= plan.makespan + 0.2 * open);
+  const horizon = Math.max(plan.makespan, 1, ...marks.map((mark) => mark.time)) + 0.07 * open;
   const gantt = new Gantt({ baseline, marks, horizon, signal, onselect: describe });
   const panel = operationPanel(baseline, signal, (id) => {
     gantt.select(id);
@@ -108,8 +121,8 @@ function board({ baseline, query, signal }) {
 
   /** @param {Operation | undefined} operation */
   function describe(operation) {
-    remember({ operation: operation?.id });
     panel.show(operation);
+    remember({ operation: operation?.id });
   }
 
   function update() {
@@ -141,7 +154,7 @@ function board({ baseline, query, signal }) {
     search,
     ticked("Critical only", critical),
     plan.operations.some((each) => each.rework > 0) && ticked("With rework", rework),
-    closedTimes(baseline, station.calendar).length > 0 && ticked("Shorten closed time", folded),
+    closed.length > 0 && ticked("Shorten closed time", folded),
     h(
       "div",
       { class: "actions" },
@@ -187,9 +200,6 @@ function marksOf({ shop_floor, risk, makespan, deadline }) {
   const marks = [];
   if (shop_floor) marks.push({ kind: "now", label: "Now", time: shop_floor.now });
   if (risk.p80 > makespan) marks.push({ kind: "p80", label: "P80", time: risk.p80 });
-  // A distant deadline would squeeze the plan into a corner.
-  if (deadline != null && deadline <= 1.5 * risk.p90) {
-    marks.push({ kind: "deadline", label: "Deadline", time: deadline });
-  }
+  if (deadline != null) marks.push({ kind: "deadline", label: "Deadline", time: deadline });
   return marks.sort((a, b) => a.time - b.time);
 }
