@@ -45,6 +45,20 @@ fn records_are_merged_listed_counted_and_deleted() {
 }
 
 #[test]
+fn any_text_is_a_serial() {
+    let server = Server::start();
+    let records = format!("{}/quality-records", server.project(&small()));
+    let serials = ["\"', \\N\t铆接", "a\n\\.\nb\r\nc"];
+    // The first upload is of new serials and the second of known ones, which go different ways.
+    for gap in [0.1, 0.2] {
+        let sent = serials
+            .map(|serial| json!({"serial": serial, "operation": "A10", "values": {"gap": gap}}));
+        server.post(&records, &json!(sent)).expect(200);
+        assert_eq!(server.items(&format!("{records}?limit=1")), sent);
+    }
+}
+
+#[test]
 fn a_faulty_upload_or_a_dry_run_stores_nothing() {
     let server = Server::start();
     let records = format!("{}/quality-records", server.project(&small()));

@@ -14,6 +14,12 @@ use uuid::Uuid;
 
 use super::{decode, encode};
 
+/// Rows sent at a time, which bounds the memory that a million take, here and in PostgreSQL.
+const BATCH: usize = 10_000;
+/// The signature of binary COPY with no flags and no extension, and its trailer.
+const COPY_HEAD: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
+const COPY_END: &[u8] = b"\xff\xff";
+
 /// Narrows the history to a serial, an operation, or both.
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -65,29 +71,72 @@ pub struct OperationHistory {
 /// Adds observations, no two of the same serial and operation. A value that is sent again
 /// replaces the old one, and so does a crew. The caller holds the project's lock.
 pub async fn merge(db: &mut PgConnection, project: Uuid, records: &[Observation]) -> Result<()> {
-    // Batches bound the memory that a million rows take, here and in PostgreSQL.
-    for batch in records.chunks(10_000) {
-        let serials: Vec<&str> = batch.iter().map(|record| &*record.serial).collect();
-        let operations: Vec<&str> = batch.iter().map(|record| &*record.operation).collect();
-        let crews = batch.iter().map(|record| encode(&record.crew)).collect::<Result<Vec<_>>>()?;
-        let values: Vec<_> = batch.iter().map(|record| Json(Values(&record.values))).collect();
-        sqlx::query(
-            "insert into quality_records as old (project_id, serial, operation, crew, measured)
-             select $1, serial, operation, crew::jsonb, measured
-             from unnest($2::text[], $3::text[], $4::text[], $5::jsonb[])
-                 as sent (serial, operation, crew, measured)
-             on conflict (project_id, serial, operation) do update set
-                 crew = case when excluded.crew = '[]' then old.crew else excluded.crew end,
-                 measured = old.measured || excluded.measured",
-        )
-        .bind(project)
-        .bind(serials)
-        .bind(operations)
-        .bind(crews)
-        .bind(values)
-        .execute(&mut *db)
-        .await?;
+    let serials: HashSet<&str> = records.iter().map(|record| &*record.serial).collect();
+    let stored: Vec<String> = sqlx::query_scalar(
+        "select sent from unnest($2::text[]) as sent, lateral
+             (select from quality_records where project_id = $1 and serial = sent limit 1) as found",
+    )
+    .bind(project)
+    .bind(Vec::from_iter(serials))
+    .fetch_all(&mut *db)
+    .await?;
+    let stored: HashSet<&str> = stored.iter().map(String::as_str).collect();
+    // A new serial cannot conflict, so it can go by COPY, which is the faster way in.
+    let (old, new): (Vec<_>, Vec<_>) =
+        records.iter().partition(|record| stored.contains(&*record.serial));
+    for batch in old.chunks(BATCH) {
+        upsert(db, project, batch).await?;
     }
+    if !new.is_empty() {
+        let statement = "copy quality_records (project_id, serial, operation, crew, measured) from stdin binary";
+        let mut copy = db.copy_in_raw(statement).await?;
+        copy.send(COPY_HEAD).await?;
+        for batch in new.chunks(BATCH) {
+            copy.send(copy_rows(project, batch)?).await?;
+        }
+        copy.send(COPY_END).await?;
+        copy.finish().await?;
+    }
+    Ok(())
+}
+
+/// COPY's binary rows, in which no text needs escaping: the number of fields, then each with its
+/// length. A `jsonb` is its text after a version byte.
+fn copy_rows(project: Uuid, batch: &[&Observation]) -> Result<Vec<u8>> {
+    let mut rows = Vec::new();
+    for record in batch {
+        let crew = format!("\x01{}", encode(&record.crew)?);
+        let values = format!("\x01{}", encode(&Values(&record.values))?);
+        let texts = [&*record.serial, &record.operation, &crew, &values].map(str::as_bytes);
+        rows.extend(5i16.to_be_bytes());
+        for field in std::iter::once(&project.as_bytes()[..]).chain(texts) {
+            rows.extend((field.len() as i32).to_be_bytes());
+            rows.extend_from_slice(field);
+        }
+    }
+    Ok(rows)
+}
+
+async fn upsert(db: &mut PgConnection, project: Uuid, batch: &[&Observation]) -> Result<()> {
+    let serials: Vec<&str> = batch.iter().map(|record| &*record.serial).collect();
+    let operations: Vec<&str> = batch.iter().map(|record| &*record.operation).collect();
+    let crews: Vec<_> = batch.iter().map(|record| Json(&record.crew)).collect();
+    let values: Vec<_> = batch.iter().map(|record| Json(Values(&record.values))).collect();
+    sqlx::query(
+        "insert into quality_records as old (project_id, serial, operation, crew, measured)
+         select $1, * from unnest($2::text[], $3::text[], $4::jsonb[], $5::jsonb[])
+         on conflict (project_id, serial, operation) do update set
+             crew = case when excluded.crew = '[]' then old.crew else excluded.crew end,
+             measured = old.measured || excluded.measured
+         where excluded.crew not in ('[]', old.crew) or not old.measured @> excluded.measured",
+    )
+    .bind(project)
+    .bind(serials)
+    .bind(operations)
+    .bind(crews)
+    .bind(values)
+    .execute(db)
+    .await?;
     Ok(())
 }
 
