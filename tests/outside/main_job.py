@@ -3,6 +3,7 @@
 Prints the ids of what it made, as shell assignments.
 """
 
+import csv
 import json
 import sys
 import time
@@ -16,7 +17,6 @@ from firstpass_client.api.jobs import get_job
 from firstpass_client.api.models import get_model, predict, train_model
 from firstpass_client.api.plans import create_plan, get_plan
 from firstpass_client.api.projects import create_project
-from firstpass_client.types import File
 
 client = Client(sys.argv[1], raise_on_unexpected_status=True)
 example = Path(sys.argv[2])
@@ -32,15 +32,23 @@ def result_of(job):
     return UUID(job.result_url.rsplit("/", 1)[1])
 
 
+def record_of(row):
+    fields = {name: row.pop(name) for name in ("serial", "operation")}
+    levels = [int(level) for level in row.pop("crew_levels").split("|")]
+    values = {name: float(value) for name, value in row.items() if value}
+    return models.QualityRecord.from_dict({**fields, "crew_levels": levels, "values": values})
+
+
 station = models.StationDocument.from_dict(json.loads((example / "station.json").read_text()))
 project = create_project.sync(client=client, body=station)
-with (example / "history.csv").open("rb") as table:
-    upload = add_records.sync(project.id, client=client, body=File(table))
-assert upload.operations == len(station.operations), upload
+with (example / "history.csv").open() as table:
+    records = [record_of(row) for row in csv.DictReader(table)]
+upload = add_records.sync(project.id, client=client, body=records)
+assert upload.records == len(records), upload
 
 training = train_model.sync(project.id, client=client, body=models.TrainOptions())
 model = get_model.sync(result_of(training), client=client)
-rows = models.PredictionRequest(station.operations[0].id, [models.PredictionRow(crew_levels=[2])])
+rows = models.PredictionRequest(records[0].operation, [models.PredictionRow(crew_levels=[2])])
 assert len(predict.sync(model.id, client=client, body=rows).predictions) == 1
 
 options = models.PlanOptions(time_limit_s=1)

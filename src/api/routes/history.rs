@@ -47,7 +47,9 @@ pub struct Deleted {
     params(("id" = Uuid, Path), DryRun, ReadOptions),
     request_body(content(
         (Vec<QualityRecord> = "application/json"),
-        (inline(FileBytes) = "application/octet-stream"),
+        // openapi-python-client writes broken code for a list beside application/octet-stream.
+        (String = "text/csv"),
+        (inline(FileBytes) = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     )),
     responses((status = 200, description = "Counts and warnings", body = HistoryUpload)),
 )]
