@@ -22,10 +22,15 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 STATION = ROOT / "examples/s42/station.json"
 HISTORY = ROOT / "examples/s42/history.csv"
-CLIENTS = "50"
-# What GET /v1/jobs/{id} asks of the database.
+ONE_OPERATION = b'{"name": "One", "operations": [{"id": "a", "duration": 1}]}'
+CLIENTS = 50
+# What one poll asks of the database. The service asks it once for polls that arrive together.
 POLL = """select id, kind, status, progress, best_makespan, result_url, error, project_id,
     stop_requested, attempts, created_at, started_at, finished_at from jobs where id = '{}';
+"""
+IN_TURN = """local paths, requests, turn = {PATHS}, {}, 0
+function init() for n, path in ipairs(paths) do requests[n] = wrk.format("GET", path) end end
+function request() turn = turn % #requests + 1 return requests[turn] end
 """
 
 
@@ -90,10 +95,12 @@ def serving(binary: Path, *flags: str) -> Iterator[Service]:
             yield Service(binary, Path(folder), url, server.pid)
 
 
-def poll(service: Service, job: str, seconds: int) -> tuple[float, float, int]:
+def poll(service: Service, jobs: list[str], seconds: int) -> tuple[float, float, int]:
     """Polls a second, their p99 in milliseconds, and errors, from clients that never pause."""
-    url = f"{service.url}/v1/jobs/{job}"
-    said = output("wrk", "-t1", "-c", CLIENTS, f"-d{seconds}s", "--latency", url)
+    script = service.folder / "poll.lua"
+    script.write_text(IN_TURN.replace("PATHS", ", ".join(f'"/v1/jobs/{job}"' for job in jobs)))
+    flags = ["-t1", f"-c{CLIENTS}", f"-d{seconds}s", "--latency"]
+    said = output("wrk", *flags, "-s", script, service.url)
     p99 = figure(r"99%\s+(\S+)", said)
     scale = {"us": 0.001, "ms": 1, "s": 1000}[p99.lstrip("0123456789.")]
     faults = re.findall(r"(?:connect|read|write|timeout|3xx responses:) (\d+)", said)
@@ -103,17 +110,20 @@ def poll(service: Service, job: str, seconds: int) -> tuple[float, float, int]:
 
 def polling(binary: Path, seconds: int) -> None:
     with serving(binary) as service:
+        bare = service.project(ONE_OPERATION)
+        jobs = [service.post(f"{bare}/plans") for _ in range(CLIENTS)]
         project = service.project(STATION.read_bytes())
         service.call(f"{project}/quality-records", HISTORY.read_bytes())
-        job = service.post(f"{project}/models")
-        service.wait(job, "succeeded")
+        service.wait(service.post(f"{project}/models"), "succeeded")
 
-        script = service.folder / "poll.sql"
-        script.write_text(POLL.format(job))
-        flags = ["-n", "-M", "prepared", "-j2", "-c", CLIENTS, "-T", str(seconds)]
-        said = output("pgbench", *flags, "-f", script, service.database)
+        flags = ["-n", "-M", "prepared", "-j2", f"-c{CLIENTS}", f"-T{seconds}"]
+        for job in jobs:
+            script = service.folder / f"{job}.sql"
+            script.write_text(POLL.format(job))
+            flags.append(f"--file={script}")
+        said = output("pgbench", *flags, service.database)
         direct = float(figure(r"tps = (\S+)", said))
-        rate, p99, errors = poll(service, job, seconds)
+        rate, p99, errors = poll(service, jobs, seconds)
         print(f"| pgbench, the same query, prepared | {direct:,.0f} a second |")
         print(
             f"| job polls, idle | {rate:,.0f} a second, {rate / direct:.0%} of pgbench; "
@@ -122,7 +132,7 @@ def polling(binary: Path, seconds: int) -> None:
 
         job = service.post(f"{project}/plans", time_limit_s=10 * seconds)
         service.wait(job, "running")
-        rate, p99, errors = poll(service, job, seconds)
+        rate, p99, errors = poll(service, [job, *jobs[1:]], seconds)
         service.wait(job, "running")
         print(
             f"| job polls, every core planning | {rate:,.0f} a second; "
@@ -132,8 +142,7 @@ def polling(binary: Path, seconds: int) -> None:
 
 def draining(binary: Path, count: int) -> None:
     with serving(binary, "--jobs", "0") as service, ExitStack() as workers:
-        station = {"name": "One", "operations": [{"id": "a", "duration": 1}]}
-        project = service.project(json.dumps(station).encode())
+        project = service.project(ONE_OPERATION)
         jobs = [service.post(f"{project}/plans") for _ in range(count)]
         began = time.monotonic()
         for _ in range(2):

@@ -76,6 +76,23 @@ fn a_backlog_drains_through_two_workers_each_job_once() {
 }
 
 #[test]
+fn polls_at_the_same_moment_each_get_their_own_job() {
+    let server = Server::with(&["--jobs", "0"]);
+    let plans = format!("{}/plans", server.project(&small()));
+    std::thread::scope(|scope| {
+        for _ in 0..16 {
+            scope.spawn(|| {
+                let job = server.submit(&plans, &json!({}));
+                for _ in 0..20 {
+                    assert!(job.ends_with(id(&server.get(&job).expect(200))));
+                }
+                server.get(&format!("/v1/jobs/{}", uuid::Uuid::nil())).refused(404, "not_found");
+            });
+        }
+    });
+}
+
+#[test]
 fn old_jobs_are_deleted_and_their_results_stay() {
     let mut server = Server::with(&["--job-retention-days", "7"]);
     let plans = format!("{}/plans", server.project(&small()));

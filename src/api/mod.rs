@@ -9,6 +9,7 @@ mod extract;
 mod limits;
 mod observe;
 mod paging;
+mod polls;
 mod problem;
 mod reply;
 mod routes;
@@ -41,9 +42,10 @@ pub struct Settings {
 /// What all requests share.
 struct Service {
     settings: Settings,
-    /// Reads have connections of their own, so that polling never waits behind uploads.
+    /// Reads have connections of their own, so that they never wait behind uploads.
     reads: PgPool,
     writes: PgPool,
+    polls: polls::Polls,
     keys: access::Keyring,
     bodies: body::Budget,
     predictors: routes::Predictors,
@@ -54,7 +56,8 @@ type App = Arc<Service>;
 
 pub fn router(store: &Store, settings: Settings, metrics: PrometheusHandle) -> Router {
     let app = Arc::new(Service {
-        reads: store.pool(8, Duration::from_secs(2)),
+        reads: store.pool(7, Duration::from_secs(3)),
+        polls: polls::Polls::start(store.pool(1, Duration::from_secs(2))),
         writes: store.pool(8, Duration::from_secs(5)),
         keys: access::Keyring::default(),
         bodies: body::Budget::new(&settings.limits),

@@ -14,7 +14,7 @@ use uuid::Uuid;
 use crate::store;
 
 /// What is wrong with a request (RFC 9457).
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Problem {
     #[serde(rename = "type")]
     #[schema(example = "about:blank")]

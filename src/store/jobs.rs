@@ -193,6 +193,11 @@ pub async fn read(db: impl PgExecutor<'_>, id: Uuid) -> Result<Option<Job>> {
     job_query!("select", "from jobs where id = $1").bind(id).fetch_optional(db).await
 }
 
+/// Those of the jobs that exist, in any order.
+pub async fn read_many(db: impl PgExecutor<'_>, ids: &[Uuid]) -> Result<Vec<Job>> {
+    job_query!("select", "from jobs where id = any($1)").bind(ids).fetch_all(db).await
+}
+
 /// Newest first.
 pub async fn list(
     db: impl PgExecutor<'_>,

@@ -73,7 +73,7 @@ impl Store {
         PgPoolOptions::new()
             .max_connections(connections)
             .acquire_timeout(wait)
-            // A ping before every query would slow polling by a third; only idle ones need it.
+            // A ping before every query would add a round trip; only idle ones need it.
             .test_before_acquire(false)
             .before_acquire(|connection, age| {
                 Box::pin(async move {

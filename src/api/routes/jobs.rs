@@ -81,7 +81,7 @@ pub async fn list_project_jobs(
         headers(("Retry-After" = u32, description = "While it is unfinished: seconds to wait")))),
 )]
 pub async fn get_job(State(app): State<App>, Path(id): Path<Uuid>) -> Reply {
-    show(id, jobs::read(&app.reads, id).await?)
+    show(id, app.polls.read(id).await?)
 }
 
 /// Cancel a job
