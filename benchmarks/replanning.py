@@ -123,7 +123,7 @@ def measure(service: Service, folder: Path, size: int, arguments: argparse.Names
     gains = [1 - new["mean_makespan"] / old["mean_makespan"] for old, new in pairs]
     means = (
         f"{fmean(pair[side][figure] for pair in pairs):,.0f}"
-        for figure in ("mean_makespan", "mean_start_deviation")
+        for figure in ("mean_makespan", "mean_start_deviation", "cost")
         for side in (0, 1)
     )
     spread = f"{fmean(gains):.1%} ({min(gains):.1%} to {max(gains):.1%})"
@@ -141,7 +141,10 @@ def main() -> None:
     arguments = options.parse_args()
     makespans = ("mean makespan, right shift", "replanned")
     deviations = ("start deviation, right shift", "from the new plan")
-    heading("station", "events", *makespans, *deviations, "makespan gained", "crews changed")
+    costs = ("cost, right shift", "replanned")
+    heading(
+        "station", "events", *makespans, *deviations, *costs, "makespan gained", "crews changed"
+    )
     with serving(arguments.binary) as service, tempfile.TemporaryDirectory() as folder:
         for size in arguments.stations:
             measure(service, Path(folder), size, arguments)

@@ -4,6 +4,7 @@
 
 `peer` is s42 with 1,000 serials, on which the peer takes minutes. `cnc` needs the folder DATA,
 with quality/cnc-turning in it. `growth` trains firstpass alone on ever longer histories.
+The peer's time includes starting its two worker processes, which dominates on cnc-turning.
 """
 
 import argparse
