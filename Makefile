@@ -22,7 +22,7 @@ lint: $(VENV)/installed node_modules/installed
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
-	$(VENV)/bin/shellcheck .ci/run scripts/* tests/outside/run
+	$(VENV)/bin/shellcheck .ci/run fuzz/run scripts/* tests/outside/run
 	npm run --silent lint
 
 ## Does the whole job through the planner's page, in headless Chromium.

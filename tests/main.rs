@@ -4,6 +4,7 @@ mod harness;
 
 mod access;
 mod backup;
+mod command_line;
 mod contract;
 mod crashes;
 mod history;

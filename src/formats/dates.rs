@@ -112,3 +112,13 @@ pub fn iso(text: &str) -> Result<NaiveDateTime, Fault> {
     }
     read(text, None).map(|(date, time)| date.and_time(time.unwrap_or_default()))
 }
+
+/// The order that a date such as `31/01/2027` shows by a number that cannot be a month.
+pub fn order_shown(text: &str) -> Option<DateOrder> {
+    let mut parts = text.split(['/', '-']).map(|part| part.parse::<u8>().ok());
+    match (parts.next()??, parts.next()??, read(text, None).is_ok()) {
+        (13.., _, true) => Some(DateOrder::Dmy),
+        (_, 13.., true) => Some(DateOrder::Mdy),
+        _ => None,
+    }
+}

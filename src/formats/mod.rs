@@ -17,6 +17,8 @@ mod schedule;
 mod sheets;
 mod station;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use export::book::Book;

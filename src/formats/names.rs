@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
+use firstpass_engine::Fault;
 use unicode_normalization::UnicodeNormalization;
+
+use super::report::quoted;
 
 /// Text without the padding, no-break spaces and split accents that saving and pasting add.
 pub fn clean(text: &str) -> String {
@@ -13,12 +16,15 @@ pub fn clean(text: &str) -> String {
 
 /// The letters and digits of a header or keyword, in lower case.
 pub fn key(text: &str) -> String {
+    if text.is_ascii() {
+        return text.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase();
+    }
     text.nfkc().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// Whether `key` is one of the space-separated `words`.
 pub fn among(key: &str, words: &str) -> bool {
-    words.split_ascii_whitespace().any(|word| word == key)
+    words.contains(key) && words.split_ascii_whitespace().any(|word| word == key)
 }
 
 /// A header and the unit in brackets at its end: `gap (mm)`.
@@ -51,8 +57,12 @@ pub fn level(text: &str) -> Option<u8> {
     by_word.or_else(|| digit.parse().ok().filter(|_| digit.len() == 1))
 }
 
-/// What a fault says of text that is no level.
-pub const LEVELS: &str = "write a level from 0 to 9, or junior, intermediate or senior";
+pub fn stated_level(text: &str) -> Result<u8, Fault> {
+    level(text).ok_or_else(|| {
+        let advice = "write one from 0 to 9, or junior, intermediate or senior";
+        Fault::new("invalid_level", format!("{} is not a level; {advice}", quoted(text)))
+    })
+}
 
 /// `; did you mean "x"?` when a known name is near.
 pub fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {

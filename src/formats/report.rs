@@ -87,16 +87,24 @@ pub fn on_line(mut fault: Fault, line: usize) -> Fault {
     fault
 }
 
-/// Adds `later` faults, but none at a place that already has one, since they only echo it.
+/// Adds `later` faults, but none that only echoes an earlier one.
 pub fn merge(faults: &mut Faults, later: Faults) {
-    let same_place = |a: &Fault, b: &Fault| {
-        (a.pointer.is_some() && a.pointer == b.pointer)
-            || (a.column.is_some() && (&a.sheet, a.row, &a.column) == (&b.sheet, b.row, &b.column))
-    };
     let known = faults.0.len();
     for fault in later.0 {
-        if !faults.0[..known].iter().any(|earlier| same_place(earlier, &fault)) {
+        if !faults.0[..known].iter().any(|earlier| echoes(&fault, earlier)) {
             faults.push(fault);
         }
     }
+}
+
+fn echoes(later: &Fault, earlier: &Fault) -> bool {
+    let same_row =
+        later.row.is_some() && (&later.sheet, later.row) == (&earlier.sheet, earlier.row);
+    let pointers = later.pointer.as_deref().zip(earlier.pointer.as_deref());
+    let rest = pointers.and_then(|(later, earlier)| earlier.strip_prefix(later));
+    // A limit that could not be read looks like a missing one.
+    if matches!(later.code.as_str(), "missing_scale" | "missing_limits") {
+        return same_row || rest.is_some_and(|rest| rest.starts_with('/'));
+    }
+    rest == Some("") || (same_row && later.column.is_some() && later.column == earlier.column)
 }

@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{
-    Encoding, GB18030, GBK, ISO_8859_2, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE, UTF_16LE,
-    WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
-};
+use encoding_rs::{Encoding, GB18030, GBK, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use firstpass_engine::Fault;
+use indexmap::IndexSet;
 
 use super::report::{Report, on_line, option, quoted};
+
+/// The cells with other than ASCII that are looked at to guess a code page.
+const SAMPLE_WORDS: usize = 20_000;
 
 /// Decodes a file. A code page that had to be guessed is named in a warning.
 pub fn decode<'a>(
@@ -106,43 +107,31 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// The code page of bytes that are not UTF-8, or nothing for UTF-8 with stray bytes in it.
 fn guess(bytes: &[u8]) -> Option<&'static Encoding> {
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
-    let sample: Vec<u8> = lines.flatten().take(1 << 20).copied().collect();
+    // A word that a table repeats a thousand times is no more evidence than one that stands once.
+    let words = bytes
+        .split(|byte| b"\r\n\t,;\"<>".contains(byte))
+        .filter(|word| !word.is_ascii() && word.len() < 4096);
+    let words: IndexSet<&[u8]> = words.take(SAMPLE_WORDS).collect();
+    let sample = words.into_iter().collect::<Vec<_>>().join(&b'\n');
     // Primavera leaves byte-order marks inside the notes of files in any code page.
-    let runs: Vec<&[u8]> = sample
-        .split(u8::is_ascii)
-        .filter(|run| !run.is_empty() && *run != b"\xef\xbb\xbf")
-        .collect();
-    let evidence: usize = runs.iter().map(|run| run.len()).sum();
-    let chinese = looks_chinese(&sample, &runs);
+    let is_evidence = |run: &&[u8]| !run.is_empty() && *run != b"\xef\xbb\xbf";
+    let runs: Vec<&[u8]> = sample.split(u8::is_ascii).filter(is_evidence).collect();
+    let is_chinese = looks_chinese(&sample, &runs);
     let in_utf8 = runs.iter().filter(|run| str::from_utf8(run).is_ok()).count();
-    if !chinese && in_utf8 > 0 && in_utf8 * 2 >= runs.len() {
+    if !is_chinese && in_utf8 > 0 && in_utf8 * 2 >= runs.len() {
         return None;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&sample, sample.len() < 1 << 20);
+    detector.feed(&sample, true);
     let guess = detector.guess(None, Utf8Detection::Deny);
-    let latin = [
-        WINDOWS_1250,
-        WINDOWS_1254,
-        WINDOWS_1257,
-        WINDOWS_1258,
-        ISO_8859_2,
-        ISO_8859_4,
-        ISO_8859_13,
-    ];
-    // The detector is made for pages of prose. A table may hold one foreign word, and then the
-    // two code pages that planners use most are the better bet.
-    let lone_letters = runs.iter().all(|run| run.len() <= 2) && !chinese;
-    Some(if chinese && (guess.is_single_byte() || evidence <= 6) {
-        GB18030
-    } else if evidence < 16 && (latin.contains(&guess) || (lone_letters && !guess.is_single_byte()))
-    {
-        WINDOWS_1252
-    } else if guess == GBK {
-        GB18030
-    } else {
-        guess
+    // The detector is made for pages of prose. On a few words, the two code pages that planners
+    // use most are the better bet.
+    let is_scant = runs.iter().map(|run| run.len()).sum::<usize>() < 48;
+    Some(match guess {
+        _ if is_chinese && (is_scant || guess.is_single_byte()) => GB18030,
+        _ if is_scant && looks_western(&runs) => WINDOWS_1252,
+        _ if guess == GBK => GB18030,
+        _ => guess,
     })
 }
 
@@ -154,13 +143,19 @@ fn looks_chinese(sample: &[u8], runs: &[&[u8]]) -> bool {
         (at[0].is_ascii_alphabetic() || at[3].is_ascii_alphabetic())
             && at.iter().map(u8::is_ascii).eq([true, false, false, true])
     };
-    pairs().filter(common).count() * 3 >= pairs().count() * 2
+    pairs().filter(common).count() * 2 >= pairs().count()
         && sample.windows(4).filter(|at| in_word(at)).count() * 2 <= runs.len()
-        && !GB18030
-            .decode_without_bom_handling(&sample[..sample.len().min(1 << 19)])
-            .0
-            .trim_end_matches('\u{fffd}')
-            .contains('\u{fffd}')
+        && !GB18030.decode_without_bom_handling(sample).1
+}
+
+/// Accented letters, punctuation and the signs of a drawing, one or two at a time.
+fn looks_western(runs: &[&[u8]]) -> bool {
+    let is_usual = |byte: &u8| {
+        *byte >= 0xc0
+            || b"\x80\x85\x91\x92\x93\x94\x96\x97\x9c\xa0\xa3\xab\xb0\xb1\xb2\xb5\xba\xbb\xbd"
+                .contains(byte)
+    };
+    runs.iter().all(|run| run.len() <= 2 && run.iter().all(is_usual))
 }
 
 fn mixed(bytes: &[u8]) -> String {

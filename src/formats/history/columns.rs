@@ -3,6 +3,7 @@
 use firstpass_engine::Fault;
 
 use super::collector::{Candidates, Collector};
+use super::crew::Crew;
 use crate::formats::names::{among, key, split_unit};
 use crate::formats::report::quoted;
 use crate::formats::table::{Header, Row};
@@ -72,8 +73,8 @@ pub struct Columns {
     /// `None` when the whole table is about one operation.
     pub operation: Option<usize>,
     /// One column for the whole crew, or one for each seat.
-    pub levels: Vec<usize>,
-    pub workers: Vec<usize>,
+    levels: Vec<usize>,
+    workers: Vec<usize>,
     /// The name and value of a long table.
     pub long: Option<(usize, usize)>,
     pub unit: Option<usize>,
@@ -113,6 +114,17 @@ impl Columns {
         found.then_some(Self { serial, operation, levels, workers, long, unit, measures, unknown })
     }
 
+    /// The columns that give a row's crew. In a long table the crew may be a row of its own.
+    pub fn of_crew(&self, crew: Crew, row: &Row) -> Vec<usize> {
+        let is_named =
+            |name: usize| row.get(name).and_then(|it| crew_named(&it.text())) == Some(crew);
+        match self.long.filter(|long| is_named(long.0)) {
+            Some((_, value)) => vec![value],
+            None if crew == Crew::Levels => self.levels.clone(),
+            None => self.workers.clone(),
+        }
+    }
+
     /// The columns that hold numbers.
     pub fn numeric(&self) -> impl Iterator<Item = usize> {
         self.measures.iter().map(|it| it.column).chain(self.long.map(|long| long.1))
@@ -140,6 +152,12 @@ pub fn measure(column: usize, title: &str, collector: &Collector) -> Option<Meas
         let candidates = Some(collector.candidates(name)).filter(|it| !it.is_empty())?;
         Some(Measure { column, title: title.into(), candidates, unit: unit.map(Into::into) })
     })
+}
+
+pub fn crew_named(name: &str) -> Option<Crew> {
+    let names =
+        [("crew_levels", Crew::Levels), ("crew levels", Crew::Levels), ("workers", Crew::Workers)];
+    names.into_iter().find(|it| it.0.eq_ignore_ascii_case(name)).map(|it| it.1)
 }
 
 fn words(role: Role) -> &'static str {

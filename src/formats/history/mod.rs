@@ -2,6 +2,7 @@
 
 mod collector;
 mod columns;
+mod crew;
 mod records;
 mod rows;
 

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use super::collector::{Collector, Entry};
 use crate::formats::json::{self, step};
-use crate::formats::names::{LEVELS, clean, level, suggestion};
+use crate::formats::names::{clean, stated_level, suggestion};
 use crate::formats::report::{merge, quoted};
 
 const FIELDS: [&str; 5] = ["serial", "operation", "crew_levels", "workers", "values"];
@@ -98,12 +98,11 @@ impl Record<'_, '_> {
         let mut levels = Vec::new();
         for (seat, item) in self.list("/crew_levels", value).iter().enumerate() {
             let text = item.as_str().map_or_else(|| item.to_string(), clean);
-            match level(&text).filter(|_| item.is_string() || item.is_number()) {
-                Some(level) => levels.push(level),
-                None => {
-                    let detail = format!("{} is not a level; {LEVELS}", quoted(&text));
-                    self.fault(&format!("/crew_levels/{seat}"), "invalid_level", detail);
-                }
+            let path = format!("/crew_levels/{seat}");
+            match stated_level(&text) {
+                Ok(level) if item.is_string() || item.is_number() => levels.push(level),
+                Ok(_) => self.fault(&path, "wrong_type", "expected a level"),
+                Err(fault) => self.fault(&path, &fault.code, fault.detail),
             }
         }
         levels

@@ -4,15 +4,15 @@ use firstpass_engine::Fault;
 
 use super::collector::{Collector, Entry};
 use super::columns::{self, Columns, Measure};
+use super::crew::{self, Crew};
 use crate::formats::ReadOptions;
 use crate::formats::detect::Source;
-use crate::formats::names::{LEVELS, level, split_unit};
-use crate::formats::report::{listed, quoted};
+use crate::formats::names::split_unit;
+use crate::formats::report::listed;
 use crate::formats::table::{Book, Cell, HEADER_ROWS, Header, Numbers, Row};
 
 /// The rows that are looked at for the decimal mark before any is read.
 const PREVIEW_ROWS: usize = 2000;
-const SEAT_SEPARATORS: [char; 10] = ['|', ';', ',', '/', '+', '\n', '、', '，', '；', '｜'];
 
 pub fn read(
     source: &Source,
@@ -45,13 +45,13 @@ pub fn read(
             continue;
         };
         tables += 1;
-        let preview = rows.by_ref().take(PREVIEW_ROWS).collect::<Result<Vec<Row>, Fault>>()?;
-        for row in &preview {
+        let preview: Vec<_> = rows.by_ref().take(PREVIEW_ROWS).collect();
+        for row in preview.iter().flatten() {
             let cells = columns.numeric().filter_map(|column| row.get(column));
             cells.for_each(|cell| numbers.learn(cell));
         }
         let mut table = Table::new(header, columns, numbers, collector)?;
-        for row in preview.into_iter().map(Ok).chain(rows) {
+        for row in preview.into_iter().chain(rows) {
             table.row(&row?);
             if table.collector.report.is_full() {
                 return Ok(());
@@ -103,27 +103,14 @@ impl<'a, 'b> Table<'a, 'b> {
             return;
         }
         self.collector.counts.rows += 1;
-        let Self { header, columns, numbers, implied, collector } = self;
+        let Self { header, columns, implied, collector, .. } = self;
         let serial = row.get(columns.serial).filter(|cell| !cell.is_missing());
         let operation = columns.operation.map_or(implied.as_ref(), |column| row.get(column));
-        let is_comment =
-            matches!(row.cells.first(), Some((_, Cell::Text(it))) if it.starts_with("# "));
-        let (Some(serial), Some(operation), false) =
-            (serial, operation, is_comment || (implied.is_some() && row.is_aside()))
-        else {
-            let has_number = |column| row.get(column).is_some_and(|it| numbers.cell(it).is_ok());
-            if row.is_aside() || !columns.numeric().any(has_number) {
-                collector.counts.skipped_rows += 1;
-                collector.report.list("notes, units and totals are left out", header.row_name(row));
-            } else {
-                let column =
-                    if serial.is_none() { Some(columns.serial) } else { columns.operation };
-                let detail = "the cell is empty; every row needs its serial and its operation, \
-                              also below a merged cell";
-                let fault = header.place(Fault::new("missing_field", detail), row.number, column);
-                collector.report.fault(fault);
-            }
-            return;
+        let is_comment = row.cells[0].1.text().starts_with("# ");
+        let is_note = is_comment || (implied.is_some() && row.is_aside());
+        let Some((serial, operation)) = serial.zip(operation).filter(|_| !is_note) else {
+            let column = if serial.is_none() { Some(columns.serial) } else { columns.operation };
+            return self.unnamed_row(row, column);
         };
         if !header.fits(row, &mut collector.report) {
             return;
@@ -145,43 +132,37 @@ impl<'a, 'b> Table<'a, 'b> {
         self.keep(added, row, None);
     }
 
+    /// A row that lacks its serial or its operation is a note, unless it holds measurements.
+    fn unnamed_row(&mut self, row: &Row, empty: Option<usize>) {
+        let has_number = |column| row.get(column).is_some_and(|it| self.numbers.cell(it).is_ok());
+        if row.is_aside() || !self.columns.numeric().any(has_number) {
+            self.collector.counts.skipped_rows += 1;
+            let warning = "notes, units and totals are left out";
+            self.collector.report.list(warning, self.header.row_name(row));
+        } else {
+            let detail = "the cell is empty; every row needs its serial and its operation, also \
+                          below a merged cell";
+            self.keep::<()>(Err(Fault::new("missing_field", detail)), row, empty);
+        }
+    }
+
     fn keep<T>(&mut self, result: Result<T, Fault>, row: &Row, column: Option<usize>) -> Option<T> {
         let placed = result.map_err(|fault| self.header.place(fault, row.number, column));
         self.collector.report.keep(placed)
     }
 
+    /// The levels that a row states, or else those of its workers.
     fn levels(&mut self, row: &Row, operation: usize) -> Vec<u8> {
-        let filled = |columns: &[usize]| -> Vec<(usize, &Cell)> {
-            let cells = columns.iter().filter_map(|column| Some((*column, row.get(*column)?)));
-            cells.filter(|cell| !cell.1.is_missing()).collect()
-        };
-        let stated = filled(&self.columns.levels);
-        let by_worker = stated.is_empty();
         let mut levels = Vec::new();
-        for (column, cell) in if by_worker { filled(&self.columns.workers) } else { stated } {
-            let text = cell.text();
-            let is_one = |text: &str| match by_worker {
-                true => self.collector.is_worker(text),
-                false => {
-                    text.len() == 1 || (!text.contains(SEAT_SEPARATORS) && level(text).is_some())
-                }
-            };
-            for seat in seats(&text, is_one) {
-                // A column called "crew" may hold levels as well as workers.
-                let as_word = || level(seat).filter(|_| seat.parse::<f64>().is_err());
-                let found = if !by_worker {
-                    let detail = || {
-                        format!("{} is not a level; {LEVELS}, with | between seats", quoted(seat))
-                    };
-                    level(seat).ok_or_else(|| Fault::new("invalid_level", detail()))
-                } else if let Some(level) = as_word()
-                    .filter(|_| !self.collector.is_worker(seat) && !seat.contains(char::is_numeric))
-                {
-                    Ok(level)
-                } else {
-                    self.collector.level_of(seat, operation, levels.len())
-                };
-                levels.push(self.keep(found, row, Some(column)).unwrap_or_default());
+        for crew in [Crew::Levels, Crew::Workers] {
+            let columns = self.columns.of_crew(crew, row);
+            let cells = columns.iter().filter_map(|column| Some((*column, row.get(*column)?)));
+            for (column, cell) in cells.filter(|cell| !cell.1.is_missing()) {
+                let read = crew::read(&cell.text(), crew, operation, self.collector, &mut levels);
+                self.keep(read, row, Some(column));
+            }
+            if !levels.is_empty() {
+                break;
             }
         }
         levels
@@ -196,6 +177,7 @@ impl<'a, 'b> Table<'a, 'b> {
                 let in_row = columns.unit.and_then(|column| row.get(column)).map(Cell::text);
                 let heading = header.row.get(value).map(Cell::text).unwrap_or_default();
                 match (&mut long, in_row.as_deref().or(split_unit(&heading).1)) {
+                    (None, _) if columns::crew_named(&title).is_some() => {}
                     (None, _) => collector.unknown_column(&title),
                     (Some(measure), Some(unit)) => measure.unit = Some(unit.into()),
                     (Some(_), None) => {}
@@ -216,21 +198,4 @@ impl<'a, 'b> Table<'a, 'b> {
         }
         values
     }
-}
-
-/// The seats in a cell. Spaces part them only where the words are not one seat together.
-fn seats(text: &str, is_one: impl Fn(&str) -> bool) -> Vec<&str> {
-    if is_one(text) {
-        return vec![text];
-    }
-    let mut seats = Vec::new();
-    for part in text.trim_matches(['[', ']']).split(SEAT_SEPARATORS) {
-        let part = part.trim_matches([' ', '\r', '\'', '"']);
-        if !is_one(part) && part.split_whitespace().all(&is_one) {
-            seats.extend(part.split_whitespace());
-        } else {
-            seats.push(part);
-        }
-    }
-    seats
 }

@@ -26,10 +26,11 @@ const ELEMENTS: &str = "Project Name Title StartDate FinishDate ScheduleFromStar
     Tasks Task ID IsNull Active Manual Summary OutlineLevel OutlineNumber WBS Duration \
     DurationFormat Milestone ConstraintType ConstraintDate Deadline PercentComplete \
     ActualStart ExternalTask IsSubproject Notes Cost PredecessorLink PredecessorUID CrossProject \
-    LinkLag LagFormat Resources Resource MaxUnits IsCostResource AvailabilityPeriods \
-    AvailabilityPeriod Assignments Assignment TaskUID ResourceUID Units Delay WorkContour";
+    LinkLag LagFormat Resources Resource MaxUnits CanLevel IsCostResource \
+    AvailabilityPeriods AvailabilityPeriod \
+    Assignments Assignment TaskUID ResourceUID Units Delay WorkContour";
 
-const UNASSIGNED: [&str; 3] = ["-65535", "-1", "0"];
+const UNASSIGNED: [&str; 2] = ["-65535", "-1"];
 
 pub fn read(text: &str, report: &mut Report) -> Result<Schedule, Fault> {
     let project = xml::parse(text, ELEMENTS)?;
@@ -49,12 +50,13 @@ pub fn read(text: &str, report: &mut Report) -> Result<Schedule, Fault> {
         let read = resource(element, report);
         schedule.resources.extend(report.keep(read).flatten());
     }
+    let has_resource_0 = schedule.resources.iter().any(|resource| resource.key == "0");
     for element in project.list("Assignments", "Assignment") {
         let Some((task, resource)) = element.text("TaskUID").zip(element.text("ResourceUID"))
         else {
             continue;
         };
-        if UNASSIGNED.contains(&resource) {
+        if UNASSIGNED.contains(&resource) || (resource == "0" && !has_resource_0) {
             continue;
         }
         if ["Delay", "WorkContour"]
@@ -224,6 +226,10 @@ fn resource(element: &Element, report: &mut Report) -> Result<Option<Resource>, 
     let key = element.text("UID").filter(|key| !UNASSIGNED.contains(key));
     let Some(key) = key.filter(|_| element.flag("IsNull") != Some(true)) else { return Ok(None) };
     let id = element.text("Name").unwrap_or_default();
+    // MS Project keeps UID 0 for nobody, but other programs give it to their first resource.
+    if key == "0" && (id.is_empty() || id == "Unassigned") {
+        return Ok(None);
+    }
     if element.list("AvailabilityPeriods", "AvailabilityPeriod").nth(1).is_some() {
         report.list("availability that changes over time is taken as constant for", id);
     }
@@ -235,5 +241,6 @@ fn resource(element: &Element, report: &mut Report) -> Result<Option<Resource>, 
         capacity: Some(element.number("MaxUnits")?.unwrap_or(1.0)),
         calendar: element.text("CalendarUID").map(Into::into),
         is_held: is_work && element.flag("IsCostResource") != Some(true),
+        is_levelled: element.flag("CanLevel") != Some(false),
     }))
 }

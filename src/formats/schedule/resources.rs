@@ -21,6 +21,8 @@ pub struct Resource {
     pub calendar: Option<String>,
     /// Materials and costs are used up, not held.
     pub is_held: bool,
+    /// Whether the file lets its own program delay tasks for it.
+    pub is_levelled: bool,
 }
 
 pub struct Assignment {
@@ -66,8 +68,11 @@ pub fn assign(schedule: &mut Schedule, zone: Zone, report: &mut Report) -> Vec<R
             (largest, total) = (largest.max(units), total + units);
             schedule.tasks[task].operation.resources.insert(id.clone(), units);
         }
-        let capacity = resource.capacity.map(count).unwrap_or_else(|| {
-            report.list("resources with no stated limit constrain nothing", &id);
+        // A limit that one task breaks and nobody levels is a leftover, not a constraint.
+        let limit =
+            resource.capacity.map(count).filter(|limit| resource.is_levelled || largest <= *limit);
+        let capacity = limit.unwrap_or_else(|| {
+            report.list("resources with no limit that the file keeps to constrain nothing", &id);
             total.clamp(1, 1_000_000_000)
         });
         if largest > capacity {

@@ -260,6 +260,7 @@ fn add_resources(
             capacity: at_start.map(|limit| limit.1),
             calendar: record.get("clndr_id").map(Into::into),
             is_held: record.get("rsrc_type") != Some("RT_Mat"),
+            is_levelled: record.get("level_flag") != Some("N"),
         });
     }
     for record in tables.rows("ROLES") {
@@ -267,7 +268,15 @@ fn add_resources(
         if assigned.contains(key.as_str()) {
             let (id, name) =
                 (record.name("role_short_name").unwrap_or_default(), record.name("role_name"));
-            let role = Resource { key, id, name, capacity: None, calendar: None, is_held: true };
+            let role = Resource {
+                key,
+                id,
+                name,
+                capacity: None,
+                calendar: None,
+                is_held: true,
+                is_levelled: false,
+            };
             schedule.resources.push(role);
         }
     }

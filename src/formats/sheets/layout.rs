@@ -1,5 +1,6 @@
 //! The sheets of a station workbook, and the headings by which their columns are known.
 
+use super::span::is_unit;
 use crate::formats::names::{among, key, split_unit};
 
 /// In the order in which they are read, each after those that it refers to.
@@ -201,27 +202,43 @@ pub const LAYOUTS: [Layout; 9] = [
 ];
 
 /// The fields that hold a length of time, whose heading may state a unit.
-const SPANS: &str = "duration lag fixed per_excess max release";
+const SPANS: [&str; 6] = ["duration", "lag", "fixed", "per_excess", "max", "release"];
 
-/// How well a heading names a field (lower is better), and the unit that it states.
-pub fn rank(heading: &str, (field, words): Column) -> Option<(usize, Option<String>)> {
-    let (name, unit) = split_unit(heading);
-    let name = if name == "#" { "no".into() } else { key(name) };
-    let words = || words.split_whitespace().enumerate();
-    if let Some((rank, _)) = words().find(|word| word.1 == name) {
-        return Some((rank, unit.map(Into::into)));
-    }
-    // `duration_min`, `Duration in days`, or just `Hours`.
-    let stems = words().chain((field == "duration").then_some((usize::MAX, "")));
-    let mut units = stems.filter(|_| among(field, SPANS)).filter_map(|(rank, word)| {
-        let unit = name.strip_prefix(word)?;
-        Some((rank, unit.strip_prefix("in").unwrap_or(unit)))
-            .filter(|_| !word.is_empty() || unit.len() > 3)
-    });
-    units.find(|(_, unit)| super::span::is_unit(unit)).map(|(rank, unit)| (rank, Some(unit.into())))
+/// A header's cell, ready to be compared.
+pub struct Heading {
+    pub column: usize,
+    key: String,
+    unit: Option<String>,
 }
 
-pub fn is_heading(text: &str) -> bool {
-    let text = key(split_unit(text).0);
-    LAYOUTS.iter().flat_map(|layout| layout.columns).any(|column| among(&text, column.1))
+impl Heading {
+    pub fn new(column: usize, text: &str) -> Self {
+        let (name, unit) = split_unit(text);
+        let key = if name == "#" { "no".into() } else { key(name) };
+        Self { column, key, unit: unit.map(Into::into) }
+    }
+
+    pub fn is_known(&self) -> bool {
+        LAYOUTS.iter().flat_map(|layout| layout.columns).any(|column| among(&self.key, column.1))
+    }
+
+    /// How well it names a field (lower is better), and the unit that it states.
+    pub fn rank(&self, (field, words): Column) -> Option<(usize, Option<String>)> {
+        let ranked = || words.split_ascii_whitespace().enumerate();
+        if among(&self.key, words) {
+            return ranked()
+                .find(|word| word.1 == self.key)
+                .map(|word| (word.0, self.unit.clone()));
+        }
+        if !SPANS.contains(&field) {
+            return None;
+        }
+        // `duration_min`, `Duration in days`, or just `Hours`.
+        let alone = (field == "duration" && self.key.len() > 3).then_some((usize::MAX, ""));
+        ranked().chain(alone).find_map(|(rank, word)| {
+            let unit = self.key.strip_prefix(word)?;
+            let unit = unit.strip_prefix("in").unwrap_or(unit);
+            is_unit(unit).then(|| (rank, Some(unit.into())))
+        })
+    }
 }

@@ -25,9 +25,10 @@ use sheet::Sheet;
 use values::Values;
 
 use super::ReadOptions;
-use super::dates::Zone;
+use super::dates::{self, Zone};
 use super::detect::Source;
 use super::names::{Lookup, key, suggestion};
+use super::options::DateOrder;
 use super::places::Places;
 use super::report::{Report, listed, option, quoted};
 use super::table::{Book, HEADER_ROWS, Row};
@@ -36,6 +37,8 @@ const MAX_CELLS: usize = 3_000_000;
 /// The fields whose cells show the file's decimal mark.
 const NUMERIC: &str =
     "duration lag lower upper nominal tolerance scale mean sd fixed per_excess max";
+
+const DATED: &str = "release from to holidays value";
 
 /// Builds a station sheet by sheet.
 struct Reader<'a> {
@@ -63,7 +66,7 @@ pub fn read(
         let detail = format!("{} must be above 0 and at most 24", option("hours_per_day"));
         return Err(Fault::new("out_of_range", detail));
     }
-    let mut book = Book::open(source, &layout::is_heading)?;
+    let mut book = Book::open(source, &|text| layout::Heading::new(0, text).is_known())?;
     let mut sheets = load(&mut book, base.is_some(), options, report)?;
     let mut station = base.cloned().unwrap_or_default();
     let stated_zone =
@@ -73,7 +76,7 @@ pub fn read(
         unit: station.time_unit,
         bare: options.duration_unit.map(Into::into),
         hours_per_day,
-        date_order: options.date_order,
+        date_order: options.date_order.or_else(|| date_order(&sheets)),
         zone: stated_zone.or(Zone::of(&station)),
         assumptions: Default::default(),
     };
@@ -108,6 +111,14 @@ pub fn read(
     }
     reader.values.assumptions.take().into_iter().for_each(|warning| reader.report.warn(warning));
     Ok(reader.station)
+}
+
+/// The order of day and month, where the file's dates show one and not the other.
+fn date_order(sheets: &[Sheet]) -> Option<DateOrder> {
+    let lines = sheets.iter().flat_map(Sheet::lines);
+    let cells = lines.flat_map(|line| DATED.split(' ').filter_map(move |field| line.cell(field)));
+    let mut shown = cells.filter_map(|cell| dates::order_shown(&cell.text()));
+    shown.next().filter(|first| shown.all(|order| order == *first))
 }
 
 /// The sheets that are recognised, with their rows.

@@ -5,9 +5,9 @@
 
 use firstpass_engine::Fault;
 
-use crate::formats::names::{LEVELS, clean, level};
+use crate::formats::names::{clean, level, stated_level};
 use crate::formats::report::quoted;
-use crate::formats::table::Cell;
+use crate::formats::table::{Cell, is_total};
 
 const SEPARATORS: [char; 7] = [';', ',', '\n', '|', '、', '，', '；'];
 
@@ -20,6 +20,7 @@ fn needs_quotes(text: &str) -> bool {
         || text.contains(is_unsafe)
         || clean(text) != text
         || Cell::Text(text.into()).is_missing()
+        || is_total(text)
         || unquoted(text).is_some()
 }
 
@@ -171,9 +172,4 @@ pub fn ability(item: &str) -> Result<(Name, Option<u8>), Fault> {
         Some((skill, level)) => (Name::read(skill), Some(level)),
         None => (Name::read(item), None),
     })
-}
-
-pub fn stated_level(text: &str) -> Result<u8, Fault> {
-    let detail = || format!("{} is not a level; {LEVELS}", quoted(text));
-    level(text).ok_or_else(|| Fault::new("invalid_level", detail()))
 }

@@ -7,12 +7,12 @@ use firstpass_engine::document::{NeedDocument, OperationDocument, ResourceDocume
 use indexmap::IndexMap;
 
 use super::layout::Kind;
-use super::notation::{self, Name, stated_level};
+use super::notation::{self, Name};
 use super::sheet::{Line, Sheet};
 use super::span::is_unit;
 use super::values::{flag, metadata};
 use super::{Reader, task_list};
-use crate::formats::names::{Lookup, among, key, suggestion};
+use crate::formats::names::{Lookup, among, key, stated_level, suggestion};
 use crate::formats::outline::{self, Node, label};
 use crate::formats::report::{listed, option, quoted};
 use crate::formats::table::Cell;

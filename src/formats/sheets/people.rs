@@ -8,11 +8,11 @@ use firstpass_engine::document::{
 };
 use indexmap::IndexMap;
 
-use super::notation::{self, Name, stated_level};
+use super::notation::{self, Name};
 use super::sheet::{Line, Sheet};
 use super::values::{flag, metadata};
 use super::{Reader, find};
-use crate::formats::names::Lookup;
+use crate::formats::names::{Lookup, stated_level};
 use crate::formats::table::Cell;
 
 /// Finds the item that a row changes, or appends one. A row cannot change an item twice: the

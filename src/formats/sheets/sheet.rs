@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use firstpass_engine::Fault;
 
-use super::layout::{self, Kind, LAYOUTS, Layout};
+use super::layout::{Heading, Kind, LAYOUTS, Layout};
 use super::notation;
 use crate::formats::names::{among, key};
 use crate::formats::places::Place;
@@ -29,16 +29,12 @@ pub struct Sheet {
 /// The most headings that are compared with the known ones.
 const MAX_HEADINGS: usize = 500;
 
-fn fields(layout: &Layout, row: &Row) -> Vec<Field> {
+fn fields(layout: &Layout, headings: &[Heading]) -> Vec<Field> {
     let mut fields: Vec<Field> = Vec::new();
     for column in layout.columns {
-        let free = row
-            .cells
-            .iter()
-            .take(MAX_HEADINGS)
-            .filter(|it| fields.iter().all(|field| field.column != it.0));
-        let ranked =
-            free.filter_map(|(at, cell)| Some((layout::rank(&cell.text(), *column)?, *at)));
+        let free =
+            headings.iter().filter(|it| fields.iter().all(|field| field.column != it.column));
+        let ranked = free.filter_map(|heading| Some((heading.rank(*column)?, heading.column)));
         if let Some(((_, unit), at)) = ranked.min_by_key(|((rank, _), at)| (*rank, *at)) {
             fields.push(Field { name: column.0, column: at, unit });
         }
@@ -51,12 +47,15 @@ impl Sheet {
     pub fn find(name: Option<&str>, top: &mut Vec<Row>) -> Option<Self> {
         let name_key = key(name.unwrap_or_default());
         let mut best: Option<(_, usize, Kind, Vec<Field>)> = None;
-        let is_candidate = |row: &Row| {
-            row.cells.iter().take(MAX_HEADINGS).any(|it| layout::is_heading(&it.1.text()))
-        };
-        for (index, row) in top.iter().enumerate().filter(|row| is_candidate(row.1)) {
+        for (index, row) in top.iter().enumerate() {
+            let cells = row.cells.iter().take(MAX_HEADINGS);
+            let headings: Vec<Heading> =
+                cells.map(|(at, cell)| Heading::new(*at, &cell.text())).collect();
+            if !headings.iter().any(Heading::is_known) {
+                continue;
+            }
             for layout in &LAYOUTS {
-                let fields = fields(layout, row);
+                let fields = fields(layout, &headings);
                 let has = |group: &&str| fields.iter().any(|field| among(field.name, group));
                 let is_named = among(&name_key, layout.names);
                 // A skill matrix has no fixed columns, so its sheet or first heading must say so.

@@ -7,6 +7,7 @@ use super::sheet::{Line, Sheet};
 use super::values::flag;
 use crate::formats::outline::{self, Node};
 use crate::formats::report::Report;
+use crate::formats::table::is_total;
 
 /// Settles the columns of ids and names. With no ids at all, rows are numbered from 1.
 pub fn settle_columns(sheet: &mut Sheet, report: &mut Report) {
@@ -56,17 +57,15 @@ pub fn is_passed_over(line: Line, is_new: bool, report: &mut Report) -> bool {
         && is_new
         && !line.sheet.has("outline")
         && !(has_own_id && name.is_none());
-    let is_comment =
-        line.row.cells[0].1.text().starts_with("# ") && line.cell("duration").is_none();
-    let is_total = line.row.is_aside()
-        && !line.row.cells[0].1.text().starts_with('#')
+    let text = line.row.cells[0].1.text();
+    let is_comment = text.starts_with("# ") && line.cell("duration").is_none();
+    let is_total = is_total(&text)
         && line.cell("predecessors").is_none()
         && !(has_own_id && line.cell("name").is_some())
         && line.sheet.rows.last().is_some_and(|last| last.number == line.row.number || !has_own_id);
     if line.cell("active").is_some_and(|cell| flag(cell) == Ok(false)) {
         report.list("inactive tasks are left out", line.name());
     } else if is_lone_text || is_comment || is_total {
-        let text = line.row.cells[0].1.text();
         report.list(
             "headings, notes and totals are left out",
             format_args!("{} ({text})", line.name()),

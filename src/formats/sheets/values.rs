@@ -132,6 +132,19 @@ impl Values {
         stated: Option<&str>,
         is_end: bool,
     ) -> Result<TimePoint, Fault> {
+        let is_day_number = |number: f64| (36_526.0..73_051.0).contains(&number);
+        if self.bare.is_none()
+            && stated.is_none()
+            && self.numbers.cell(cell).is_ok_and(is_day_number)
+        {
+            let detail = format!(
+                "{} may be a spreadsheet's number for a date; format it as a date, or give it a \
+                 unit, as {} does",
+                cell.text(),
+                option("duration_unit")
+            );
+            return Err(Fault::new("ambiguous_date", detail));
+        }
         let timestamp = self.timestamp(cell, is_end);
         if timestamp.as_ref().is_err_and(|fault| fault.code == "invalid_date") {
             match self.length(cell, stated) {

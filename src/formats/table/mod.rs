@@ -51,6 +51,12 @@ impl Cell {
     }
 }
 
+/// Whether a text is the label of a line of totals. In quotes it is a name like any other.
+pub fn is_total(text: &str) -> bool {
+    let words = "total totals grandtotal subtotal sum mean average summe gesamt 合计 总计 平均";
+    !text.starts_with('"') && among(&key(text), words)
+}
+
 /// A row that is not empty.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
@@ -70,9 +76,8 @@ impl Row {
 
     /// Whether it begins as a comment or a line of totals does.
     pub fn is_aside(&self) -> bool {
-        let words = "total totals grandtotal subtotal sum mean average summe gesamt 合计 总计 平均";
         let first = self.cells.first().map(|cell| cell.1.text()).unwrap_or_default();
-        first.starts_with('#') || among(&key(&first), words)
+        first.starts_with('#') || is_total(&first)
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use chrono::{NaiveDate, NaiveDateTime};
 use firstpass_engine::Fault;
 use zip::ZipArchive;
@@ -28,7 +29,14 @@ fn damaged(cause: impl Display) -> Fault {
 
 pub fn open(bytes: &[u8]) -> Result<Workbook<'_>, Fault> {
     check_archive(bytes)?;
-    Xlsx::new(Cursor::new(bytes)).map_err(damaged)
+    guarded(|| Xlsx::new(Cursor::new(bytes)))
+}
+
+/// The library trusts the indices in a workbook, and a damaged one must be a fault all the same.
+fn guarded<T>(read: impl FnOnce() -> Result<T, XlsxError>) -> Result<T, Fault> {
+    catch_unwind(AssertUnwindSafe(read))
+        .map_err(|_| damaged("a reference is out of range"))?
+        .map_err(damaged)
 }
 
 fn check_archive(bytes: &[u8]) -> Result<(), Fault> {
@@ -82,7 +90,7 @@ pub fn sheets(workbook: &Workbook) -> Vec<(String, bool)> {
 }
 
 pub fn rows<'a>(workbook: &'a mut Workbook, sheet: &str) -> Result<Rows<'a>, Fault> {
-    let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
+    let mut reader = guarded(move || workbook.worksheet_cells_reader(sheet))?;
     let mut row = Row::default();
     let mut ended = false;
     Ok(Box::new(std::iter::from_fn(move || {
@@ -90,10 +98,13 @@ pub fn rows<'a>(workbook: &'a mut Workbook, sheet: &str) -> Result<Rows<'a>, Fau
             return None;
         }
         loop {
-            let found = match reader.next_cell_with_formula_metadata() {
+            let found = match guarded(|| reader.next_cell_with_formula_metadata()) {
                 Ok(Some(found)) => found,
                 Ok(None) => break,
-                Err(error) => return Some(Err(damaged(error))),
+                Err(fault) => {
+                    ended = true;
+                    return Some(Err(fault));
+                }
             };
             let uncomputed = found.formula.is_some() && found.value == DataRef::Empty;
             let cell =

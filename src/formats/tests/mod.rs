@@ -1,0 +1,142 @@
+//! The readers and writers, from bytes to documents and back. Every sample is written here.
+
+mod additions;
+mod encodings;
+mod exports;
+mod history;
+mod hostile;
+mod json;
+mod msproject;
+mod research;
+mod task_lists;
+mod workbook;
+mod xer;
+
+use firstpass_engine::Faults;
+use firstpass_engine::document::StationDocument;
+use proptest::test_runner::{Config, RngSeed};
+use serde_json::{Value, json};
+
+use super::{ImportedStation, ReadOptions, read_station};
+
+/// Options as a query string would give them.
+fn options(fields: Value) -> ReadOptions {
+    serde_json::from_value(fields).unwrap()
+}
+
+#[track_caller]
+fn read_with(bytes: impl AsRef<[u8]>, fields: Value) -> ImportedStation {
+    read_station(bytes.as_ref(), &options(fields)).unwrap_or_else(|faults| panic!("{faults}"))
+}
+
+#[track_caller]
+fn read(bytes: impl AsRef<[u8]>) -> ImportedStation {
+    read_with(bytes, json!({}))
+}
+
+/// The faults as the command line prints them.
+#[track_caller]
+fn refusal<T>(result: Result<T, Faults>) -> String {
+    result.err().expect("the file should be refused").to_string()
+}
+
+#[track_caller]
+fn refused(bytes: impl AsRef<[u8]>) -> String {
+    refusal(read_station(bytes.as_ref(), &ReadOptions::default()))
+}
+
+/// One field of every operation.
+fn each(station: &ImportedStation, field: &str) -> Value {
+    whole(station)["operations"].as_array().unwrap().iter().map(|it| it[field].clone()).collect()
+}
+
+fn whole(station: &ImportedStation) -> Value {
+    serde_json::to_value(&station.document).unwrap()
+}
+
+#[track_caller]
+fn says(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+    }
+}
+
+#[track_caller]
+fn warns(warnings: &[String], parts: &[&str]) {
+    says(&warnings.join("\n"), parts);
+}
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// A workbook from JSON: an object of sheets, each a list of rows.
+fn xlsx(sheets: Value) -> Vec<u8> {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    for (name, rows) in sheets.as_object().unwrap() {
+        let sheet = workbook.add_worksheet().set_name(name).unwrap();
+        for (row, cells) in (0..).zip(rows.as_array().unwrap()) {
+            for (column, cell) in (0..).zip(cells.as_array().unwrap()) {
+                let formatted = |code: &str| rust_xlsxwriter::Format::new().set_num_format(code);
+                match cell {
+                    Value::String(text) => sheet.write(row, column, text),
+                    Value::Number(number) => sheet.write(row, column, number.as_f64()),
+                    Value::Array(pair) => {
+                        let format = formatted(pair[1].as_str().unwrap());
+                        sheet.write_with_format(row, column, pair[0].as_f64().unwrap(), &format)
+                    }
+                    _ => continue,
+                }
+                .unwrap();
+            }
+        }
+    }
+    workbook.save_to_buffer().unwrap()
+}
+
+/// A station that uses every field.
+fn full_station() -> StationDocument {
+    serde_json::from_value(json!({
+        "name": "Forward fuselage", "start": "2027-01-04T08:00:00+01:00", "time_zone": "Europe/Paris",
+        "deadline": "2027-01-20T16:00:00+01:00", "calendar": "day", "metadata": {"plant": [1, null]},
+        "calendars": [
+            {
+                "id": "day", "holidays": ["2027-01-06"],
+                "shifts": [{"days": ["mon", "tue", "wed", "thu", "fri"], "from": "08:00", "to": "16:00"}],
+            },
+            {"id": "late", "shifts": [{"days": ["sun", "mon"], "from": "12:00", "to": "02:00"}]},
+            {"id": "unused"},
+        ],
+        "resources": [{"id": "jig", "name": "Frame jig", "capacity": 2, "outages": [{"from": 0, "to": 60, "units": 1}]}],
+        "workers": [
+            {"id": "W1", "skills": {"fitter": 3, "riveter": 1}, "absences": [{"from": 2000, "to": "2027-01-07T08:00:00Z"}]},
+            {"id": "W2", "name": "=HYPERLINK(1)", "skills": {"fitter": 1, "painter": 0}, "metadata": "7"},
+            {"id": "007", "skills": {"riveter": 2}, "calendar": "late"},
+        ],
+        "operations": [
+            {"id": "0010", "name": "=1+1", "duration": 90, "release": 30, "uninterrupted": true},
+            {
+                "id": "A10", "name": "铆接 <&>", "duration": 240, "resources": {"jig": 2},
+                "predecessors": [{"id": "0010", "lag": 60, "elapsed": true}],
+                "crew": [{"skill": "fitter", "min_level": 2}, {"skill": "fitter"}],
+                "quality": {
+                    "characteristics": [
+                        {"name": "gap", "unit": "mm", "lower": -0.3, "upper": 0.3},
+                        {"name": "Ra", "upper": 0.8, "scale": 0.4},
+                    ],
+                    "parts": [{"name": "part_profile", "mean": 0.05, "sd": 0.03}],
+                    "upstream": [], "rework": {"fixed": 80.5, "per_excess": 120, "max": 240},
+                },
+            },
+            {
+                "id": "A20", "duration": 60, "crew": [{"skill": "fitter"}, {"skill": "riveter"}],
+                "predecessors": ["A10", {"id": "0010", "type": "SS", "lag": -30}],
+                "quality": {
+                    "characteristics": [{"name": "step", "lower": 0, "upper": 2000}],
+                    "upstream": ["A10"], "rework": {},
+                },
+            },
+        ],
+    }))
+    .unwrap()
+}

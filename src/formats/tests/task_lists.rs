@@ -1,0 +1,173 @@
+use super::*;
+
+pub const LIST: &str = "ID,Task Name,Duration,Predecessors,Resource Names
+3,Drill,1.5h,,jig
+4,Rivet,2 days,3,\"jig[200%],crane\"
+7,Seal,45 min,3FS+2h,
+8,Cure,0,\"7SS-30m, 4FS+1ed\",
+9,Check,1h 30m,3FF+50%;8SF,
+";
+
+#[test]
+fn durations_and_links_are_read_as_planners_write_them() {
+    let station = read(LIST);
+    assert_eq!(each(&station, "duration"), json!([90, 960, 45, 0, 90]));
+    let links = json!([
+        null, ["3"], [{"id": "3", "lag": 120}],
+        [{"id": "7", "type": "SS", "lag": -30}, {"id": "4", "lag": 1440, "elapsed": true}],
+        [{"id": "3", "type": "FF", "lag": 45}, {"id": "8", "type": "SF"}],
+    ]);
+    assert_eq!(each(&station, "predecessors"), links);
+    assert_eq!(each(&station, "resources")[1], json!({"jig": 2, "crane": 1}));
+    assert_eq!(whole(&station)["resources"][0], json!({"id": "jig", "capacity": 2}));
+    warns(&station.warnings, &["no stated capacity", "jig, crane"]);
+}
+
+#[test]
+fn each_spelling_of_a_duration_has_its_value() {
+    let cases = [
+        ("1 wk", 2400),
+        ("3 days?", 1440),
+        ("0.1m", 1),
+        ("1:30", 90),
+        ("1h30", 90),
+        ("PT2H15M", 135),
+        ("2天", 960),
+        ("1,5 Std.", 90),
+        ("1d 2h", 600),
+        ("0.35h", 21),
+        ("1 mon", 9600),
+        ("90 s", 2),
+    ];
+    for (text, minutes) in cases {
+        assert_eq!(
+            each(&read(format!("id;duration\nA;{text}")), "duration"),
+            json!([minutes]),
+            "{text}"
+        );
+    }
+    for text in ["soon", "2-3 days", "1h-2h", "2 days 3 days", "1:75", "h"] {
+        says(
+            &refused(format!("id;duration\nA;{text}")),
+            &["row 2, column duration", "invalid_duration"],
+        );
+    }
+}
+
+#[test]
+fn a_bare_number_takes_the_unit_that_is_stated_or_says_what_it_assumed() {
+    for text in [
+        "id,Duration (h)\nA,2",
+        "id,duration_hours\nA,2",
+        "id,Hours\nA,2",
+        "id,duration,unit\nA,2,h",
+        "id,duration\n,h\nA,2",
+    ] {
+        let station = read(text);
+        assert_eq!(
+            (each(&station, "duration"), station.warnings.len()),
+            (json!([120]), 0),
+            "{text}"
+        );
+    }
+    let bare = read("id,duration\nA,2");
+    assert_eq!(each(&bare, "duration"), json!([2]));
+    warns(&bare.warnings, &["read as minutes", "--duration-unit"]);
+    let days = read_with("id,duration\nA,2", json!({"duration_unit": "day", "hours_per_day": 7.5}));
+    assert_eq!(each(&days, "duration"), json!([900]));
+}
+
+#[test]
+fn a_list_as_a_spreadsheet_saves_it_is_the_same_list() {
+    let clean =
+        read("id,name,duration,predecessors\n1,A,90m,\n2,B,90m,1FS+90m\n3,C,1h,\"1,2\"").document;
+    let german = "sep=;\r\nPlan 2027\r\n\r\nNr.;Vorgangsname;Dauer;Vorgänger;\r\n1;A;1,5 Std;;\r\n;;;;\r\n\
+        2;B;1,5h;1EA+1,5h;\r\n3;C;1 h;\"1;2\";\r\nGesamt;;4h;;\r\n";
+    let sheet = xlsx(json!({"Cover": [["Wing"]], "Sheet2": [
+        ["Wing plan"], [" TASK  ID ", "task", "DURATION", "Depends on"],
+        [1, "A", [0.0625, "h:mm"]], [], [2.0, "B", "1.5 hours", "1 FS + 90 min"], [3, "C", "1h", "A, 02"],
+    ]}));
+    assert_eq!(read(german).document, clean);
+    assert_eq!(read(sheet).document, clean);
+}
+
+#[test]
+fn ids_are_found_where_no_column_is_called_so() {
+    let by_name = read("Task,Duration,After\n\"Drill, ream\",1h,\nRivet,1h,\"Drill, ream\"");
+    assert_eq!(each(&by_name, "predecessors"), json!([null, ["Drill, ream"]]));
+    let by_row = read("Task Name,Duration,Predecessors\nDrill,1h,\nRivet,1h,1");
+    assert_eq!(
+        (each(&by_row, "id"), each(&by_row, "name")),
+        (json!(["1", "2"]), json!(["Drill", "Rivet"]))
+    );
+    warns(&by_row.warnings, &["numbered from 1"]);
+}
+
+#[test]
+fn an_id_is_not_mistaken_for_a_link() {
+    let station = read(
+        "id,duration,predecessors,successors\nA,1h,,C\nA-1,1h,,\nASS,1h,,\nB,1h,A-1;ASS;A-1SS+1h,\nC,1h,,",
+    );
+    assert_eq!(
+        each(&station, "predecessors")[3],
+        json!(["A-1", "ASS", {"id": "A-1", "type": "SS", "lag": 60}])
+    );
+    assert_eq!(each(&station, "predecessors")[4], json!(["A"]));
+    says(&refused("id,duration,predecessors\n1,1h,\n3,1h,\n4,1h,1-3"), &["row 4", "\"1-3\""]);
+}
+
+#[test]
+fn summary_rows_pass_their_links_to_their_leaves() {
+    let by_level =
+        "id,duration,predecessors,outline level\nS,1h,,1\n1,9h,S,1\n1.1,1h,,2\n1.2,2h,,2\nE,1h,1,1";
+    let by_number = "id,duration,predecessors\nS,1h,\n1,,S\n1.1,1h,\n1.2,2h,\nE,1h,1";
+    for text in [by_level, by_number] {
+        let station = read(text);
+        assert_eq!(each(&station, "id"), json!(["S", "1.1", "1.2", "E"]));
+        assert_eq!(each(&station, "predecessors"), json!([null, ["S"], ["S"], ["1.1", "1.2"]]));
+    }
+}
+
+#[test]
+fn the_faults_of_reading_and_of_validation_come_together_at_their_cells() {
+    let text = "Title\nID,Length,Preds\nA,1h,B\nB,1h,A\nC,later,\nD,1h,Z\nD,-1h,\nF,,A\n";
+    let faults = refused(text);
+    says(
+        &faults,
+        &[
+            "row 5, column Length",
+            "row 6, column Preds",
+            "row 7, column ID",
+            "row 7, column Length",
+            "row 8, column Length",
+            "cycle",
+        ],
+    );
+    assert_eq!(faults.lines().count(), 6, "{faults}");
+}
+
+#[test]
+fn a_date_in_doubt_is_settled_by_its_neighbours_or_by_the_option() {
+    let text = "id,duration,release\nA,1h,01/02/2027 8:00\n";
+    says(&refused(text), &["ambiguous_date", "--date-order"]);
+    assert_eq!(each(&read(format!("{text}B,1h,13/02/2027")), "release")[0], "2027-02-01T08:00:00Z");
+    let settled = read_with(text, json!({"date_order": "mdy", "time_zone": "America/Chicago"}));
+    assert_eq!(each(&settled, "release")[0], "2027-01-02T08:00:00-06:00");
+    says(&refused("id,duration,release\nA,1h,46400"), &["ambiguous_date"]);
+}
+
+#[test]
+fn what_is_left_out_is_named() {
+    let station =
+        read("id,name,duration,cost,active,skill\n1,A,1h,5,yes,fitter\n,Phase 2,,,,\n2,B,1h,5,no,");
+    assert_eq!(each(&station, "id"), json!(["1"]));
+    warns(
+        &station.warnings,
+        &["left out: cost", "row 3 (Phase 2)", "inactive tasks are left out: row 4", "no workers"],
+    );
+    let two = xlsx(
+        json!({"Old": [["id", "duration"], ["A", "1h"]], "New": [["id", "duration"], ["A", "2h"]]}),
+    );
+    says(&refused(&two), &["--sheet", "Old, New"]);
+    assert_eq!(each(&read_with(&two, json!({"sheet": "new"})), "duration"), json!([120]));
+}

@@ -1,0 +1,150 @@
+//! The commands that work from files, with no database.
+
+use std::path::Path;
+use std::process::Command;
+
+use rustix::process::Signal;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::harness::stations::{hard, small};
+use crate::harness::{Process, fails, firstpass, succeeds, until};
+
+/// A folder with a station, its history, and a task list.
+fn folder() -> TempDir {
+    let folder = TempDir::new().unwrap();
+    let row = |n: u32| {
+        let (level, profile) = (1 + n % 3, f64::from(n % 7) / 50.0);
+        format!("S{n},A10,{level}|1,{profile},{}\n", 0.9 - 0.15 * f64::from(level) + profile)
+    };
+    let rows: String = (0..60).map(row).collect();
+    for (name, text) in [
+        ("station.json", small().to_string()),
+        ("history.csv", format!("serial,operation,crew_levels,part_profile,gap\n{rows}")),
+        (
+            "wing.csv",
+            "id,name,duration,predecessors,cost\n1,Drill,2h,,5\n2,铆接,1h,1FS+30m,5\n".into(),
+        ),
+        ("workers.csv", "worker,riveter\nW1,senior\n".into()),
+        ("crews.csv", "id,crew\n2,riveter\n".into()),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    folder
+}
+
+fn command(folder: &Path, line: &str) -> Command {
+    let mut command = firstpass();
+    command.current_dir(folder).args(line.split(' '));
+    command
+}
+
+#[track_caller]
+fn document(folder: &TempDir, line: &str) -> Value {
+    serde_json::from_str(&succeeds(&mut command(folder.path(), line))).unwrap()
+}
+
+#[test]
+fn plan_prints_the_document_alone_and_plans_the_rework_that_history_shows() {
+    let folder = folder();
+    assert_eq!(document(&folder, "plan station.json --iterations 5 --json")["makespan"], 390);
+    let line = "plan station.json --history history.csv --method two_level_tabu --iterations 5 --seed 3 --json";
+    let plan = document(&folder, line);
+    let rework = plan["operations"][1]["rework"].as_i64().unwrap();
+    assert!(rework >= 80, "{plan}");
+    assert_eq!((&plan["makespan"], &plan["options"]["seed"]), (&json!(390 + rework), &json!(3)));
+}
+
+#[test]
+fn a_task_list_is_given_workers_planned_evaluated_and_exported() {
+    let folder = folder();
+    let line = "plan wing.csv --add workers.csv --add crews.csv --iterations 5 --evaluate \
+                --report report.json --export plan.csv --export plan.xlsx --export plan.xml";
+    let output = command(folder.path(), line).output().unwrap();
+    let [table, notes] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert!(output.status.success() && notes.contains("left out: cost"), "{notes}");
+    for part in ["铆接", "W1 (riveter 3)", "wing: makespan 210 minutes", "mean makespan 210.0"] {
+        assert!(table.contains(part), "{table}");
+    }
+    let written = |name: &str| std::fs::read(folder.path().join(name)).unwrap();
+    assert_eq!(
+        serde_json::from_slice::<Value>(&written("report.json")).unwrap()["p90_makespan"],
+        210
+    );
+    assert!(String::from_utf8(written("plan.csv")).unwrap().contains("2,铆接,150,210"));
+    assert!(written("plan.xlsx").starts_with(b"PK"));
+    assert_eq!(
+        document(&folder, "convert plan.xml")["operations"][1]["resources"],
+        json!({"W1": 1})
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_keeps_the_best_plan() {
+    let folder = folder();
+    std::fs::write(folder.path().join("hard.json"), hard().to_string()).unwrap();
+    let mut process = Process::spawn(&mut command(
+        folder.path(),
+        "plan hard.json --time-limit 3000 --threads 1 --json",
+    ));
+    until("the search to catch Ctrl-C", || {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", process.id())).unwrap();
+        let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u64::from_str_radix(caught.trim(), 16).unwrap() >> (Signal::INT.as_raw() - 1) & 1 == 1
+    });
+    assert!(process.end(Signal::INT).success());
+    let plan: Value = serde_json::from_str(&process.printed()).unwrap();
+    assert_eq!(plan["search"]["stopped_early"], true);
+    assert_eq!(plan["operations"].as_array().unwrap().len(), 60);
+}
+
+#[test]
+fn convert_goes_to_the_workbook_and_back_and_the_template_is_never_overwritten() {
+    let folder = folder();
+    succeeds(&mut command(folder.path(), "convert station.json --output copy.xlsx"));
+    assert_eq!(document(&folder, "convert copy.xlsx"), document(&folder, "convert station.json"));
+    succeeds(&mut command(folder.path(), "template"));
+    assert_eq!(document(&folder, "convert station.xlsx")["operations"][0]["id"], "A10");
+    assert!(fails(&mut command(folder.path(), "template")).contains("exists already"));
+}
+
+#[test]
+fn fit_reports_the_model_and_its_error_on_other_rows() {
+    let report =
+        document(&folder(), "fit station.json --history history.csv --test history.csv --json");
+    assert_eq!(
+        (&report["rows"], &report["test"][0]["characteristic"]),
+        (&json!(60), &json!("gap"))
+    );
+    assert!(report["test"][0]["rmse"].as_f64().unwrap() < 0.02, "{report}");
+    assert!(report["seconds"].is_number());
+}
+
+#[test]
+fn compare_gives_each_method_for_each_group_and_on_average() {
+    let line = "compare station.json --history history.csv --methods static,static_tabu --groups 2 --iterations 3";
+    let table = succeeds(&mut command(folder().path(), line));
+    assert_eq!(table.matches("static_tabu").count(), 3, "{table}");
+    let mean = table.lines().find(|line| line.starts_with("mean")).unwrap();
+    assert_eq!(
+        mean.split_whitespace().take(4).collect::<Vec<_>>(),
+        ["mean", "static", "390.0", "0.00%"]
+    );
+}
+
+#[test]
+fn an_error_names_the_file_and_the_place() {
+    let folder = folder();
+    std::fs::write(folder.path().join("bad.csv"), "serial,operation,gap\nS1,A10,wide\n").unwrap();
+    for (line, parts) in [
+        ("plan station.json --history bad.csv", ["bad.csv", "row 2, column gap"]),
+        ("plan missing.json", ["missing.json", "cannot read"]),
+        ("plan station.json --export plan.pdf", ["plan.pdf", ".xlsx"]),
+        ("plan station.json --method best", ["best", "two_level_tabu"]),
+    ] {
+        let error = fails(&mut command(folder.path(), line));
+        assert!(parts.iter().all(|part| error.contains(part)), "{error}");
+    }
+}
