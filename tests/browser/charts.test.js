@@ -124,7 +124,7 @@ test("names stay text in every view, label and tooltip", async () => {
   await openTab(page, "Risk");
   await page.locator(".annotation", { hasText: "Deadline 3 h 20 min" }).waitFor();
   const drivers = page.locator(".card", { hasText: "What drives the risk" });
-  assert.equal((await drivers.locator(".ytick").textContent()).trim(), odd);
+  assert.equal(await drivers.locator("g.ytick").textContent(), odd);
   await hover(drivers.locator(".barlayer .point"), 20);
   assert.equal(await drivers.locator(".hovertext tspan").first().textContent(), odd);
   await assertNoMarkup();

@@ -25,6 +25,7 @@ test("moments are on the station's wall clock", () => {
   assert.equal(night.readMoment("2027-03-28T02:30"), undefined, "the clocks skip it");
   const fixed = new Clock({ start: "2027-01-04T08:00:00-03:30", time_unit: "hour" });
   assert.equal(fixed.moment(17), "Tue 5 Jan 01:00");
+  assert.equal(fixed.moment(365 * 24), "Tue 4 Jan ’28 08:00");
   assert.equal(fixed.elapsed("2027-01-04T13:30:00Z"), 2);
 });
 

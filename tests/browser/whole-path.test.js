@@ -93,7 +93,7 @@ test("training shows accuracy, predicted against measured, and the effect of lev
 
 test("a search is watched, found again after a reload, and stopped early", async () => {
   await openTab(page, "Plans");
-  await page.getByLabel("Seconds to search").fill("600");
+  await page.getByLabel("Seconds to search").fill("120");
   await press(page, "Plan");
   await page.getByText(/Best so far: \d+ h/).waitFor();
   await page.reload();
@@ -266,4 +266,10 @@ test("once the service has keys the page asks for one, and keeps to its scope", 
   await openTab(page, "Data");
   await press(page, "Delete the station");
   await page.getByText("Add your first station").waitFor();
+});
+
+test("a task list is named after its file", async () => {
+  await drop(page, "station", "Wing box.csv", "ID,Duration,Predecessors\nA,1h,\nB,2h,A\n");
+  await page.locator("#station-name", { hasText: "Wing box" }).waitFor();
+  assert.equal(await figure(page, "Operations"), "2");
 });

@@ -55,9 +55,19 @@ export class Clock {
     return this.dated ? `${this.day(time)} ${this.hour(time)}` : this.length(time);
   }
 
-  /** @param {number} time */
+  /**
+   * With its year, if that is not the year of the start.
+   * @param {number} time
+   */
   day(time) {
-    return DAY.format(this.wall(time)).replace(",", "");
+    const year = this.year(time);
+    const suffix = year === this.year(0) ? "" : ` ’${twoDigits(year % 100)}`;
+    return DAY.format(this.wall(time)).replace(",", "") + suffix;
+  }
+
+  /** @param {number} time */
+  year(time) {
+    return new Date(this.wall(time)).getUTCFullYear();
   }
 
   /** @param {number} time */

@@ -11,6 +11,7 @@ import { COLOURS, axis, chart } from "./plot.js";
 export function searchChart(clock, signal) {
   const { element, draw } = chart("The best finish so far, over the time watched", signal);
   element.classList.add("low");
+  element.hidden = true;
   const began = performance.now();
   /** @type {{seconds: number, best: number}[]} */
   const improvements = [];
@@ -23,6 +24,7 @@ export function searchChart(clock, signal) {
     // The search may be on the same machine, and has better use for the processor.
     if (now.seconds < drawnAt + 0.9) return;
     drawnAt = now.seconds;
+    element.hidden = false;
     const points = [...improvements, now];
     draw({
       data: [

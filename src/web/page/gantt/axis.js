@@ -47,7 +47,7 @@ export function ticks(scale, clock, left, right) {
       (wall) => clock.fromWall(wall + FIRST_MONDAY),
     );
   const dayWidth = (scale.width / (scale.horizon * clock.minutes)) * DAY;
-  const days = onTheWall((DAY_STEPS.find((step) => step * dayWidth >= 60) ?? 1) * DAY).map(
+  const days = onTheWall((DAY_STEPS.find((step) => step * dayWidth >= 70) ?? 1) * DAY).map(
     (time) => ({ x: Math.max(scale.x(time), 0), label: clock.day(time) }),
   );
   const step = stepOf(CLOCK_STEPS, 48);
@@ -65,13 +65,14 @@ export function ticks(scale, clock, left, right) {
 export function axisLabels({ days, hours }, marks, scale) {
   const flags = marks.map(({ kind, label, time }, index) => {
     const [left, next] = [scale.x(time), marks[index + 1]];
-    // A flag flies to the left where the next one would cover it.
-    const side = next && scale.x(next.time) - left < 64 ? "before" : "after";
+    // A flag flies to the left where the next one, or the edge, would cover it.
+    const side =
+      (next ? scale.x(next.time) : scale.width) - left < 8 * label.length + 8 ? "before" : "after";
     return place(h("div", { class: `flag ${kind} ${side}` }, label), { left });
   });
   const dayCells = days.map(({ x, label }, index) => {
     const width = (days[index + 1]?.x ?? scale.width) - x;
-    const text = width < 76 ? label.split(" ").slice(1).join(" ") : label;
+    const text = width < 7 * label.length + 6 ? label.split(" ").slice(1).join(" ") : label;
     const cell = h("div", { class: "day" }, h("span", {}, text));
     return width >= 36 && place(cell, { left: x, width });
   });

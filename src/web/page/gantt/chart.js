@@ -59,7 +59,8 @@ export class Gantt {
     this.#setup = setup;
     this.#scene = { rows: [], rowHeight: 24, scale: new Scale(horizon, []), closed, marks };
     definePatterns();
-    fill(this.#corner, baseline.clock.dated ? baseline.clock.zone : "Hours after the start");
+    const { clock } = baseline;
+    fill(this.#corner, clock.dated ? `${clock.year(0)} · ${clock.zone}` : "Hours from start");
     const head = h("div", { class: "head" }, this.#corner, this.#axis);
     const body = h("div", { class: "body" }, this.#labels, this.#plot);
     const attributes = {
@@ -69,7 +70,7 @@ export class Gantt {
       "aria-label": "Gantt chart. Arrow keys select an operation; plus and minus zoom.",
     };
     this.#scroller = h("div", attributes, h("div", { class: "sheet" }, head, body));
-    const kind = baseline.clock.dated ? "gantt dated" : "gantt";
+    const kind = clock.dated ? "gantt dated" : "gantt";
     this.element = h("div", { class: kind }, this.#scroller, this.#tip, this.#spoken);
     this.#listen();
     const sizes = new ResizeObserver(() => {
@@ -149,6 +150,7 @@ export class Gantt {
       const covered = drawn && seen.left >= drawn.left && seen.right <= drawn.right;
       if (!covered || seen.top < drawn.top || seen.bottom > drawn.bottom) this.#draw();
     });
+    scroller.addEventListener("scrollend", () => this.#draw());
     scroller.addEventListener("keydown", (event) => this.#press(event));
     scroller.addEventListener("wheel", (event) => {
       if (!event.ctrlKey && !event.metaKey) return;
@@ -296,7 +298,7 @@ export class Gantt {
     );
     const grid = (shown.hours.length > 0 ? shown.hours : shown.days).map((tick) => tick.x);
     fill(this.#axis, axisLabels(shown, scene.marks, scene.scale));
-    fill(this.#shapes, draw(scene, area, grid));
+    fill(this.#shapes, draw(scene, area, grid, seen.left));
     const spotsOf = (/** @type {string} */ id) => this.#spots.get(id) ?? [];
     fill(this.#selection, this.#picked && drawSelection(scene, this.#picked, spotsOf));
     const picked = this.#picked && scene.rows[this.#picked.row];

@@ -32,15 +32,16 @@ const LAYERS = /** @type {const} */ ([
 /** @typedef {Record<(typeof LAYERS)[number], string>} Paths */
 
 /** The space above and below a bar. */
-const MARGIN = 5;
+const MARGIN = 4;
 const SIGNS = { finished: "✓ ", running: "▶ " };
 
 /**
  * @param {Scene} scene
  * @param {Area} area
  * @param {number[]} gridLines
+ * @param {number} edge The first pixel on the screen. A bar that runs off it is labelled there.
  */
-export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines) {
+export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines, edge) {
   const paths = /** @type {Paths} */ (Object.fromEntries(LAYERS.map((layer) => [layer, ""])));
   /** @type {SVGElement[]} */
   const texts = [];
@@ -54,14 +55,16 @@ export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines)
   /** @type {typeof band} */
   const shade = ({ from, to }, top, height) => `M${x(from)} ${top}H${x(to)}v${height}H${x(from)}z`;
 
-  /** @type {(text: string, span: Span, middle: number, kind: string) => void} */
+  /** @type {(text: string, span: Span, middle: number, kind: string) => boolean} */
   function label(text, span, middle, kind) {
-    const shown = fitted(text, x(span.to) - x(span.from) - 9);
-    if (shown) texts.push(svg("text", { x: x(span.from) + 5, y: middle, class: kind }, shown));
+    const left = Math.max(x(span.from), edge);
+    const shown = fitted(text, x(span.to) - left - 10);
+    if (shown) texts.push(svg("text", { x: left + 5, y: middle, class: kind }, shown));
+    return shown !== "";
   }
 
-  /** @type {(bar: Bar, top: number) => void} */
-  function drawBar({ operation, pieces, bufferEnd, label: text }, top) {
+  /** @type {(bar: Bar, top: number, isAlone: boolean) => void} */
+  function drawBar({ operation, pieces, bufferEnd, label: text }, top, isAlone) {
     const { start, end, rework, rework_start, critical, status } = operation.planned;
     const [middle, height] = [top + rowHeight / 2, rowHeight - 2 * MARGIN];
     if (end === start) {
@@ -70,18 +73,21 @@ export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines)
     }
     if (x(bufferEnd) - x(end) >= 4)
       paths.buffer += `M${x(end)} ${middle}H${x(bufferEnd) - 2}m0-4v8`;
-    if (pieces.length > 1) paths.pause += `M${x(start)} ${middle}H${x(end)}`;
+    if (pieces.length > 1) paths.pause += `M${x(start) + 1} ${middle}H${x(end) - 2}`;
     const kind = status === "finished" ? "finished" : critical ? "critical" : "work";
     const reworkFrom = rework > 0 ? (rework_start ?? end - rework) : end;
     let widest = { from: start, to: start };
-    for (const piece of pieces.filter(isNear)) {
+    for (const piece of joined(pieces.filter(isNear), scale)) {
       const first = { from: piece.from, to: Math.min(piece.to, reworkFrom) };
       const again = { from: Math.max(piece.from, reworkFrom), to: piece.to };
       paths[kind] += band(piece, top + MARGIN, height);
       if (again.to > again.from) paths.rework += band(again, top + MARGIN, height);
       if (first.to - first.from > widest.to - widest.from) widest = first;
     }
-    label(`${status ? SIGNS[status] : ""}${text}`, widest, middle, `on-${kind}`);
+    const signed = `${status ? SIGNS[status] : ""}${text}`;
+    if (!label(signed, widest, middle, `on-${kind}`) && isAlone && x(end) > edge) {
+      label(signed, { from: bufferEnd, to }, middle, "beside");
+    }
   }
 
   for (const span of closed.filter(isNear)) {
@@ -98,7 +104,9 @@ export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines)
       label(span.label, span, top + rowHeight / 2, "on-away");
     }
     for (const bar of row.bars) {
-      if (isNear({ from: bar.operation.planned.start, to: bar.bufferEnd })) drawBar(bar, top);
+      const isAlone = row.bars.length === 1 && !row.away;
+      if (isNear({ from: bar.operation.planned.start, to: bar.bufferEnd }))
+        drawBar(bar, top, isAlone);
     }
   }
   const lines = marks.map(({ kind, time }) =>
@@ -154,6 +162,22 @@ export function rowsIn({ rows, rowHeight }, { top, bottom }) {
   const first = Math.floor(top / rowHeight);
   const touched = rows.slice(first, Math.ceil(bottom / rowHeight));
   return touched.map((row, index) => [row, (first + index) * rowHeight]);
+}
+
+/**
+ * Bridges the pauses that are too narrow to see, which would only make a bar look striped.
+ * @param {Span[]} pieces
+ * @param {Scale} scale
+ */
+function joined(pieces, scale) {
+  /** @type {Span[]} */
+  const all = [];
+  for (const piece of pieces) {
+    const last = all.at(-1);
+    if (last && scale.x(piece.from) - scale.x(last.to) < 4) last.to = piece.to;
+    else all.push({ ...piece });
+  }
+  return all;
 }
 
 /**

@@ -102,7 +102,7 @@ function byResource({ station, plan, clock, operations }, bar, filter) {
     for (const [id, units] of Object.entries(operation.stated.resources ?? {})) {
       const lanes = lanesOf.get(id);
       if (!lanes || units === 0) continue;
-      const made = bar(operation, `${units > 1 ? `${units} × ` : ""}${operation.title}`);
+      const made = bar(operation, units > 1 ? `${operation.title} ×${units}` : operation.title);
       const lane = lanes.find((bars) => (bars.at(-1)?.operation.planned.end ?? 0) <= start);
       const before = lane?.at(-1);
       if (before) before.bufferEnd = Math.min(before.bufferEnd, start);

@@ -4,11 +4,13 @@ import { firstAfter } from "./rows.js";
 
 /** @import { Span } from "../types" */
 
-/** The width of folded time, as a share of its true width. */
+/** A folded span keeps this share of its width, */
 const FOLDED = 0.06;
+/** up to this share of the width of all other time. */
+const WIDEST_FOLD = 0.012;
 
 export class Scale {
-  /** Each folded span, with the folded time before it. */
+  /** The spans that are drawn narrow. */
   #folds;
   /** The same spans, in the lengths that they are drawn with. */
   #drawn;
@@ -20,12 +22,13 @@ export class Scale {
    * @param {Span[]} folds
    */
   constructor(horizon, folds) {
+    const open = folds.reduce((left, { from, to }) => left - (to - from), horizon);
     let saved = 0;
     this.horizon = horizon;
     this.#folds = folds;
     this.#drawn = folds.map(({ from, to }) => {
       const start = from - saved;
-      saved += (to - from) * (1 - FOLDED);
+      saved += to - from - Math.min((to - from) * FOLDED, open * WIDEST_FOLD);
       return { from: start, to: to - saved };
     });
     this.#length = convert(horizon, this.#folds, this.#drawn);

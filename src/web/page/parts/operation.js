@@ -133,7 +133,7 @@ function whyThisCrew(baseline, { planned }, outlook) {
     better && !matters(saved) && "A stronger crew would gain nothing here.",
     weaker && matters(added) && `A weaker crew would add ${clock.length(added)} of rework.`,
     weaker && !matters(added) && "A weaker crew would do as well.",
-    `It sets the finish in ${percent(criticality)} of scenarios.`,
+    `The operation sets the finish in ${percent(criticality)} of scenarios.`,
   ];
   return [
     h("p", {}, sentences.filter(Boolean).join(" ")),

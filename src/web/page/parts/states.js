@@ -49,7 +49,7 @@ export function failure(error, title = "That did not work") {
     placed
       ? table("Faults", faults, [
           { title: "Where", cell: placeOf },
-          { title: "What is wrong", cell: (fault) => sentence(fault.detail) },
+          { title: "What is wrong", cell: (fault) => fault.detail },
         ])
       : h("p", {}, message),
     (status === 401 || status === 403) && h("a", { href: "#/key" }, "Enter another key"),
@@ -64,7 +64,7 @@ export function warnings(messages, open = false) {
   const [first] = messages;
   if (first === undefined) return null;
   if (messages.length === 1) return h("p", { class: "notice warning" }, sentence(first));
-  const items = messages.map((message) => h("li", {}, sentence(message)));
+  const items = messages.map((message) => h("li", {}, message));
   return h(
     "details",
     { class: "notice warning", open },

@@ -85,6 +85,7 @@ export function dropZone(kind, upload) {
       const title = error instanceof Problem && error.status >= 400 ? "was not stored" : "failed";
       fill(outcome, failure(error, `${file.name} ${title}`), h("div", {}, again));
     }
+    outcome.scrollIntoView({ block: "nearest" });
   }
 
   /** @param {FileList | null | undefined} files */
@@ -109,7 +110,7 @@ export function dropZone(kind, upload) {
     zone.classList.remove("over");
     take(event.dataTransfer?.files);
   });
-  return h("div", { class: "stack" }, zone, options, outcome);
+  return h("div", { class: "stack" }, zone, outcome, options);
 }
 
 /**

@@ -33,7 +33,8 @@ export function keyView({ needed = false } = {}) {
     "section",
     { class: "card stack narrow" },
     h("h1", {}, "API key"),
-    h("p", {}, needed ? refused : free, " Whoever runs the service makes one with ", command, "."),
+    h("p", {}, needed ? refused : free, " Whoever runs the service makes one with:"),
+    command,
     form(
       "Use this key",
       submit,

@@ -11,12 +11,14 @@ import { count, counted, percent } from "../words.js";
 
 /** @import { Api, Baseline, PlanVisit } from "../types" */
 
+const NO_MODEL = "This plan was made without a quality model, so no rework is simulated.";
+
 /** @param {PlanVisit} visit */
 export function riskView(visit) {
   const { baseline, signal } = visit;
   const content = loadEvaluation(baseline.plan, signal).then((report) => [
     headline(baseline, report),
-    warnings(report.warnings),
+    warnings(baseline.plan.model_id ? report.warnings : [NO_MODEL]),
     charts(baseline, report, signal),
     card("Operations", "What to expect of each.", operations(baseline, report)),
     report.workers.length > 0 && card("Workers", "", workers(baseline, report)),

@@ -12,6 +12,9 @@ import { contentsOf, count, stored } from "../words.js";
 
 /** @import { Api, Visit } from "../types" */
 
+/** What the service calls a station whose file holds no name. */
+const UNNAMED = "Imported station";
+
 /** @param {Visit} visit */
 export async function stationsView({ signal }) {
   /** @type {Api["ProjectSummary"][]} */
@@ -20,9 +23,16 @@ export async function stationsView({ signal }) {
   /** @type {Parameters<typeof dropZone>[1]} */
   async function create(file, options) {
     /** @type {Api["ImportedProject"]} */
-    const made = await send("POST", `/v1/projects?${options}`, file);
-    const next = address(made.id, "data");
+    let made = await send(
+      "POST",
+      `/v1/projects?${new URLSearchParams({ ...Object.fromEntries(options), dry_run: "true" })}`,
+      file,
+    );
+    // The service is not told the file's name, which is the best one for a station that has none.
+    if (made.name === UNNAMED) options.set("name", file.name.replace(/(?<=.)\.\w+$/, ""));
     const isStored = !options.has("dry_run");
+    if (isStored) made = await send("POST", `/v1/projects?${options}`, file);
+    const next = address(made.id, "data");
     // Warnings say what was not carried over, so they must be seen before moving on.
     if (isStored && made.warnings.length === 0 && !signal.aborted) go(next);
     return [
