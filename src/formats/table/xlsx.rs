@@ -32,10 +32,10 @@ pub fn open(bytes: &[u8]) -> Result<Workbook<'_>, Fault> {
     guarded(|| Xlsx::new(Cursor::new(bytes)))
 }
 
-/// The library trusts the indices in a workbook, and a damaged one must be a fault all the same.
+/// Should the library panic on a damaged workbook, that is a fault of the file like any other.
 fn guarded<T>(read: impl FnOnce() -> Result<T, XlsxError>) -> Result<T, Fault> {
     catch_unwind(AssertUnwindSafe(read))
-        .map_err(|_| damaged("a reference is out of range"))?
+        .map_err(|_| damaged("its parts do not fit together"))?
         .map_err(damaged)
 }
 
