@@ -20,6 +20,8 @@ mod schedule;
 mod search;
 mod simulate;
 mod station;
+#[cfg(test)]
+mod tests;
 
 pub use compare::compare;
 pub use control::{Observer, Progress, Signal, Unobserved};

@@ -26,6 +26,7 @@ struct Task {
     shifts: [u8; 5],
 }
 
+#[derive(Clone)]
 pub(crate) struct Grid {
     step: Time,
     tasks: Vec<Task>,
@@ -112,6 +113,12 @@ impl Grid {
             reach: if longest <= 16 { 2 } else { 3 },
             wide: is_x86_feature_detected!("avx512f"),
         })
+    }
+
+    /// The same grid held to AVX2.
+    #[cfg(test)]
+    pub fn narrowed(&self) -> Self {
+        Self { wide: false, ..self.clone() }
     }
 
     pub fn sheet(&self) -> Sheet {

@@ -144,7 +144,8 @@ impl<'a> LowerTabu<'a> {
         for _ in 0..if self.staffing.has_choices() { self.settings.iterations } else { 0 } {
             let mut chosen: Option<(Score, Move)> = None;
             for neighbour in 0..self.settings.neighbours {
-                if best.makespan <= lower_bound || poll(neighbour) {
+                // At the bound, only a model can still tell one crew from another.
+                if (best.makespan <= lower_bound && best.strain == 0.0) || poll(neighbour) {
                     return best;
                 }
                 let Some(change) = (0..TRIES).find_map(|_| self.draw_move(random)) else {

@@ -1,0 +1,169 @@
+//! Random stations with every feature, and what must hold of all their plans.
+
+use proptest::prelude::*;
+use serde_json::{Value, json};
+
+use super::{METHODS, cases, learn, plan, quality, station};
+use crate::document::{Plan, from_json};
+use crate::random::Random;
+use crate::{Error, Station, Unobserved};
+
+/// Which features a random station may have.
+#[derive(Clone, Copy)]
+pub(super) struct Features {
+    pub operations: usize,
+    pub crews: bool,
+    /// Absences, outages, releases and lags.
+    pub delays: bool,
+    pub calendars: bool,
+    /// Every link type, and negative lags.
+    pub any_link: bool,
+    pub quality: bool,
+}
+
+pub(super) const PLAIN: Features = Features {
+    operations: 14,
+    crews: false,
+    delays: false,
+    calendars: false,
+    any_link: false,
+    quality: false,
+};
+
+/// A valid station in hours.
+pub(super) fn document(seed: u64, features: Features) -> Value {
+    let random = &mut Random::new(&[seed]);
+    loop {
+        let document = attempt(random, features);
+        if Station::from_json(document.clone()).is_ok() {
+            return document;
+        }
+    }
+}
+
+fn attempt(random: &mut Random, features: Features) -> Value {
+    let spans = |random: &mut Random| -> Vec<Value> {
+        let count = if features.delays { random.below(3) } else { 0 };
+        (0..count)
+            .map(|_| random.below(60))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|from| json!({"from": from, "to": from + 1 + from % 9}))
+            .collect()
+    };
+    let resources = ["jig", "crane"].map(|id| {
+        let mut outages = spans(random);
+        outages.iter_mut().for_each(|outage| outage["units"] = json!(random.within(1, 2)));
+        json!({"id": id, "capacity": random.within(2, 4), "outages": outages})
+    });
+    let workers = (0..if features.crews { random.within(3, 6) } else { 0 }).map(|index| {
+        let calendar = (features.calendars && random.chance(0.5)).then(|| *random.pick(&["early", "late", "night"]));
+        json!({"id": format!("W{index}"), "skills": {"a": random.below(4), "b": random.below(4)}, "absences": spans(random), "calendar": calendar})
+    });
+    let workers: Vec<Value> = workers.collect();
+    let operations: Vec<Value> = (0..random.within(1, features.operations))
+        .map(|index| operation(index, random, features))
+        .collect();
+    let shift = |from: &str, to: &str| json!({"days": ["mon", "tue", "wed", "thu", "fri"], "from": from, "to": to});
+    json!({
+        "name": "random", "time_unit": "hour", "start": "2027-03-25T06:00:00+01:00", "time_zone": "Europe/Paris",
+        "calendar": (features.calendars && random.chance(0.6)).then_some("plant"),
+        "calendars": [
+            {"id": "plant", "shifts": [shift("06:00", "12:00"), shift("13:00", "23:00")], "holidays": ["2027-03-29"]},
+            {"id": "early", "shifts": [shift("06:00", "16:00")]},
+            {"id": "late", "shifts": [shift("10:00", "22:00")], "holidays": ["2027-03-26"]},
+            {"id": "night", "shifts": [shift("20:00", "08:00")]},
+        ],
+        "resources": resources, "workers": workers, "operations": operations,
+    })
+}
+
+fn operation(index: usize, random: &mut Random, features: Features) -> Value {
+    let links = (0..random.below(3).min(index)).map(|_| {
+        let lag = if features.delays && random.chance(0.4) { random.below(6) as i64 } else { 0 };
+        let (kind, sign) = if features.any_link { (*random.pick(&["FS", "FS", "SS", "FF", "SF"]), *random.pick(&[1, -1])) } else { ("FS", 1) };
+        json!({"id": format!("O{}", random.below(index)), "type": kind, "lag": sign * lag, "elapsed": random.chance(0.3)})
+    });
+    let links: Vec<Value> = links.collect();
+    let needs = (0..if features.crews { random.below(3) } else { 0 })
+        .map(|_| json!({"skill": random.pick(&["a", "b"]), "count": random.pick(&[1, 1, 2]), "min_level": random.pick(&[1, 1, 2])}));
+    let needs: Vec<Value> = needs.collect();
+    json!({
+        "id": format!("O{index}"), "duration": random.below(9), "predecessors": links, "crew": needs,
+        "resources": {"jig": random.below(3), "crane": random.below(2) * random.below(3)},
+        "release": (features.delays && random.chance(0.2)).then(|| random.below(20)),
+        "uninterrupted": features.calendars && random.chance(0.2),
+        "quality": (features.quality && random.chance(0.7)).then(|| quality(random.within(1, 5) as i64)),
+    })
+}
+
+fn any_features(seed: u64) -> Features {
+    let bit = |at: u32| seed >> at & 3 != 0;
+    Features {
+        operations: 12,
+        crews: bit(0),
+        delays: bit(2),
+        calendars: seed >> 4 & 1 == 1,
+        any_link: bit(6),
+        quality: bit(8),
+    }
+}
+
+/// A report on the shop floor at some time, by which things have slipped a little.
+fn progress(plan: &Plan, random: &mut Random) -> Value {
+    let now = random.below(plan.makespan as usize + 1) as i64;
+    let (mut finished, mut running, mut pins) = (Vec::new(), Vec::new(), Vec::new());
+    for operation in plan.operations.iter().filter(|operation| operation.status.is_none()) {
+        let values = if operation.predicted.is_empty() {
+            json!({})
+        } else {
+            json!({"gap": 2.0 * random.unit()})
+        };
+        if operation.end <= now && random.chance(0.9) {
+            finished.push(json!({"id": operation.id, "end": now.min(operation.end + random.below(3) as i64), "values": values}));
+        } else if operation.start < now && operation.end > now {
+            running.push(json!({"id": operation.id, "remaining": random.below(12)}));
+        } else if random.chance(0.15) {
+            pins.push(json!({"id": operation.id, "start": operation.start.max(now) + 24 * random.within(1, 7) as i64}));
+        }
+    }
+    let outages =
+        [json!({"resource": "jig", "from": now, "to": now + random.below(9) as i64, "units": 1})];
+    json!({"now": now, "finished": finished, "running": running, "pins": pins, "outages": outages, "iterations": 30, "threads": 1})
+}
+
+proptest! {
+    #![proptest_config(cases(150))]
+
+    /// The checker judges each plan, and debug assertions its replay, caches and partial passes.
+    #[test]
+    fn every_method_plans_any_station_and_every_plan_can_be_replanned(seed: u64) {
+        let station = &station(document(seed, any_features(seed)));
+        let inspects = station.operations.iter().any(|operation| operation.inspection.is_some());
+        let model = inspects.then(|| learn(station, 30, |_, level, upstream| 1.3 - 0.3 * level + 0.2 * upstream));
+        let model = model.as_ref();
+        let random = &mut Random::new(&[seed]);
+        for method in METHODS {
+            let plan = plan(station, model, json!({"method": method, "iterations": 4, "lower_tabu": {"iterations": 4}}));
+            prop_assert!(plan.lower_bound <= plan.makespan);
+            let unchanged = crate::replan(station, model, &plan, &Default::default(), &Unobserved).unwrap();
+            prop_assert_eq!(&unchanged.operations, &plan.operations);
+            if method != "robust" {
+                continue;
+            }
+            let request = progress(&plan, random);
+            match crate::replan(station, model, &plan, &from_json(request.clone()).unwrap(), &Unobserved) {
+                Ok(new) => {
+                    let now = request["now"].as_i64().unwrap();
+                    prop_assert!(new.operations.iter().all(|operation| operation.status.is_some() || operation.start >= now));
+                    let report = crate::evaluate(station, model, &new, &from_json(json!({"scenarios": 20})).unwrap(), &Unobserved).unwrap();
+                    prop_assert!(report.p50_makespan >= new.lower_bound.min(now));
+                    let again = crate::replan(station, model, &new, &Default::default(), &Unobserved).unwrap();
+                    prop_assert_eq!(again.changes.unwrap(), []);
+                }
+                Err(Error::Input(faults)) => prop_assert!(faults.0.iter().all(|fault| fault.code == "pin_conflict"), "{faults}"),
+                Err(other) => panic!("{other}"),
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The engine through its public functions. Every plan made here has passed the checker.
+
+mod bounds;
+mod checker;
+mod comparison;
+mod decoders;
+mod evaluation;
+mod generated;
+mod planning;
+mod replanning;
+mod right_shift;
+mod robust;
+mod shop_floor;
+mod validation;
+
+use serde_json::{Value, json};
+
+use crate::document::{Observation, Plan, PlannedOperation, SeatLevel, from_json};
+use crate::quality::{Model, TrainOptions, train};
+use crate::random::Random;
+use crate::{Fault, Station, Unobserved};
+
+const METHODS: [&str; 5] = ["robust", "two_level_tabu", "static", "static_random", "static_tabu"];
+
+/// `document` with the fields of `more` laid over it.
+fn merged(mut document: Value, more: Value) -> Value {
+    document.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    document
+}
+
+fn station(document: Value) -> Station {
+    Station::from_json(merged(json!({"name": "test"}), document))
+        .unwrap_or_else(|faults| panic!("{faults}"))
+        .1
+}
+
+fn faults(document: Value) -> Vec<Fault> {
+    Station::from_json(merged(json!({"name": "test"}), document)).map(drop).unwrap_err().0
+}
+
+fn plan(station: &Station, model: Option<&Model>, options: Value) -> Plan {
+    let options = from_json(merged(json!({"iterations": 20, "threads": 1}), options)).unwrap();
+    crate::plan(station, model, &options, &Unobserved).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// A plan from each method, without a model.
+fn every_plan(document: Value) -> [Plan; 5] {
+    let station = station(document);
+    METHODS.map(|method| plan(&station, None, json!({"method": method})))
+}
+
+fn slot<'a>(plan: &'a Plan, id: &str) -> &'a PlannedOperation {
+    plan.operations.iter().find(|operation| operation.id == id).unwrap()
+}
+
+fn times(plan: &Plan, id: &str) -> (i64, i64) {
+    (slot(plan, id).start, slot(plan, id).end)
+}
+
+fn crew<'a>(plan: &'a Plan, id: &str) -> Vec<&'a str> {
+    slot(plan, id).crew.iter().map(|seat| seat.worker.as_str()).collect()
+}
+
+/// A gap within ±1, one part, and rework of `fixed`.
+fn quality(fixed: i64) -> Value {
+    json!({
+        "characteristics": [{"name": "gap", "lower": -1, "upper": 1}],
+        "parts": [{"name": "part", "sd": 0.1}],
+        "rework": {"fixed": fixed},
+    })
+}
+
+/// A model of a plant whose gap is `law(operation, mean level, upstream gap)` plus the part, with
+/// normal noise of 0.1.
+fn learn(station: &Station, serials: usize, law: impl Fn(&str, f64, f64) -> f64) -> Model {
+    let random = &mut Random::new(&[7]);
+    let mut history = Vec::new();
+    for serial in 0..serials {
+        let mut gaps = vec![0.0; station.operations.len()];
+        for &index in &station.order {
+            let operation = &station.operations[index];
+            let Some(inspection) = &operation.inspection else { continue };
+            let seat = |need: crate::station::Need| SeatLevel {
+                skill: station.skills[need.skill].as_str().into(),
+                level: random.within(1, 3) as u8,
+            };
+            let crew: Vec<SeatLevel> = operation.seats().map(seat).collect();
+            let level = crew.iter().map(|seat| f64::from(seat.level)).sum::<f64>()
+                / crew.len().max(1) as f64;
+            let part = 0.2 * random.normal();
+            let gap = law(
+                &operation.id,
+                level,
+                inspection.upstream.first().map_or(0.0, |&source| gaps[source]),
+            ) + part
+                + 0.1 * random.normal();
+            gaps[index] = gap.clamp(-1.0, 1.0);
+            let values = vec![("part".into(), part), ("gap".into(), gap)];
+            history.push(Observation {
+                serial: serial.to_string().into(),
+                operation: operation.id.as_str().into(),
+                crew,
+                values,
+            });
+        }
+    }
+    train(station, &history, &TrainOptions::default(), &Unobserved).unwrap()
+}
+
+/// Seeded, so that a failure comes again.
+fn cases(count: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config {
+        cases: count,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Default::default()
+    }
+}
