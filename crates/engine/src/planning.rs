@@ -107,12 +107,13 @@ fn with_parts(original: &Station, overrides: &PartOverrides, faults: &mut Faults
 
 /// The shortest plan without rework, as `static` finds it.
 pub(crate) fn static_schedule(station: &Station, seed: u64, budget: &Budget) -> Bounded {
+    let searching = if station.operations.len() <= PROVABLE_OPERATIONS { 0.03 } else { 0.3 };
     baselines::shortest_with_proof(
         station,
         bounds::lower_bound(station),
         seed,
         budget,
-        (0.2, 1.0),
+        (searching, 1.0),
         u64::MAX,
     )
 }

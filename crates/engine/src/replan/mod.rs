@@ -1,5 +1,6 @@
 //! Plans again from what has happened, keeping to the old plan where that costs little.
 
+mod constraints;
 mod news;
 mod pins;
 mod shop_floor;

@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, HashSet};
 
 use indexmap::IndexMap;
 
+use super::constraints::members;
 use super::shop_floor::{Directory, elapsed};
 use crate::document::{
-    CrewMember, FinishedOperation, NewAbsence, NewOutage, Observation, Pin, ReplanRequest,
-    RunningOperation, SeatLevel, ShopFloor, TimePoint,
+    CrewMember, FinishedOperation, NewAbsence, Observation, Pin, ReplanRequest, RunningOperation,
+    SeatLevel, ShopFloor, TimePoint,
 };
 use crate::fault::{Faults, step, suggestion};
 use crate::schedule::Schedule;
-use crate::station::{Hours, LARGEST_VALUE, Station, Time, fill_seats};
+use crate::station::{Hours, LARGEST_VALUE, Station, Time, merged};
 
 /// A warning names this many operations at most.
 const NAMED: usize = 10;
@@ -25,23 +26,24 @@ pub(super) struct Update {
 }
 
 /// What is known of an operation that has begun.
-struct Begun {
-    start: Time,
+pub(super) struct Begun {
+    pub start: Time,
     /// `None` while it runs.
-    end: Option<Time>,
-    remaining: Option<Time>,
-    crew: Vec<usize>,
-    values: IndexMap<String, f64>,
+    pub end: Option<Time>,
+    /// The working time that it was said to have left, and when, unless that is now.
+    pub remaining: Option<(Time, Option<Time>)>,
+    pub crew: Vec<usize>,
+    pub values: IndexMap<String, f64>,
 }
 
-struct Reader<'a> {
-    station: &'a Station,
-    old: &'a Schedule,
-    directory: Directory<'a>,
-    begun: BTreeMap<usize, Begun>,
-    reported: HashSet<usize>,
-    has_measurements: bool,
-    faults: Faults,
+pub(super) struct Reader<'a> {
+    pub station: &'a Station,
+    pub old: &'a Schedule,
+    pub directory: Directory<'a>,
+    pub begun: BTreeMap<usize, Begun>,
+    pub reported: HashSet<usize>,
+    pub has_measurements: bool,
+    pub faults: Faults,
 }
 
 pub(super) fn read(
@@ -104,7 +106,7 @@ pub(super) fn read(
 }
 
 impl Reader<'_> {
-    fn time(&mut self, point: Option<&TimePoint>, pointer: &str) -> Option<Time> {
+    pub fn time(&mut self, point: Option<&TimePoint>, pointer: &str) -> Option<Time> {
         self.station.clock.read(point?, pointer, &mut self.faults)
     }
 
@@ -116,10 +118,9 @@ impl Reader<'_> {
 
     /// The old plan already holds the times and crews of what earlier replans were told.
     fn recall(&mut self, earlier: &ShopFloor) {
-        let finished = earlier.finished.iter().map(|one| (&one.id, &one.values, true));
-        for (id, values, is_finished) in
-            finished.chain(earlier.running.iter().map(|one| (&one.id, &one.values, false)))
-        {
+        let finished = earlier.finished.iter().map(|one| (&one.id, &one.values, None));
+        let running = earlier.running.iter().map(|one| (&one.id, &one.values, one.remaining));
+        for (id, values, remaining) in finished.chain(running) {
             let Some(index) = self.directory.operations.find(id, String::new, &mut self.faults)
             else {
                 continue;
@@ -130,8 +131,8 @@ impl Reader<'_> {
                 index,
                 Begun {
                     start,
-                    end: is_finished.then_some(end),
-                    remaining: None,
+                    end: remaining.is_none().then_some(end),
+                    remaining: remaining.map(|work| (work as Time, Some(earlier.now as Time))),
                     crew,
                     values: values.clone(),
                 },
@@ -157,7 +158,11 @@ impl Reader<'_> {
                 format!("operation {id} is reported twice"),
             );
         }
-        let mut known = self.begun.remove(&index).map(|begun| begun.values).unwrap_or_default();
+        let (mut known, remaining) = self
+            .begun
+            .remove(&index)
+            .map(|begun| (begun.values, begun.remaining))
+            .unwrap_or_default();
         let inspection = self.station.operations[index].inspection.iter();
         let names = inspection.flat_map(|inspection| {
             inspection
@@ -188,7 +193,7 @@ impl Reader<'_> {
             || self.old.crews[index].clone(),
             |crew| self.crew(index, crew, &format!("{pointer}/crew")),
         );
-        Some((index, Begun { start, end: None, remaining: None, crew, values: known }))
+        Some((index, Begun { start, end: None, remaining, crew, values: known }))
     }
 
     fn finished(&mut self, report: &FinishedOperation, now: Option<Time>, pointer: &str) {
@@ -243,119 +248,12 @@ impl Reader<'_> {
             );
             self.faults.add("in_the_future", format!("{pointer}/start"), detail);
         }
-        self.begun
-            .insert(index, Begun { remaining: report.remaining.map(|time| time as Time), ..begun });
-    }
-
-    /// Workers by seat: as their skills say, else in the order given if that fits, else as they fit.
-    fn crew(&mut self, index: usize, members: &[CrewMember], pointer: &str) -> Vec<usize> {
-        let (station, operation) = (self.station, &self.station.operations[index]);
-        let mut given: Vec<(usize, Option<&String>)> = Vec::new();
-        for (at, member) in members.iter().enumerate() {
-            let Some(worker) =
-                self.directory.worker(member, || format!("{pointer}/{at}"), &mut self.faults)
-            else {
-                continue;
-            };
-            if given.iter().any(|other| other.0 == worker) {
-                self.faults.add(
-                    "duplicate_id",
-                    format!("{pointer}/{at}"),
-                    format!("worker {} is in the crew twice", station.workers[worker].id),
-                );
-                continue;
-            }
-            let skill = if let CrewMember::Seat(seat) = member {
-                seat.skill.as_ref().filter(|skill| !skill.is_empty())
-            } else {
-                None
-            };
-            if let Some(skill) = skill.filter(|skill| {
-                !operation.needs.iter().any(|need| station.skills[need.skill] == **skill)
-            }) {
-                self.faults.add(
-                    "unknown_skill",
-                    format!("{pointer}/{at}/skill"),
-                    format!("operation {} has no seat for {skill:?}", operation.id),
-                );
-            }
-            given.push((worker, skill));
-        }
-        let says_skills = given.iter().any(|member| member.1.is_some());
-        let mut crew = Vec::new();
-        for need in operation.seats() {
-            let place =
-                given.iter().position(|member| member.1 == Some(&station.skills[need.skill]));
-            crew.extend(
-                place
-                    .or_else(|| given.iter().position(|member| member.1.is_none()))
-                    .map(|place| given.remove(place).0),
-            );
-        }
-        crew.extend(given.iter().map(|member| member.0));
-        let planned = &self.old.crews[index];
-        if !says_skills
-            && crew.len() == planned.len()
-            && crew.iter().all(|worker| planned.contains(worker))
-        {
-            return planned.clone();
-        }
-        let fits = operation
-            .seats()
-            .zip(&crew)
-            .all(|(need, &worker)| station.workers[worker].can_fill(need));
-        let reseated = fill_seats(&operation.needs, &crew, &station.workers)
-            .filter(|seated| !fits && seated.len() == crew.len());
-        reseated.unwrap_or(crew)
-    }
-
-    fn pins(&mut self, mut pins: Vec<Pin>, new: &[Pin]) -> Vec<Pin> {
-        let station = self.station;
-        let is_open = |id: &String| {
-            self.directory
-                .operations
-                .find(id, String::new, &mut Faults::default())
-                .is_some_and(|index| !self.begun.contains_key(&index))
-        };
-        let replaced: HashSet<&String> = new.iter().map(|pin| &pin.id).collect();
-        pins.retain(|pin| is_open(&pin.id) && !replaced.contains(&pin.id));
-        let mut seen = BTreeMap::new();
-        for (at, pin) in new.iter().enumerate() {
-            let pointer = format!("/pins/{at}");
-            let Some(index) = self.directory.operations.find(
-                &pin.id,
-                || format!("{pointer}/id"),
-                &mut self.faults,
-            ) else {
-                continue;
-            };
-            let start = self.time(pin.start.as_ref(), &format!("{pointer}/start"));
-            let crew =
-                pin.crew.as_ref().map(|crew| self.crew(index, crew, &format!("{pointer}/crew")));
-            if let Some(first) = seen.insert(index, at) {
-                self.faults.add("pin_conflict", pointer, format!("pins {first} and {at} both name operation {}; give its start and crew in one", pin.id));
-            } else if let Some(begun) = self.begun.get(&index) {
-                if start.is_some_and(|start| start != begun.start)
-                    || crew.is_some_and(|crew| crew != begun.crew)
-                {
-                    self.faults.add(
-                        "pin_conflict",
-                        pointer,
-                        format!(
-                            "operation {} is pinned, but it began at {} and that stands",
-                            pin.id, begun.start
-                        ),
-                    );
-                }
-            } else if start.is_some() || crew.is_some() {
-                pins.push(Pin {
-                    id: pin.id.clone(),
-                    start: start.map(elapsed),
-                    crew: crew.map(|crew| members(station, &crew)),
-                });
-            }
-        }
-        pins
+        // An earlier estimate stands unless the start has moved or there is a new inspection.
+        let earlier = begun.remaining.filter(|_| {
+            begun.start == self.old.start[index] && self.rework_for(index, &report.values).is_none()
+        });
+        let remaining = report.remaining.map(|work| (work as Time, None)).or(earlier);
+        self.begun.insert(index, Begun { remaining, ..begun });
     }
 
     /// Nobody reports a milestone. One whose time has come, behind work that has begun, is passed.
@@ -390,57 +288,34 @@ impl Reader<'_> {
         }
     }
 
-    fn add_blocks(&mut self, request: &ReplanRequest, shop_floor: &mut ShopFloor) {
-        let (station, faults) = (self.station, &mut self.faults);
-        for (at, absence) in request.absences.iter().enumerate() {
-            self.directory.workers.find(
-                &absence.worker,
-                || format!("/absences/{at}/worker"),
-                faults,
-            );
-            let span = station.clock.read_span(
-                &absence.from,
-                &absence.to,
-                &format!("/absences/{at}"),
-                faults,
-            );
-            let absence = span.map(|(from, to)| NewAbsence {
-                worker: absence.worker.clone(),
-                from: elapsed(from),
-                to: elapsed(to),
-            });
-            shop_floor.absences.extend(absence);
-        }
-        // An outage that is sent again with the next replan must not take its units twice.
-        let earlier = shop_floor.outages.clone();
-        for (at, outage) in request.outages.iter().enumerate() {
-            let resource = self.directory.resources.find(
-                &outage.resource,
-                || format!("/outages/{at}/resource"),
-                faults,
-            );
-            let capacity =
-                resource.map_or(i64::MAX, |resource| station.resources[resource].capacity.into());
-            if let Some(units) = outage.units.filter(|units| *units > capacity) {
-                let detail = format!(
-                    "an outage takes {units} units of {}, which has {capacity}",
-                    outage.resource
-                );
-                faults.add("outage_exceeds_capacity", format!("/outages/{at}/units"), detail);
-            }
-            let span = station.clock.read_span(
-                &outage.from,
-                &outage.to,
-                &format!("/outages/{at}"),
-                faults,
-            );
-            let outage = span.map(|(from, to)| NewOutage {
-                from: elapsed(from),
-                to: elapsed(to),
-                ..outage.clone()
-            });
-            shop_floor.outages.extend(outage.filter(|outage| !earlier.contains(outage)));
-        }
+    /// The rework that inspected values call for, if there are any.
+    fn rework_for(&self, index: usize, values: &IndexMap<String, f64>) -> Option<Time> {
+        let inspection = self.station.operations[index].inspection.as_ref()?;
+        let each = inspection
+            .characteristics
+            .iter()
+            .filter_map(|limits| Some(limits.excess(*values.get(&limits.name)?)));
+        each.reduce(f64::max).map(|excess| inspection.rework(excess))
+    }
+
+    /// The time in `from..to` in which a whole crew was at work.
+    fn worked(&self, crew: &[usize], from: Time, to: Time, reported: &[NewAbsence]) -> Time {
+        let members = || crew.iter().map(|&worker| &self.station.workers[worker]);
+        let theirs =
+            reported.iter().filter(|absence| members().any(|worker| worker.id == absence.worker));
+        let spans = theirs.filter_map(|absence| {
+            self.station.clock.read_span(&absence.from, &absence.to, "", &mut Faults::default())
+        });
+        let away = merged(
+            members().flat_map(|worker| worker.absences.iter().copied()).chain(spans).collect(),
+        );
+        self.hours(crew, |hours| {
+            hours.between(from, to)
+                - away
+                    .iter()
+                    .map(|span| hours.between(span.0.max(from), span.1.min(to)))
+                    .sum::<Time>()
+        })
     }
 
     fn write_begun(&self, now: Time, shop_floor: &mut ShopFloor) {
@@ -460,19 +335,12 @@ impl Reader<'_> {
                 continue;
             }
             // Once it has been inspected its rework is known. Until then the planned rework stands.
-            let known_rework = operation.inspection.as_ref().and_then(|inspection| {
-                let each = inspection
-                    .characteristics
-                    .iter()
-                    .filter_map(|limits| Some(limits.excess(*values.get(&limits.name)?)));
-                each.reduce(f64::max)
-                    .map(|excess| inspection.rework(excess))
-                    .filter(|_| self.reported.contains(&index))
-            });
-            let length = operation.duration + known_rework.unwrap_or(self.old.rework[index]);
-            let remaining = begun.remaining.unwrap_or_else(|| {
-                (length - self.hours(&begun.crew, |hours| hours.between(begun.start, now))).max(0)
-            });
+            let length = operation.duration
+                + self.rework_for(index, &values).unwrap_or(self.old.rework[index]);
+            let (work, since) = begun.remaining.unwrap_or((length, Some(begun.start)));
+            let remaining = (work
+                - self.worked(&begun.crew, since.unwrap_or(now), now, &shop_floor.absences))
+            .max(0);
             shop_floor.running.push(RunningOperation {
                 id,
                 start,
@@ -536,8 +404,4 @@ impl Reader<'_> {
         };
         cases.into_iter().filter_map(warning).collect()
     }
-}
-
-fn members(station: &Station, crew: &[usize]) -> Vec<CrewMember> {
-    crew.iter().map(|&worker| CrewMember::Id(station.workers[worker].id.clone())).collect()
 }

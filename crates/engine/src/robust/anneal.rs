@@ -77,6 +77,8 @@ impl Annealer<'_> {
                 .used(round)
                 .map(|used| used.max(round as f64 / most_epochs))
                 .filter(|used| *used < 1.0);
+            // Asked to finish while hot, the chains go on cold for a moment.
+            let settling = budget.is_settling() && budget.iterations() != Some(0);
             let temperature =
                 temperatures.0 * (temperatures.1 / temperatures.0).powf(used.unwrap_or(1.0));
             chains.par_iter_mut().enumerate().for_each(|(index, chain)| {
@@ -90,11 +92,14 @@ impl Annealer<'_> {
                     chain,
                     self.named,
                     seeds,
-                    if used.is_some() { moves } else { 0 },
+                    if used.is_some() || settling { moves } else { 0 },
                     temperature,
                     budget,
                 );
             });
+            if settling {
+                continue;
+            }
             let Some(used) = used else { break };
             best_makespan = chains.iter().map(|chain| chain.makespan).fold(best_makespan, f64::min);
             budget.record(
@@ -171,7 +176,7 @@ fn epoch<const L: usize>(
         mover.candidate.list = old_list;
     }
     for attempt in 0..moves {
-        if attempt % 32 == 31 && budget.is_interrupted() {
+        if attempt % 32 == 31 && budget.is_interrupted() && !budget.is_settling() {
             break;
         }
         if !mover.propose(&mut random) {

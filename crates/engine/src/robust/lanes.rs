@@ -5,6 +5,8 @@
 
 use multiversion::multiversion;
 
+use super::gaps::walk_gaps;
+use super::queue::{Holding, Queue};
 use super::{Candidate, Goal};
 use crate::document::Objective;
 use crate::schedule::Jagged;
@@ -98,48 +100,6 @@ impl<'a> Course<'a> {
                 .collect(),
             spread_weight: weight / station.operations.len() as f64,
         }
-    }
-}
-
-/// Units of a resource that one operation gives back.
-#[derive(Clone, Copy)]
-struct Holding {
-    expected_end: Time,
-    slot: u32,
-    units: i32,
-}
-
-/// The units of a resource in the order in which they are expected back.
-#[derive(Clone, Default)]
-struct Queue {
-    holdings: Vec<Holding>,
-    head: usize,
-    /// The slot of the last operation to start on it.
-    last: u32,
-}
-
-impl Queue {
-    /// Takes the first `units`, and tells `from` whose they were.
-    #[inline(always)]
-    fn take(&mut self, mut units: i32, mut from: impl FnMut(usize)) {
-        while units > 0 {
-            let holding = &mut self.holdings[self.head];
-            let taken = units.min(holding.units);
-            (units, holding.units) = (units - taken, holding.units - taken);
-            self.head += usize::from(holding.units == 0);
-            from(holding.slot as usize);
-        }
-    }
-
-    #[inline(always)]
-    fn give(&mut self, holding: Holding) {
-        let mut place = self.holdings.len();
-        self.holdings.push(holding);
-        while place > self.head && self.holdings[place - 1].expected_end > holding.expected_end {
-            self.holdings[place] = self.holdings[place - 1];
-            place -= 1;
-        }
-        (self.holdings[place], self.last) = (holding, holding.slot);
     }
 }
 
@@ -423,37 +383,4 @@ fn place_unusual<const L: usize>(
     times: &mut ([Time; L], [Time; L]),
 ) {
     pass.place_unusual(index, crew, length, times);
-}
-
-/// Moves starts and ends over closed time and blocks, one gap at a time for all lanes together.
-/// Planned work must keep clear of a block, and of closed time if `unbroken`; other work pauses.
-#[inline(always)]
-fn walk_gaps<const L: usize>(
-    hours: Hours,
-    unbroken: bool,
-    blocked_after: impl Fn(Time) -> Option<(Time, Time)>,
-    length: &[Time; L],
-    (start, end): (&mut [Time; L], &mut [Time; L]),
-) {
-    let mut time = start.iter().copied().fold(Time::MAX, Time::min);
-    loop {
-        let open = hours.stretch_from(time);
-        let closes = if open.0 > time { time } else { open.1 };
-        let block = blocked_after(time).filter(|block| block.0 <= closes);
-        let from = block.map_or(closes, |block| block.0.max(time));
-        if from >= end.iter().copied().fold(Time::MIN, Time::max) {
-            return;
-        }
-        let to = block.map_or_else(|| hours.stretch_from(from).0, |block| block.1);
-        let (is_hard, duration) = (unbroken || block.is_some(), length[NOMINAL]);
-        for lane in 0..L {
-            let planned_end = end[lane] - length[lane] + duration;
-            let waits =
-                (start[lane] < to) & ((start[lane] >= from) | (is_hard & (planned_end > from)));
-            let pause = if (start[lane] < from) & (end[lane] > from) { to - from } else { 0 };
-            end[lane] = if waits { to + length[lane] } else { end[lane] + pause };
-            start[lane] = if waits { to } else { start[lane] };
-        }
-        time = to;
-    }
 }

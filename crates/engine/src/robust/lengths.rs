@@ -5,7 +5,7 @@ use std::sync::Arc;
 use multiversion::multiversion;
 
 use super::lanes::{EXPECTED, Lanes, NOMINAL, mean};
-use super::surrogate::{MOST_LANES, MOST_TABLES, Surrogate, Table};
+use super::surrogate::{MOST_TABLES, Surrogate, Table};
 use crate::random::Random;
 use crate::schedule::Jagged;
 use crate::station::{Station, Time};
@@ -123,8 +123,7 @@ impl<'a, const L: usize> Lengths<'a, L> {
         for (column, &(lower, upper)) in modelled.limits.iter().enumerate() {
             let mut values = [0.0; L];
             values.copy_from_slice(
-                &table.base[column * (self.surrogate.pool + MOST_LANES) + self.offsets[index]..]
-                    [..L],
+                &table.base[column * self.surrogate.stride() + self.offsets[index]..][..L],
             );
             let terms = &table.terms[column * modelled.sources.len()..];
             for (&(_, source, characteristic), [a, b]) in modelled.sources.iter().zip(terms) {

@@ -4,9 +4,11 @@
 //! from the full model, and the winner is chosen on scenarios that none of them has seen.
 
 mod anneal;
+mod gaps;
 mod lanes;
 mod lengths;
 mod moves;
+mod queue;
 mod starts;
 mod surrogate;
 
@@ -99,6 +101,19 @@ impl<'a> Robust<'a> {
             .collect()
     }
 
+    fn uncertain_share(&self) -> f64 {
+        let count = self.named.station.operations.len();
+        (0..count).filter(|&index| self.scenarios.is_uncertain(index)).count() as f64 / count as f64
+    }
+
+    fn has_moves(&self) -> bool {
+        let station = self.named.station;
+        let order: Vec<u32> = station.order.iter().map(|&index| index as u32).collect();
+        self.goal.anchor.is_some()
+            || !self.named.network().is_chain(&order)
+            || (0..order.len()).any(|index| station.has_choice_of_crew(index))
+    }
+
     /// Plans from nothing, starting with a short schedule for the rework of an average crew.
     pub fn plan(&self) -> Option<Schedule> {
         let station = self.named.station;
@@ -116,16 +131,11 @@ impl<'a> Robust<'a> {
                 }
         });
         // The fewer operations are uncertain, the more the order alone decides.
-        let uncertain = (0..station.operations.len())
-            .filter(|&index| self.scenarios.is_uncertain(index))
-            .count();
-        let share = 0.04 + 0.5 * (1.0 - uncertain as f64 / station.operations.len() as f64).powi(2);
-        let first = shortest(
-            &Problem::new(station, lengths.collect()),
-            0,
-            self.scenarios.seed,
-            &self.budget.part(0.0, share).quietly(),
-        );
+        let share = 0.04 + 0.5 * (1.0 - self.uncertain_share()).powi(2);
+        let budget = self.budget.part(0.0, share).quietly();
+        let budget = if self.has_moves() { budget } else { budget.nothing() };
+        let first =
+            shortest(&Problem::new(station, lengths.collect()), 0, self.scenarios.seed, &budget);
         let candidate = Candidate {
             list: self.named.list_by_start(&first.start),
             crews: Jagged::new(first.crews.clone()),
@@ -134,7 +144,7 @@ impl<'a> Robust<'a> {
         self.improve(&[candidate], &first, share)
     }
 
-    /// Improves on candidates, of which the first is also a finalist as it stands. `rough` is any
+    /// Improves on candidates, of which the first may also be a finalist as it stands. `rough` is any
     /// schedule of the station, and `from` the share of the budget already spent. `None` when no
     /// finalist meets its pins.
     pub fn improve(&self, starts: &[Candidate], rough: &Schedule, from: f64) -> Option<Schedule> {
@@ -171,25 +181,14 @@ impl<'a> Robust<'a> {
             if self.goal.anchor.is_some() {
                 [0.05, 0.2, 0.5][chain % 3]
             } else if chain == 1 {
-                tune!("COLD", 0.3)
+                tune!("COLD", 0.3) * self.uncertain_share()
             } else {
                 1.0
             }
         };
         let first =
             (0..chains).map(|chain| (starts[chain % starts.len()].clone(), heat(chain))).collect();
-        let has_moves = (0..count).any(|index| station.has_choice_of_crew(index))
-            || !self.named.network().is_chain(&starts[0].list);
-        let searching = if has_moves || self.goal.anchor.is_some() {
-            searching
-        } else {
-            searching.part(0.0, 0.0)
-        };
-        let as_given = annealer.run::<16>(
-            vec![(starts[0].clone(), 1.0)],
-            (1.0, 1.0),
-            &searching.part(0.0, 0.0),
-        );
+        let searching = if self.has_moves() { searching } else { searching.nothing() };
         let mut finalists = if self.scenarios.is_certain() {
             annealer.run::<16>(first, (temperatures[0], temperatures[2]), &searching)
         } else if surrogate.pool < 256 {
@@ -210,8 +209,9 @@ impl<'a> Robust<'a> {
             )
         };
         finalists.truncate(if count > 200 { 2 } else { 4 });
-        if self.goal.anchor.is_some() {
-            finalists.splice(0..0, as_given);
+        if self.goal.anchor.is_some() || self.uncertain_share() < 0.9 {
+            let as_given = vec![(starts[0].clone(), 1.0)];
+            finalists.splice(0..0, annealer.run::<16>(as_given, (1.0, 1.0), &searching.nothing()));
         }
         self.choose(&finalists, &budget.part(finishing, 1.0 - RISK_SHARE))
     }

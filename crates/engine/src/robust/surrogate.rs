@@ -16,7 +16,7 @@ use crate::simulate::{Batch, Luck, Scenarios, known_upstream};
 use crate::station::{Characteristic, Inspection, Station};
 
 /// The widest window that a table serves.
-pub(super) const MOST_LANES: usize = 256;
+const MOST_LANES: usize = 256;
 /// The draws per table, times the station's characteristics, stay near this.
 const POOL_VALUES: usize = 1 << 20;
 /// More tables than this for one operation are worked out each time instead of kept.
@@ -42,7 +42,7 @@ pub(super) struct Modelled {
 }
 
 pub(super) struct Table {
-    /// For each characteristic, the pool and then its first [`MOST_LANES`] draws again.
+    /// For each characteristic, the pool and then its first draws again, for a window to run on into.
     pub base: Vec<f32>,
     /// For each characteristic and source, the weights of the upstream value and of its square.
     pub terms: Vec<[f32; 2]>,
@@ -126,6 +126,11 @@ impl<'a> Surrogate<'a> {
         Self { scenarios, pool, operations, downstream: Jagged::new(downstream) }
     }
 
+    /// The length of one characteristic's part of [`Table::base`].
+    pub fn stride(&self) -> usize {
+        self.pool + if self.pool < MOST_LANES { 64 } else { MOST_LANES }
+    }
+
     /// The same for all crews with the same levels in the same skills.
     #[inline]
     pub fn key(&self, index: usize, crew: &[usize]) -> u64 {
@@ -196,7 +201,7 @@ impl<'a> Surrogate<'a> {
             let base: Vec<f32> = (0..pool)
                 .map(|row| (in_scales(limits, values[row]) - inherited(row)) as f32)
                 .collect();
-            table.base.extend(base.iter().cycle().take(pool + MOST_LANES));
+            table.base.extend(base.iter().cycle().take(self.stride()));
             table.terms.extend(terms.iter().map(|term| term.map(|weight| weight as f32)));
         }
         table

@@ -30,6 +30,8 @@ pub(crate) struct Layout {
     pub grouped: Vec<u64>,
     /// By [`Station::crewings`].
     pub crewings: Vec<CrewMasks>,
+    /// Each operation's crewing, apart from the rest of it so that it stays in the cache.
+    pub crewing_of: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -95,6 +97,7 @@ impl Layout {
             grouped: vec![0; crew_words],
             classes,
             crewings: Vec::new(),
+            crewing_of: station.operations.iter().map(|operation| operation.crewing).collect(),
         };
         for (index, class) in layout.classes.iter().enumerate() {
             for (offset, &worker) in class.workers.iter().enumerate() {

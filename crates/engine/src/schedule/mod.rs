@@ -1,6 +1,7 @@
 //! Turns an order of operations into times and crews.
 
 pub(crate) mod bounds;
+mod crowding;
 mod frame;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod grid;
@@ -9,11 +10,13 @@ mod layout;
 pub(crate) mod lists;
 mod named;
 pub(crate) mod relaxation;
+mod request;
 mod room;
 mod seating;
 mod serial;
 mod timeline;
 
+pub(crate) use crowding::Kinds;
 pub(crate) use frame::{Direction, Frame};
 pub(crate) use jagged::Jagged;
 pub(crate) use layout::{Grouping, Layout};

@@ -4,7 +4,9 @@
 
 use multiversion::multiversion;
 
-use super::layout::{CrewMasks, Demand};
+use super::crowding::{Crowded, Kinds};
+use super::layout::CrewMasks;
+use super::request::{Earliest, Request, Slot};
 use super::seating::Seating;
 use super::timeline::Timeline;
 use super::{Frame, Layout, Preference};
@@ -23,69 +25,6 @@ pub(crate) enum Crews {
     Adapt,
 }
 
-/// What links and the release allow.
-#[derive(Clone, Copy)]
-pub(crate) struct Earliest {
-    start: Time,
-    end: Time,
-    /// A segment that begins no later than `start`.
-    segment: usize,
-}
-
-impl Earliest {
-    pub fn not_before(self, time: Time) -> Self {
-        Self { start: self.start.max(time), ..self }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Slot {
-    pub start: Time,
-    pub end: Time,
-    segment: usize,
-}
-
-/// One operation's request for time.
-#[derive(Clone, Copy)]
-struct Request<'a> {
-    earliest: Earliest,
-    length: Time,
-    /// The open time that its start must have ahead of it.
-    unbroken: Time,
-    /// `None` on a station without calendars.
-    hours: Option<Hours<'a>>,
-    demands: &'a [Demand],
-}
-
-impl Request<'_> {
-    /// Its start and end when it begins as soon as it can from `time`.
-    #[inline(always)]
-    fn from(&self, time: Time) -> (Time, Time) {
-        let Some(hours) = self.hours else { return (time, time + self.length) };
-        let start = hours.start(time, self.unbroken);
-        (start, hours.finish(start, self.length))
-    }
-
-    #[inline(always)]
-    fn first(&self) -> (Time, Time) {
-        let Earliest { start, end, .. } = self.earliest;
-        if end <= start {
-            return self.from(start);
-        }
-        let held = self
-            .hours
-            .map_or(end - self.length, |hours| hours.start_to_last_until(end, self.length));
-        self.from(start.max(held))
-    }
-
-    #[inline(always)]
-    fn has_resources(&self, resources: &[u64]) -> bool {
-        self.demands.iter().all(|demand| {
-            resources[demand.word].wrapping_sub(demand.amount) & demand.guards == demand.guards
-        })
-    }
-}
-
 pub(crate) struct Decoder<'a> {
     station: &'a Station,
     layout: &'a Layout,
@@ -102,6 +41,7 @@ pub(crate) struct Decoder<'a> {
     found: Vec<u64>,
     best: Vec<u64>,
     calendars: Vec<usize>,
+    crowded: Vec<Crowded>,
     /// For each class in a crew: its word, its mask and how many it gives.
     shares: Vec<(usize, u64, u32)>,
 }
@@ -125,6 +65,7 @@ impl<'a> Decoder<'a> {
             found: words(),
             best: words(),
             calendars: Vec::with_capacity(station.calendars.len()),
+            crowded: Vec::new(),
             shares: Vec::with_capacity(layout.classes.len()),
         }
     }
@@ -140,15 +81,17 @@ impl<'a> Decoder<'a> {
     pub fn decode(
         &mut self,
         order: &[u32],
-        lengths: &[Time],
+        kinds: &Kinds,
         masks: &mut [u64],
         crews: Crews,
         give_up: &dyn Fn() -> bool,
     ) -> Option<Time> {
+        self.crowded.clear();
+        self.crowded.resize(kinds.count, Crowded::default());
         if self.layout.crew_words == 1 {
-            decode::<1>(self, order, lengths, masks, crews, give_up)
+            decode::<1>(self, order, kinds, masks, crews, give_up)
         } else {
-            decode::<0>(self, order, lengths, masks, crews, give_up)
+            decode::<0>(self, order, kinds, masks, crews, give_up)
         }
     }
 
@@ -263,6 +206,7 @@ impl<'a> Decoder<'a> {
 
     /// The slot that ends first with any crew. `crew` comes as a whole crew to keep if it is free,
     /// or empty, and leaves as the crew found. `by_level` makes it prefer the highest levels.
+    /// `crowded` is for each team, or empty.
     #[inline(always)]
     pub fn fit_any<const W: usize>(
         &mut self,
@@ -271,22 +215,28 @@ impl<'a> Decoder<'a> {
         length: Time,
         crew: &mut [u64],
         by_level: Option<&[Vec<u64>]>,
+        crowded: &mut [Crowded],
     ) -> Slot {
         let words = self.words::<W>();
-        let crewing = self.station.operations[operation].crewing;
+        let crewing = self.layout.crewing_of[operation];
         let masks = &self.layout.crewings[crewing];
-        if masks.needs.is_empty() {
-            return self.fit_crew::<W>(operation, earliest, length, crew);
-        }
         let mut best = Slot { start: Time::MAX, end: Time::MAX, segment: 0 };
         for (index, team) in self.station.crewings[crewing].teams.iter().enumerate() {
-            let request = self.request(operation, earliest, length, &team.calendars);
+            let unknown = &mut Crowded::default();
+            let crowded = crowded.get_mut(index).unwrap_or(unknown);
+            if masks.needs.is_empty() {
+                let slot = self.fit_crew::<W>(operation, crowded.skip(earliest), length, crew);
+                crowded.learn(earliest, slot);
+                return slot;
+            }
+            let request = self.request(operation, crowded.skip(earliest), length, &team.calendars);
             let members = &masks.teams[index * words..][..words];
             let Some(mut slot) =
                 self.fit_team::<W>(&request, masks, members, crew, by_level, best.end)
             else {
                 continue;
             };
+            crowded.learn(earliest, slot);
             if self.station.calendars.len() > 1 {
                 // The crew found may share more hours than its team is sure to.
                 let found = std::mem::take(&mut self.found);
@@ -374,7 +324,7 @@ impl<'a> Decoder<'a> {
         preference: Preference,
         crew: &mut [u64],
     ) -> Option<&[u64]> {
-        let masks = &self.layout.crewings[self.station.operations[operation].crewing];
+        let masks = &self.layout.crewings[self.layout.crewing_of[operation]];
         self.seating.fill::<W>(masks, pool, preference, crew).then_some(&self.seating.seated[..])
     }
 
@@ -418,32 +368,40 @@ impl<'a> Decoder<'a> {
 fn decode<const W: usize>(
     decoder: &mut Decoder,
     order: &[u32],
-    lengths: &[Time],
+    kinds: &Kinds,
     masks: &mut [u64],
     crews: Crews,
     give_up: &dyn Fn() -> bool,
 ) -> Option<Time> {
     let words = decoder.words::<W>();
     let mut latest = Time::MIN;
+    let mut crowded = std::mem::take(&mut decoder.crowded);
     for (round, chunk) in order.chunks(POLL_EVERY).enumerate() {
         if round > 0 && give_up() {
             return None;
         }
         for &operation in chunk {
             let operation = operation as usize;
-            let (earliest, length) = (decoder.earliest(operation), lengths[operation]);
+            let (earliest, length) = (decoder.earliest(operation), kinds.lengths[operation]);
             if length == 0 {
                 latest = latest.max(decoder.place_milestone(operation, earliest, 0));
                 continue;
             }
             let crew = &mut masks[operation * words..][..words];
-            let slot = match crews {
-                Crews::Keep => decoder.fit_crew::<W>(operation, earliest, length, crew),
-                Crews::Adapt => decoder.fit_any::<W>(operation, earliest, length, crew, None),
+            let crowded = &mut crowded[kinds.places[operation].clone()];
+            let slot = match (crews, crowded) {
+                (Crews::Keep, [crowded]) => {
+                    decoder.fit_crew::<W>(operation, crowded.skip(earliest), length, crew)
+                }
+                (Crews::Keep, _) => decoder.fit_crew::<W>(operation, earliest, length, crew),
+                (Crews::Adapt, crowded) => {
+                    decoder.fit_any::<W>(operation, earliest, length, crew, None, crowded)
+                }
             };
             decoder.commit::<W>(operation, slot, crew);
             latest = latest.max(slot.end);
         }
     }
+    decoder.crowded = crowded;
     Some(latest)
 }

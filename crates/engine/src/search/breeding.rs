@@ -6,7 +6,7 @@ use crate::random::Random;
 use crate::schedule::grid::{Grid, Sheet};
 use crate::schedule::lists::{Network, Sorter, find_places};
 use crate::schedule::{
-    Crews, Decoder, Direction, Frame, Grouping, Layout, Preference, Schedule, bounds,
+    Crews, Decoder, Direction, Frame, Grouping, Kinds, Layout, Preference, Schedule, bounds,
 };
 use crate::station::{Station, Time};
 use crate::tune;
@@ -14,7 +14,9 @@ use crate::tune;
 /// A station with fixed lengths, made ready to be decoded in both directions.
 pub(crate) struct Problem<'a> {
     pub station: &'a Station,
-    pub lengths: Vec<Time>,
+    pub kinds: Kinds,
+    /// The share of the resources that each operation takes, times its length.
+    loads: Vec<f32>,
     layout: Layout,
     frames: [Frame; 2],
     #[cfg(target_arch = "x86_64")]
@@ -56,8 +58,21 @@ impl<'a> Problem<'a> {
             #[cfg(target_arch = "x86_64")]
             grid: Grid::new(station, &layout, &frames, &lengths),
             urgency: bounds::tails(station),
+            loads: station
+                .operations
+                .iter()
+                .map(|operation| {
+                    let units = operation
+                        .demands
+                        .iter()
+                        .map(|&(at, units)| units as f32 / station.resources[at].capacity as f32);
+                    (units.sum::<f32>()
+                        + operation.seats().count() as f32 / station.workers.len().max(1) as f32)
+                        * operation.duration as f32
+                })
+                .collect(),
             station,
-            lengths,
+            kinds: Kinds::new(station, lengths),
             layout,
             frames,
         }
@@ -73,7 +88,12 @@ impl<'a> Problem<'a> {
     pub(super) fn schedule(&self, member: &Member) -> Schedule {
         let station = self.station;
         let start = match &member.start[..] {
-            [] => member.end.iter().zip(&self.lengths).map(|(end, length)| end - length).collect(),
+            [] => member
+                .end
+                .iter()
+                .zip(&self.kinds.lengths)
+                .map(|(end, length)| end - length)
+                .collect(),
             stored => stored.to_vec(),
         };
         Schedule {
@@ -81,7 +101,7 @@ impl<'a> Problem<'a> {
             rework: station
                 .operations
                 .iter()
-                .zip(&self.lengths)
+                .zip(&self.kinds.lengths)
                 .map(|(operation, length)| length - operation.duration)
                 .collect(),
             start,
@@ -114,11 +134,13 @@ pub(super) struct Breeder<'a> {
     wish: Vec<u64>,
     /// The schedules decoded since this was last taken.
     pub decoded: usize,
+    /// A child whose first schedule is longer than this is not worth improving.
+    pub hopeless: Time,
 }
 
 impl<'a> Breeder<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        let (count, words) = (problem.lengths.len(), problem.layout.crew_words);
+        let (count, words) = (problem.kinds.lengths.len(), problem.layout.crew_words);
         Self {
             problem,
             decoder: Decoder::new(problem.station, &problem.layout, &problem.frames[0]),
@@ -131,6 +153,7 @@ impl<'a> Breeder<'a> {
             crews: vec![0; count * words],
             wish: vec![0; words],
             decoded: 0,
+            hopeless: Time::MAX,
         }
     }
 
@@ -151,12 +174,12 @@ impl<'a> Breeder<'a> {
         let spread = noise
             * f64::from(
                 problem.urgency.iter().max().copied().unwrap_or(0)
-                    + problem.lengths.iter().max().copied().unwrap_or(0),
+                    + problem.kinds.lengths.iter().max().copied().unwrap_or(0),
             );
         let key = |index: usize| {
             -(f64::from(problem.urgency[index]) * 16.0
                 + 16.0 * spread * random.unit()
-                + f64::from(problem.lengths[index]) * 8.0) as i64
+                + f64::from(problem.kinds.lengths[index]) * 8.0) as i64
         };
         self.list = problem.network(Direction::Forward).list_by(self.list.len(), key);
         self.crews.fill(0);
@@ -187,7 +210,10 @@ impl<'a> Breeder<'a> {
         self.mutate(direction, random);
         child.makespan = Time::MAX;
         if direction == Direction::Forward {
-            if self.pass(direction, 0, Crews::Adapt, child, give_up).is_some() {
+            if self
+                .pass(direction, 0, Crews::Adapt, child, give_up)
+                .is_some_and(|makespan| makespan <= self.hopeless)
+            {
                 self.justify(child.makespan, random, child, give_up);
             }
         } else {
@@ -207,12 +233,29 @@ impl<'a> Breeder<'a> {
         let count = hers.len();
         let width =
             ((tune!("WMIN", 0.1) + tune!("WSPAN", 0.7) * random.unit()) * count as f64) as usize;
-        let from = random.within(0, count - width);
+        let style = random.unit();
+        let keeps_window = style >= tune!("HART", 0.5) + tune!("INNER", 0.25);
+        let density = |from: usize| {
+            let window = &hers[from..from + width];
+            let load: f32 =
+                window.iter().map(|&operation| self.problem.loads[operation as usize]).sum();
+            let span = window
+                .first()
+                .zip(window.last())
+                .map_or(0, |(a, b)| mother.end[*a as usize].abs_diff(mother.end[*b as usize]));
+            load / (span + 1) as f32
+        };
+        let mut from = random.within(0, count - width);
+        for _ in 0..tune!("TOURN", 0.0) as usize {
+            let other = random.within(0, count - width);
+            if (density(other) > density(from)) == keeps_window {
+                from = other;
+            }
+        }
         let to = from + width;
         find_places(hers, &mut self.places);
         self.list.copy_from_slice(hers);
         self.crews[..mother.crews.len()].copy_from_slice(&mother.crews);
-        let style = random.unit();
         let mut his_places = [0..0, 0..0];
         if style < tune!("HART", 0.5) {
             let mut next = from;
@@ -314,7 +357,10 @@ impl<'a> Breeder<'a> {
         member: &mut Member,
         give_up: &dyn Fn() -> bool,
     ) {
-        if self.pass(Direction::Backward, -makespan, crews, member, give_up).is_some() {
+        if self
+            .pass(Direction::Backward, -makespan, crews, member, give_up)
+            .is_some_and(|makespan| makespan <= self.hopeless)
+        {
             let crews = if random.chance(tune!("KEEP", 0.5)) { Crews::Keep } else { Crews::Adapt };
             self.pass(Direction::Forward, 0, crews, member, give_up);
         }
@@ -329,7 +375,7 @@ impl<'a> Breeder<'a> {
         crews: Crews,
         member: &mut Member,
         give_up: &dyn Fn() -> bool,
-    ) -> Option<()> {
+    ) -> Option<Time> {
         let latest = self.decode(direction, origin, crews, give_up)?;
         self.decoded += 1;
         let frame = &self.problem.frames[direction as usize];
@@ -359,7 +405,7 @@ impl<'a> Breeder<'a> {
                 member.crews.clone_from(&self.crews);
             }
         }
-        Some(())
+        Some(latest - origin)
     }
 
     fn decode(
@@ -375,6 +421,6 @@ impl<'a> Breeder<'a> {
             return Some(grid.decode(sheet, direction, &self.list, origin, &mut self.decoder.end));
         }
         self.decoder.reset(&problem.frames[direction as usize], origin);
-        self.decoder.decode(&self.list, &problem.lengths, &mut self.crews, crews, give_up)
+        self.decoder.decode(&self.list, &problem.kinds, &mut self.crews, crews, give_up)
     }
 }

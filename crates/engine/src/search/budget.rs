@@ -8,7 +8,9 @@ use crate::control::{Observer, Progress, Signal};
 use crate::fault::Error;
 use crate::station::Time;
 
-/// The seconds in which a search that is finished early may still polish and measure its plan.
+/// The seconds in which a search that is finished early may still settle.
+const SETTLING: f64 = 0.12;
+/// The seconds by which it must also have polished and measured its plan.
 const GRACE: f64 = 0.3;
 
 /// What all stages of one planning run have spent.
@@ -72,6 +74,11 @@ impl<'a> Budget<'a> {
         Self { known: makespan.into(), ..self }
     }
 
+    /// A share with nothing to spend.
+    pub fn nothing(self) -> Self {
+        Self { run_iterations: Some(0), ..self }
+    }
+
     pub fn quietly(self) -> Self {
         Self { quiet: true, ..self }
     }
@@ -102,13 +109,19 @@ impl<'a> Budget<'a> {
 
     /// Whether even the work that follows a search must be cut short.
     pub fn is_out_of_time(&self) -> bool {
-        let late = self.is_finished_early()
-            && self
-                .spent
-                .finish_asked
-                .get()
-                .is_some_and(|asked| asked.elapsed().as_secs_f64() > GRACE);
-        late || self.seconds_left() <= 0.0 || self.observer.signal() == Signal::Cancel
+        self.is_over(GRACE)
+    }
+
+    /// Whether a search that was asked to finish may still take a moment to settle.
+    pub fn is_settling(&self) -> bool {
+        self.is_finished_early() && !self.is_over(SETTLING)
+    }
+
+    fn is_over(&self, grace: f64) -> bool {
+        let asked = self.is_finished_early().then(|| self.spent.finish_asked.get()).flatten();
+        asked.is_some_and(|asked| asked.elapsed().as_secs_f64() > grace)
+            || self.seconds_left() <= 0.0
+            || self.observer.signal() == Signal::Cancel
     }
 
     pub fn is_finished_early(&self) -> bool {

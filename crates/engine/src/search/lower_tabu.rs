@@ -252,7 +252,14 @@ impl<'a> LowerTabu<'a> {
         let (earliest, duration) =
             (self.decoder.earliest(index), named.station.operations[index].duration);
         self.pool.fill(0);
-        self.decoder.fit_any::<W>(index, earliest, duration, &mut self.pool, Some(by_level));
+        self.decoder.fit_any::<W>(
+            index,
+            earliest,
+            duration,
+            &mut self.pool,
+            Some(by_level),
+            &mut [],
+        );
         let seated = self.decoder.seat::<W>(
             index,
             &self.pool,

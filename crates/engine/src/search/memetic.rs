@@ -37,7 +37,7 @@ pub(crate) fn shortest(
     seed: u64,
     budget: &Budget,
 ) -> Schedule {
-    let count = problem.lengths.len();
+    let count = problem.kinds.lengths.len();
     let breeders = PerThread::new();
     let give_up = || budget.is_interrupted();
     let mut best = Member::default();
@@ -61,7 +61,7 @@ pub(crate) fn shortest(
         }
         let founding = population.members.len() < size;
         if !founding && spacing == 0.0 {
-            spacing = tune!("SPACING", 0.3) * population.mean_distance() + f64::MIN_POSITIVE;
+            spacing = tune!("SPACING", 0.4) * population.mean_distance() + f64::MIN_POSITIVE;
         }
         brood.par_iter_mut().enumerate().for_each(|(index, child)| {
             let random = &mut Random::new(&[seed, round, index as u64]);
@@ -74,6 +74,8 @@ pub(crate) fn shortest(
                         &give_up,
                     );
                 } else {
+                    breeder.hopeless = (f64::from(population.members[population.worst].makespan)
+                        * tune!("CUT", 9.0)) as Time;
                     breeder.breed(
                         population.pick(random),
                         population.pick(random),
@@ -113,7 +115,7 @@ pub(crate) fn shortest(
 
 /// A population that can converge within this many children.
 fn population_size(children: f64, operations: usize) -> usize {
-    (tune!("POP", 1.0) * (children / operations as f64).sqrt()).clamp(4.0, 1000.0) as usize
+    (tune!("POP", 3.0) * (children / operations as f64).sqrt()).clamp(4.0, 1000.0) as usize
 }
 
 impl Population {

@@ -31,6 +31,8 @@ pub(crate) struct RightShift<'a> {
     schedule: &'a Schedule,
     sequence: Sequence,
     has_calendars: bool,
+    /// Whether any time is closed, or anyone or anything away.
+    has_gaps: bool,
     calendars: Jagged<usize>,
     /// The absences of each operation's crew, as one list.
     absences: Jagged<(Time, Time)>,
@@ -87,6 +89,9 @@ impl<'a> RightShift<'a> {
             schedule,
             sequence: Sequence::new(station, schedule),
             has_calendars: station.has_calendars(),
+            has_gaps: station.has_calendars()
+                || station.workers.iter().any(|worker| !worker.absences.is_empty())
+                || station.resources.iter().any(|resource| !resource.outages.is_empty()),
             calendars: Jagged::new(calendars),
             absences: Jagged::new(absences),
         }
@@ -206,13 +211,16 @@ impl<'a> RightShift<'a> {
             }
         }
         run.bounds = bounds;
-        let start =
-            if operation.is_milestone() { ready } else { self.clear_start(index, ready, run) };
-        let end = self.hours(index).finish_around(
-            start,
-            operation.duration + rework,
-            self.absences_after(index, start),
-        );
+        let (mut start, mut end) = (ready, ready + operation.duration + rework);
+        if self.has_gaps {
+            start =
+                if operation.is_milestone() { ready } else { self.clear_start(index, ready, run) };
+            end = self.hours(index).finish_around(
+                start,
+                operation.duration + rework,
+                self.absences_after(index, start),
+            );
+        }
         (run.start[index], run.end[index]) = (start, end);
         for &(resource, units) in &operation.demands {
             while run.holders[resource].last().is_some_and(|holder| run.end[holder.0] <= start) {
