@@ -77,9 +77,11 @@ impl Draft {
                 missed_deadline(station, deadline, makespan, self.lower_bound)
             }),
         );
+        let in_sight =
+            (risk.p90 as Time).max(makespan).max(station.deadline.unwrap_or(0).min(2 * makespan));
         let closed = |calendar: usize| {
             let closed = station.calendars[calendar]
-                .closed(makespan)
+                .closed(in_sight)
                 .take(MOST_CLOSED_TIMES / station.calendar_ids.len());
             closed.map(|(from, to)| Interval { from: from.into(), to: to.into() }).collect()
         };
@@ -144,13 +146,17 @@ fn planned_operations(
     }
     let (shift, room) = (RightShift::new(station, schedule), Room::new(station, schedule));
     let (mut run, mut causes) = (Execution::default(), Vec::new());
-    shift.run(&schedule.start, &schedule.rework, &mut run, &mut causes);
+    shift.run(&schedule.start, &schedule.rework, &mut run, &mut ());
     debug_assert_eq!(
         (&run.start, &run.end),
         (&schedule.start, &schedule.end),
         "an undisturbed plan must replay exactly"
     );
-    let critical = critical_operations(&run, &causes);
+    // Buffers would break every chain, so the longest is sought with them squeezed out.
+    let floors: Vec<Time> =
+        station.operations.iter().map(|operation| operation.earliest_start()).collect();
+    shift.run(&floors, &schedule.rework, &mut run, &mut causes);
+    let (critical, makespan) = (critical_operations(&run, &causes), schedule.makespan());
     let planned = station.operations.iter().enumerate().map(|(index, operation)| {
         let (start, end, rework) =
             (schedule.start[index], schedule.end[index], schedule.rework[index]);
@@ -186,7 +192,7 @@ fn planned_operations(
             crew: station.seats_of(index, &schedule.crews[index]).collect(),
             predicted,
             buffer: if is_open && !operation.is_milestone() {
-                room.after(schedule, index, FAR, run.makespan).into()
+                room.after(schedule, index, FAR, makespan).into()
             } else {
                 0
             },

@@ -34,7 +34,7 @@ pub struct Plan {
     /// The options that made the plan.
     pub options: PlanOptions,
     pub search: SearchEffort,
-    /// The closed times of each calendar in use, up to the makespan.
+    /// The closed times of each calendar in use, up to the makespan, P90 or a near deadline.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub non_working: IndexMap<String, Vec<Interval>>,
     /// Of a replan: all that has been reported so far.
@@ -72,7 +72,7 @@ pub struct PlannedOperation {
     /// How long it can overrun before it delays another operation or the end.
     #[serde(default)]
     pub buffer: i64,
-    /// Any overrun delays the end, counting hand-overs of workers and resources.
+    /// It is on the longest chain of links and hand-overs of workers and resources, buffers aside.
     #[serde(default)]
     pub critical: bool,
     /// In a replan, set once the operation has begun.

@@ -71,7 +71,7 @@ impl Annealer<'_> {
         let moves = ((tune!("EPOCH", 20.0) * count as f64) as usize).min(2_000_000 / count).max(32);
         // A tiny station has few plans, and nobody wants to wait out the limit for it.
         let most_epochs = 50.0 + (count as f64).powi(3) / 4.0;
-        let (mut selections, mut best_makespan) = (0.0, f64::INFINITY);
+        let mut selections = 0.0;
         for round in 0.. {
             let used = budget
                 .used(round)
@@ -101,7 +101,7 @@ impl Annealer<'_> {
                 continue;
             }
             let Some(used) = used else { break };
-            best_makespan = chains.iter().map(|chain| chain.makespan).fold(best_makespan, f64::min);
+            let best_makespan = chains.iter().map(|chain| chain.makespan).fold(f64::MAX, f64::min);
             budget.record(
                 used,
                 chains.iter_mut().map(|chain| std::mem::take(&mut chain.trials)).sum(),

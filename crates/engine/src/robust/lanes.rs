@@ -65,7 +65,7 @@ impl<'a> Course<'a> {
         let is_plain = |link: &Link| link.is_plain(&station.calendars[0]);
         let steps =
             station.operations.iter().zip(&successors).map(|(operation, successors)| Step {
-                release: operation.release.max(operation.news.pinned_start.unwrap_or(0)),
+                release: operation.earliest_start(),
                 keeps_start: !operation.demands.is_empty()
                     || !successors.iter().all(|link| link.is_sequential()),
                 unusual: station.has_calendars()

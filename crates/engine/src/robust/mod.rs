@@ -131,8 +131,11 @@ impl<'a> Robust<'a> {
                 }
         });
         // The fewer operations are uncertain, the more the order alone decides.
-        let share = 0.04 + 0.5 * (1.0 - self.uncertain_share()).powi(2);
-        let budget = self.budget.part(0.0, share).quietly();
+        let brief = self.budget.share_of(0.2 + 0.005 * station.operations.len() as f64);
+        let share = brief.unwrap_or(1.0).min(0.04) + 0.5 * (1.0 - self.uncertain_share()).powi(2);
+        let budget = self.budget.part(0.0, share);
+        // Where rework matters, these makespans say little about the plan to come.
+        let budget = if self.uncertain_share() > 0.5 { budget.quietly() } else { budget };
         let budget = if self.has_moves() { budget } else { budget.nothing() };
         let first =
             shortest(&Problem::new(station, lengths.collect()), 0, self.scenarios.seed, &budget);

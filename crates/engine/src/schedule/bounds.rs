@@ -56,8 +56,7 @@ pub(crate) fn heads(station: &Station) -> (Vec<Time>, Vec<Time>) {
     let (mut starts, mut ends) = (vec![0; station.order.len()], vec![0; station.order.len()]);
     for &index in &station.order {
         let operation = &station.operations[index];
-        let (mut start, mut end) =
-            (operation.release.max(operation.news.pinned_start.unwrap_or(0)), 0);
+        let (mut start, mut end) = (operation.earliest_start(), 0);
         for link in &operation.links {
             let from = if link.follows_end() { ends[link.other] } else { starts[link.other] };
             let bound = if link.holds_end() { &mut end } else { &mut start };

@@ -24,7 +24,7 @@ pub(crate) use lists::Network;
 pub(crate) use named::Named;
 pub(crate) use room::Room;
 pub(crate) use seating::Preference;
-pub(crate) use serial::{Crews, Decoder};
+pub(crate) use serial::Decoder;
 
 use crate::station::Time;
 

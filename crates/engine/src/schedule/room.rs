@@ -91,6 +91,10 @@ impl<'a> Room<'a> {
         let mut calendars = Vec::new();
         station.calendars_of(&schedule.crews[index], &mut calendars);
         let hours = Hours::new(&station.calendars, &calendars);
+        if hours.start(schedule.start[index], 1) != schedule.start[index] {
+            // Only a milestone can lie in closed time, and no work can begin there.
+            return;
+        }
         let (old_end, rework) =
             (schedule.end[index], station.plannable_rework(index, &schedule.crews[index], rework));
         let extra = self.after(schedule, index, rework, hours.finish(old_end, rework));

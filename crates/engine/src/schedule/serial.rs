@@ -15,16 +15,6 @@ use crate::station::{Hours, Station, Time};
 /// A long decoding asks whether to give up after this many operations.
 const POLL_EVERY: usize = 512;
 
-/// What a decoding may do with the crews it is given.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Crews {
-    /// Wait for them.
-    Keep,
-    /// Start as soon as any crew is free, keeping as much of the given one as is free then.
-    /// An empty mask is no preference.
-    Adapt,
-}
-
 pub(crate) struct Decoder<'a> {
     station: &'a Station,
     layout: &'a Layout,
@@ -78,20 +68,20 @@ impl<'a> Decoder<'a> {
     }
 
     /// Places a whole list after [`Self::reset`] and gives the latest end, unless it gives up.
+    /// Each operation starts as soon as any crew is free, keeping what it can of the one in `masks`.
     pub fn decode(
         &mut self,
         order: &[u32],
         kinds: &Kinds,
         masks: &mut [u64],
-        crews: Crews,
         give_up: &dyn Fn() -> bool,
     ) -> Option<Time> {
         self.crowded.clear();
         self.crowded.resize(kinds.count, Crowded::default());
         if self.layout.crew_words == 1 {
-            decode::<1>(self, order, kinds, masks, crews, give_up)
+            decode::<1>(self, order, kinds, masks, give_up)
         } else {
-            decode::<0>(self, order, kinds, masks, crews, give_up)
+            decode::<0>(self, order, kinds, masks, give_up)
         }
     }
 
@@ -142,6 +132,7 @@ impl<'a> Decoder<'a> {
     #[inline(always)]
     pub fn place_milestone(&mut self, operation: usize, earliest: Earliest, length: Time) -> Time {
         let time = earliest.start.max(earliest.end);
+        let earliest = Earliest { start: time, end: Time::MIN, ..earliest };
         let (start, end) = if length == 0 {
             (time, time)
         } else {
@@ -370,7 +361,6 @@ fn decode<const W: usize>(
     order: &[u32],
     kinds: &Kinds,
     masks: &mut [u64],
-    crews: Crews,
     give_up: &dyn Fn() -> bool,
 ) -> Option<Time> {
     let words = decoder.words::<W>();
@@ -389,15 +379,7 @@ fn decode<const W: usize>(
             }
             let crew = &mut masks[operation * words..][..words];
             let crowded = &mut crowded[kinds.places[operation].clone()];
-            let slot = match (crews, crowded) {
-                (Crews::Keep, [crowded]) => {
-                    decoder.fit_crew::<W>(operation, crowded.skip(earliest), length, crew)
-                }
-                (Crews::Keep, _) => decoder.fit_crew::<W>(operation, earliest, length, crew),
-                (Crews::Adapt, crowded) => {
-                    decoder.fit_any::<W>(operation, earliest, length, crew, None, crowded)
-                }
-            };
+            let slot = decoder.fit_any::<W>(operation, earliest, length, crew, None, crowded);
             decoder.commit::<W>(operation, slot, crew);
             latest = latest.max(slot.end);
         }

@@ -72,11 +72,11 @@ pub(crate) fn shortest_with_proof(
             // The solver saw pools, not people, so its order has yet to be staffed.
             let list =
                 problem.network(Direction::Forward).list_by(starts.len(), |index| starts[index]);
-            best.keep_shorter(problem.justified(list, &mut Random::new(&[seed])));
+            best.keep_shorter(problem.justified(list));
         }
     }
     if has_gap(&best) {
-        let again = budget.part(shares.1.min(0.99), 1.0).knowing(best.schedule.makespan());
+        let again = budget.part(shares.1.min(0.99), 1.0);
         best.keep_shorter(shortest(&problem, best.lower_bound, seed ^ 1, &again));
     }
     best

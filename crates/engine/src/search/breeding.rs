@@ -6,7 +6,7 @@ use crate::random::Random;
 use crate::schedule::grid::{Grid, Sheet};
 use crate::schedule::lists::{Network, Sorter, find_places};
 use crate::schedule::{
-    Crews, Decoder, Direction, Frame, Grouping, Kinds, Layout, Preference, Schedule, bounds,
+    Decoder, Direction, Frame, Grouping, Kinds, Layout, Preference, Schedule, bounds,
 };
 use crate::station::{Station, Time};
 use crate::tune;
@@ -15,8 +15,6 @@ use crate::tune;
 pub(crate) struct Problem<'a> {
     pub station: &'a Station,
     pub kinds: Kinds,
-    /// The share of the resources that each operation takes, times its length.
-    loads: Vec<f32>,
     layout: Layout,
     frames: [Frame; 2],
     #[cfg(target_arch = "x86_64")]
@@ -58,19 +56,6 @@ impl<'a> Problem<'a> {
             #[cfg(target_arch = "x86_64")]
             grid: Grid::new(station, &layout, &frames, &lengths),
             urgency: bounds::tails(station),
-            loads: station
-                .operations
-                .iter()
-                .map(|operation| {
-                    let units = operation
-                        .demands
-                        .iter()
-                        .map(|&(at, units)| units as f32 / station.resources[at].capacity as f32);
-                    (units.sum::<f32>()
-                        + operation.seats().count() as f32 / station.workers.len().max(1) as f32)
-                        * operation.duration as f32
-                })
-                .collect(),
             station,
             kinds: Kinds::new(station, lengths),
             layout,
@@ -110,12 +95,12 @@ impl<'a> Problem<'a> {
     }
 
     /// The justified schedule of a forward list.
-    pub fn justified(&self, list: Vec<u32>, random: &mut Random) -> Schedule {
+    pub fn justified(&self, list: Vec<u32>) -> Schedule {
         let (mut breeder, mut member) =
             (Breeder::new(self), Member { makespan: Time::MAX, ..Member::default() });
         breeder.list = list;
-        breeder.pass(Direction::Forward, 0, Crews::Adapt, &mut member, &|| false);
-        breeder.justify(member.makespan, random, &mut member, &|| false);
+        breeder.pass(Direction::Forward, 0, &mut member, &|| false);
+        breeder.justify(member.makespan, &mut member, &|| false);
         self.schedule(&member)
     }
 }
@@ -134,8 +119,6 @@ pub(super) struct Breeder<'a> {
     wish: Vec<u64>,
     /// The schedules decoded since this was last taken.
     pub decoded: usize,
-    /// A child whose first schedule is longer than this is not worth improving.
-    pub hopeless: Time,
 }
 
 impl<'a> Breeder<'a> {
@@ -153,7 +136,6 @@ impl<'a> Breeder<'a> {
             crews: vec![0; count * words],
             wish: vec![0; words],
             decoded: 0,
-            hopeless: Time::MAX,
         }
     }
 
@@ -184,11 +166,8 @@ impl<'a> Breeder<'a> {
         self.list = problem.network(Direction::Forward).list_by(self.list.len(), key);
         self.crews.fill(0);
         member.makespan = Time::MAX;
-        if self
-            .pass(Direction::Forward, 0, Crews::Adapt, member, &|| noise > 0.0 && give_up())
-            .is_some()
-        {
-            self.justify(member.makespan, random, member, give_up);
+        if self.pass(Direction::Forward, 0, member, &|| noise > 0.0 && give_up()).is_some() {
+            self.justify(member.makespan, member, give_up);
         }
     }
 
@@ -210,14 +189,11 @@ impl<'a> Breeder<'a> {
         self.mutate(direction, random);
         child.makespan = Time::MAX;
         if direction == Direction::Forward {
-            if self
-                .pass(direction, 0, Crews::Adapt, child, give_up)
-                .is_some_and(|makespan| makespan <= self.hopeless)
-            {
-                self.justify(child.makespan, random, child, give_up);
+            if self.pass(direction, 0, child, give_up).is_some() {
+                self.justify(child.makespan, child, give_up);
             }
         } else {
-            self.justify_with(mother.makespan, Crews::Adapt, random, child, give_up);
+            self.justify(mother.makespan, child, give_up);
         }
     }
 
@@ -234,24 +210,7 @@ impl<'a> Breeder<'a> {
         let width =
             ((tune!("WMIN", 0.1) + tune!("WSPAN", 0.7) * random.unit()) * count as f64) as usize;
         let style = random.unit();
-        let keeps_window = style >= tune!("HART", 0.5) + tune!("INNER", 0.25);
-        let density = |from: usize| {
-            let window = &hers[from..from + width];
-            let load: f32 =
-                window.iter().map(|&operation| self.problem.loads[operation as usize]).sum();
-            let span = window
-                .first()
-                .zip(window.last())
-                .map_or(0, |(a, b)| mother.end[*a as usize].abs_diff(mother.end[*b as usize]));
-            load / (span + 1) as f32
-        };
-        let mut from = random.within(0, count - width);
-        for _ in 0..tune!("TOURN", 0.0) as usize {
-            let other = random.within(0, count - width);
-            if (density(other) > density(from)) == keeps_window {
-                from = other;
-            }
-        }
+        let from = random.within(0, count - width);
         let to = from + width;
         find_places(hers, &mut self.places);
         self.list.copy_from_slice(hers);
@@ -337,32 +296,10 @@ impl<'a> Breeder<'a> {
         }
     }
 
-    /// Shifts everything right and then left again, from the backward list in `self.list`.
-    fn justify(
-        &mut self,
-        makespan: Time,
-        random: &mut Random,
-        member: &mut Member,
-        give_up: &dyn Fn() -> bool,
-    ) {
-        let crews = if random.chance(tune!("KEEP", 0.5)) { Crews::Keep } else { Crews::Adapt };
-        self.justify_with(makespan, crews, random, member, give_up);
-    }
-
-    fn justify_with(
-        &mut self,
-        makespan: Time,
-        crews: Crews,
-        random: &mut Random,
-        member: &mut Member,
-        give_up: &dyn Fn() -> bool,
-    ) {
-        if self
-            .pass(Direction::Backward, -makespan, crews, member, give_up)
-            .is_some_and(|makespan| makespan <= self.hopeless)
-        {
-            let crews = if random.chance(tune!("KEEP", 0.5)) { Crews::Keep } else { Crews::Adapt };
-            self.pass(Direction::Forward, 0, crews, member, give_up);
+    /// Shifts everything right, to `makespan`, and then left again, from the backward list in `self.list`.
+    fn justify(&mut self, makespan: Time, member: &mut Member, give_up: &dyn Fn() -> bool) {
+        if self.pass(Direction::Backward, -makespan, member, give_up).is_some() {
+            self.pass(Direction::Forward, 0, member, give_up);
         }
     }
 
@@ -372,11 +309,10 @@ impl<'a> Breeder<'a> {
         &mut self,
         direction: Direction,
         origin: Time,
-        crews: Crews,
         member: &mut Member,
         give_up: &dyn Fn() -> bool,
-    ) -> Option<Time> {
-        let latest = self.decode(direction, origin, crews, give_up)?;
+    ) -> Option<()> {
+        let latest = self.decode(direction, origin, give_up)?;
         self.decoded += 1;
         let frame = &self.problem.frames[direction as usize];
         let mut times = &self.decoder.end;
@@ -405,14 +341,13 @@ impl<'a> Breeder<'a> {
                 member.crews.clone_from(&self.crews);
             }
         }
-        Some(latest - origin)
+        Some(())
     }
 
     fn decode(
         &mut self,
         direction: Direction,
         origin: Time,
-        crews: Crews,
         give_up: &dyn Fn() -> bool,
     ) -> Option<Time> {
         let problem = self.problem;
@@ -421,6 +356,6 @@ impl<'a> Breeder<'a> {
             return Some(grid.decode(sheet, direction, &self.list, origin, &mut self.decoder.end));
         }
         self.decoder.reset(&problem.frames[direction as usize], origin);
-        self.decoder.decode(&self.list, &problem.kinds, &mut self.crews, crews, give_up)
+        self.decoder.decode(&self.list, &problem.kinds, &mut self.crews, give_up)
     }
 }

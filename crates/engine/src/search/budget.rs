@@ -1,12 +1,11 @@
 //! The stop rule of a search: its time, its iterations and its observer.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use crate::control::{Observer, Progress, Signal};
 use crate::fault::Error;
-use crate::station::Time;
 
 /// The seconds in which a search that is finished early may still settle.
 const SETTLING: f64 = 0.12;
@@ -18,6 +17,8 @@ const GRACE: f64 = 0.3;
 pub(crate) struct Spent {
     pub iterations: AtomicU64,
     pub schedules: AtomicU64,
+    /// The best makespan shown so far, so that a later stage never shows a worse one.
+    shown: Mutex<Option<i64>>,
     /// When the observer was first seen to ask for an early finish.
     finish_asked: OnceLock<Instant>,
 }
@@ -35,8 +36,6 @@ pub(crate) struct Budget<'a> {
     /// The share of the run that this is, and the run's age when the share was taken.
     span: (f64, f64),
     began: f64,
-    /// A makespan already in hand, so that progress never shows a worse one.
-    known: i64,
     /// Whether its makespans are not those of the plan to come, and so are not shown.
     quiet: bool,
 }
@@ -59,7 +58,7 @@ impl<'a> Budget<'a> {
             run_iterations: iterations,
             span: (0.0, 1.0),
             began: 0.0,
-            known: i64::MAX,
+
             quiet: false,
         }
     }
@@ -68,10 +67,6 @@ impl<'a> Budget<'a> {
     pub fn part(&self, from: f64, to: f64) -> Self {
         let at = |fraction: f64| self.span.0 + fraction * (self.span.1 - self.span.0);
         Self { span: (at(from), at(to)), began: self.age(), ..*self }
-    }
-
-    pub fn knowing(self, makespan: Time) -> Self {
-        Self { known: makespan.into(), ..self }
     }
 
     /// A share with nothing to spend.
@@ -157,7 +152,8 @@ impl<'a> Budget<'a> {
 
     pub fn report(&self, used: f64, best_makespan: Option<i64>) {
         let fraction = self.span.0 + used * (self.span.1 - self.span.0);
-        let best_makespan = best_makespan.filter(|_| !self.quiet).map(|best| best.min(self.known));
-        self.observer.report(Progress { fraction, best_makespan });
+        let mut shown = self.spent.shown.lock().unwrap_or_else(PoisonError::into_inner);
+        *shown = best_makespan.filter(|_| !self.quiet).into_iter().chain(*shown).min();
+        self.observer.report(Progress { fraction, best_makespan: *shown });
     }
 }

@@ -74,8 +74,6 @@ pub(crate) fn shortest(
                         &give_up,
                     );
                 } else {
-                    breeder.hopeless = (f64::from(population.members[population.worst].makespan)
-                        * tune!("CUT", 9.0)) as Time;
                     breeder.breed(
                         population.pick(random),
                         population.pick(random),

@@ -9,6 +9,8 @@ use crate::station::{Station, Time};
 
 /// The standard normal value that leaves 2.5% above it.
 const Z: f64 = 1.96;
+/// However late it is, a sample executes this many operations, which takes some milliseconds.
+const LEAST_WORK: usize = 40_000;
 const BINS: i64 = 40;
 
 /// Never empty.
@@ -39,9 +41,10 @@ impl Outcomes {
     ) -> Self {
         let shift = RightShift::new(scenarios.station, schedule);
         let count = if scenarios.is_certain() { 1 } else { count };
-        let rows = scenarios.batch_rows();
-        let batches =
-            (0..count.div_ceil(rows)).into_par_iter().filter(|&number| number == 0 || !enough());
+        let (rows, least) = (scenarios.batch_rows(), LEAST_WORK / schedule.start.len());
+        let batches = (0..count.div_ceil(rows))
+            .into_par_iter()
+            .filter(|&number| number * rows <= least || !enough());
         let executions = batches.flat_map_iter(|number| {
             let (batch, mut run, shift) =
                 (scenarios.draw(&schedule.crews, number), Execution::default(), &shift);

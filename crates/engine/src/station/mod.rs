@@ -182,7 +182,12 @@ fn add_unreported(faults: &mut Faults, more: Faults) {
                 .strip_prefix(place.as_str())
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
         };
-        if !reported.iter().any(inside) {
+        // A limit that could not be read is not missing as well.
+        let echoes = |place: &String| {
+            fault.code.starts_with("missing_")
+                && place.rsplit_once('/').is_some_and(|(parent, _)| parent == pointer)
+        };
+        if !reported.iter().any(|place| inside(place) || echoes(place)) {
             faults.push(fault);
         }
     }
@@ -196,6 +201,11 @@ impl Operation {
 
     pub fn is_milestone(&self) -> bool {
         self.duration == 0
+    }
+
+    /// Its pinned start, or else its release.
+    pub fn earliest_start(&self) -> Time {
+        self.release.max(self.news.pinned_start.unwrap_or(0))
     }
 
     pub fn has_begun(&self) -> bool {

@@ -12,10 +12,7 @@ impl Station {
         let absences = workers.iter().filter_map(|worker| Some(worker.absences.last()?.1));
         let outages = resources.iter().filter_map(|resource| Some(resource.outages.last()?.to));
         let releases = operations.iter().map(|operation| {
-            operation
-                .release
-                .max(operation.news.pinned_start.unwrap_or(0))
-                .max(operation.news.actual.map_or(0, |actual| actual.1))
+            operation.earliest_start().max(operation.news.actual.map_or(0, |actual| actual.1))
         });
         let mut total = i64::from(absences.chain(outages).chain(releases).max().unwrap_or(0));
         for (at, operation) in operations.iter().enumerate() {

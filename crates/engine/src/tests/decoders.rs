@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::generated::{Features, PLAIN, document};
 use super::{cases, station};
 use crate::random::Random;
-use crate::schedule::{Crews, Decoder, Direction, Frame, Grouping, Kinds, Layout, Named};
+use crate::schedule::{Decoder, Direction, Frame, Grouping, Kinds, Layout, Named};
 use crate::station::{Station, Time};
 
 /// Tries each start in turn.
@@ -48,7 +48,7 @@ proptest! {
         let layout = Layout::new(&station, Grouping::Classes);
         let frames = [Direction::Forward, Direction::Backward].map(|direction| Frame::new(&station, &layout, direction));
         let mut decoder = Decoder::new(&station, &layout, &frames[0]);
-        decoder.decode(&list, &Kinds::new(&station, lengths.clone()), &mut vec![0; list.len()], Crews::Adapt, &|| false);
+        decoder.decode(&list, &Kinds::new(&station, lengths.clone()), &mut vec![0; list.len()],  &|| false);
         prop_assert_eq!(&decoder.end, &expected);
 
         #[cfg(target_arch = "x86_64")]

@@ -107,11 +107,11 @@ fn learn(station: &Station, serials: usize, law: impl Fn(&str, f64, f64) -> f64)
     train(station, &history, &TrainOptions::default(), &Unobserved).unwrap()
 }
 
-/// Seeded, so that a failure comes again.
+/// Seeded, so that a failure comes again. `PROPTEST_CASES` scales the count from 256.
 fn cases(count: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
     proptest::test_runner::Config {
-        cases: count,
+        cases: count * proptest::test_runner::Config::default().cases / 256,
         rng_seed,
         failure_persistence: None,
         max_shrink_iters: 0,

@@ -56,7 +56,10 @@ fn stability_buys_steadier_starts_with_buffers() {
     let [loose, steady] =
         [0, 100].map(|stability| plan(&station, Some(&model), json!({"stability": stability})));
     assert_eq!((loose.makespan, slot(&loose, "A").buffer), (400, 0));
-    assert!(slot(&steady, "A").buffer >= 48);
+    assert!(
+        slot(&steady, "A").buffer >= 48
+            && steady.operations.iter().all(|operation| operation.critical)
+    );
     assert!(
         steady.risk.mean_start_deviation < 0.1 * loose.risk.mean_start_deviation
             && steady.risk.mean > loose.risk.mean

@@ -70,13 +70,14 @@ fn every_cycle_is_spelled_out_and_what_merely_follows_one_is_not() {
 fn tolerances_must_make_sense() {
     let characteristics = json!([
         {"name": "a", "lower": 1, "upper": -1}, {"name": "b", "lower": 1, "upper": 1}, {"name": "c", "upper": 1},
-        {"name": "d"}, {"name": "a", "upper": 1e300, "scale": 1},
+        {"name": "d"}, {"name": "a", "upper": 1e300, "scale": 1}, {"name": "e", "lower": "n/a", "upper": 1},
     ]);
     let quality = json!({"characteristics": characteristics, "upstream": ["B"], "rework": {}});
     refused(
         json!({"operations": [{"id": "A", "duration": 1, "quality": quality}, {"id": "B", "duration": 1}]}),
         &[
             ("reversed_limits", "/operations/0/quality/characteristics/0", &["\"a\"", "A"]),
+            ("wrong_type", "/operations/0/quality/characteristics/5/lower", &[]),
             ("zero_tolerance", "/operations/0/quality/characteristics/1", &[]),
             ("missing_scale", "/operations/0/quality/characteristics/2", &[]),
             ("missing_limits", "/operations/0/quality/characteristics/3", &[]),
