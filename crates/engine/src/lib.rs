@@ -30,13 +30,3 @@ pub use planning::{check_plan_options, plan};
 pub use replan::{check_replan, replan};
 pub use simulate::evaluate;
 pub use station::Station;
-
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var(concat!("T_", $name)).map_or($default, |text| text.parse().unwrap())
-        });
-        *VALUE
-    }};
-}
-pub(crate) use tune;

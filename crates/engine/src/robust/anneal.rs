@@ -12,8 +12,9 @@ use crate::random::Random;
 use crate::schedule::Named;
 use crate::search::Budget;
 use crate::station::Time;
-use crate::tune;
 
+/// The moves of one epoch, for each operation.
+const MOVES_PER_OPERATION: usize = 20;
 /// Chains are compared this many times in a run.
 const SELECTIONS: f64 = 12.0;
 
@@ -68,7 +69,7 @@ impl Annealer<'_> {
             trials: 0,
         };
         let mut chains: Vec<Chain<L>> = starts.into_iter().map(chain).collect();
-        let moves = ((tune!("EPOCH", 20.0) * count as f64) as usize).min(2_000_000 / count).max(32);
+        let moves = (MOVES_PER_OPERATION * count).min(2_000_000 / count).max(32);
         // A tiny station has few plans, and nobody wants to wait out the limit for it.
         let most_epochs = 50.0 + (count as f64).powi(3) / 4.0;
         let mut selections = 0.0;
@@ -107,13 +108,10 @@ impl Annealer<'_> {
                 chains.iter_mut().map(|chain| std::mem::take(&mut chain.trials)).sum(),
                 Some(best_makespan.round() as i64),
             );
-            if (used * SELECTIONS).floor() > selections
-                && used > tune!("SELFROM", 0.3)
-                && chains.len() > 2
-            {
+            if (used * SELECTIONS).floor() > selections && used > 0.3 && chains.len() > 2 {
                 selections = (used * SELECTIONS).floor();
                 chains.sort_by(|a, b| a.standing.total_cmp(&b.standing));
-                for place in 0..(chains.len() as f64 * tune!("CULL", 0.25)) as usize {
+                for place in 0..chains.len() / 4 {
                     let (weak, candidate) =
                         (chains.len() - 1 - place, chains[place].mover.candidate.clone());
                     chains[weak].mover = Mover::new(self.named, candidate, self.reach);

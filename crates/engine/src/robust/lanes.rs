@@ -79,8 +79,7 @@ impl<'a> Course<'a> {
                         .any(|demand| !station.resources[demand.0].outages.is_empty()),
             });
         // Buffers absorb ever more of the spread as its weight grows, so its cost grows more slowly.
-        let weight = crate::tune!("SPREAD", 0.6) * goal.stability
-            / (1.0 + goal.stability / crate::tune!("SAT", 4.0));
+        let weight = 0.6 * goal.stability / (1.0 + goal.stability / 4.0);
         Self {
             station,
             goal,

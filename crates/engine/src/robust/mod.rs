@@ -24,8 +24,11 @@ use crate::schedule::{Jagged, Named, Schedule};
 use crate::search::{Budget, Problem, shortest};
 use crate::simulate::{Outcomes, Scenarios};
 use crate::station::{Station, Time};
-use crate::tune;
 
+/// Chains times operations stay near this: a small station gains more from restarts than from length.
+const CHAIN_OPERATIONS: usize = 320;
+/// The share of the annealing that is done on few scenarios.
+const COARSE_SHARE: f64 = 0.7;
 /// The share of a run that is left for measuring the risk of its plan.
 pub(crate) const RISK_SHARE: f64 = 0.015;
 
@@ -171,10 +174,9 @@ impl<'a> Robust<'a> {
         let searching = budget.part(from, finishing);
 
         // One move changes the cost less where more runs in parallel and the plan is longer.
-        let unit = work.max(1.0) / count as f64 / (count as f64).powf(tune!("TEXP", 0.5));
-        let temperatures =
-            [tune!("T0", 0.4), tune!("T1", 0.05), tune!("T2", 0.01)].map(|share| share * unit);
-        let chains = (tune!("CHAINS", 320.0) as usize / count).clamp(2, 16).next_multiple_of(2);
+        let unit = work.max(1.0) / count as f64 / (count as f64).sqrt();
+        let temperatures = [0.15, 0.03, 0.008].map(|share| share * unit);
+        let chains = (CHAIN_OPERATIONS / count).clamp(2, 16).next_multiple_of(2);
         let chains = if budget.iterations().is_some() {
             chains
         } else {
@@ -184,7 +186,7 @@ impl<'a> Robust<'a> {
             if self.goal.anchor.is_some() {
                 [0.05, 0.2, 0.5][chain % 3]
             } else if chain == 1 {
-                tune!("COLD", 0.3) * self.uncertain_share()
+                0.5 * self.uncertain_share()
             } else {
                 1.0
             }
@@ -197,7 +199,7 @@ impl<'a> Robust<'a> {
         } else if surrogate.pool < 256 {
             annealer.run::<64>(first, (temperatures[0], temperatures[2]), &searching)
         } else {
-            let split = tune!("SPLIT", 0.7);
+            let split = COARSE_SHARE;
             let mut coarse = annealer.run::<64>(
                 first,
                 (temperatures[0], temperatures[1]),

@@ -5,7 +5,6 @@ use crate::random::Random;
 use crate::schedule::lists::{find_places, shift};
 use crate::schedule::{Named, Network};
 use crate::station::Station;
-use crate::tune;
 
 /// One step of a move, as what restores it.
 #[derive(Clone, Copy)]
@@ -68,16 +67,16 @@ impl<'a> Mover<'a> {
         let kind = random.unit();
         let made = if !self.candidate.stays.is_empty() && random.chance(0.15) {
             self.loosen(operation, random)
-        } else if kind < tune!("MSHIFT", 0.25) || !self.has_choice[operation] {
+        } else if kind < 0.25 || !self.has_choice[operation] {
             self.pass_rival(operation, random)
         } else {
             let seat = random.below(self.candidate.crews[operation].len());
             let team = random
                 .pick(&self.station.crewings[self.station.operations[operation].crewing].teams);
             let worker = *random.pick(&team.workers);
-            if kind < tune!("MSEAT", 0.55) {
+            if kind < 0.55 {
                 self.reseat(operation, seat, worker, random)
-            } else if kind < tune!("MEXCH", 0.9) {
+            } else if kind < 0.9 {
                 self.exchange(operation, seat, worker, random)
             } else {
                 self.exchange_runs(operation, seat, worker, random)
@@ -229,7 +228,7 @@ impl<'a> Mover<'a> {
             // With calendars, a crew may only be able to move to another shift as a whole.
             return self.station.calendars.len() > 1 && self.change_team(operation, random);
         }
-        if random.chance(tune!("RSHIFT", 0.5)) {
+        if random.chance(0.5) {
             let reach = if random.chance(0.5) { self.reach } else { 4 * self.reach };
             self.shift_towards(
                 operation,
@@ -266,7 +265,7 @@ impl<'a> Mover<'a> {
             return false;
         }
         // Where the leaver cannot take the other seat, a third worker may.
-        let taker = if random.chance(tune!("THIRD", 0.25)) {
+        let taker = if random.chance(0.25) {
             *random.pick(
                 &self.station.crewings[self.station.operations[other].crewing].teams[0].workers,
             )
@@ -276,7 +275,7 @@ impl<'a> Mover<'a> {
         if !self.try_seat(other, other_seat, taker) {
             return false;
         }
-        if random.chance(tune!("XSHIFT", 0.6)) {
+        if random.chance(0.6) {
             self.shift_towards(operation, other_place);
             self.shift_towards(other, place);
         }

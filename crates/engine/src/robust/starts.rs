@@ -12,8 +12,10 @@ use crate::schedule::{Named, Room, Schedule};
 use crate::search::Budget;
 use crate::simulate::{Batch, Execution, RightShift, Scenarios, Tracer};
 use crate::station::{Station, Time};
-use crate::tune;
 
+const MOST_STEPS: usize = 300;
+/// The first step of the descent, as a share of how widely a start scatters.
+const FIRST_PACE: f64 = 0.15;
 /// The scenarios behind each step of the descent.
 const SAMPLE: usize = 64;
 
@@ -120,7 +122,7 @@ fn descend(
     let (mut momentum, mut scale) = (vec![0.0; count], vec![0.0; count]);
     let (mut run, mut causes, mut carried) =
         (Execution::default(), Causes::default(), vec![0.0; count]);
-    let steps = (tune!("SGD", 300.0) as usize).min(reworks.len() / 4);
+    let steps = (MOST_STEPS).min(reworks.len() / 4);
     let mut sample = reworks.iter().cycle();
     let mut recent: Vec<Time> = Vec::new();
     for step in (0..steps).take_while(|_| !budget.is_out_of_time()) {
@@ -150,7 +152,7 @@ fn descend(
                 .zip(&carried)
                 .for_each(|(slope, carried)| *slope += (carried - weight) / SAMPLE as f64);
         }
-        let pace = tune!("PACE", 0.15) * (1.0 - step as f64 / steps as f64);
+        let pace = FIRST_PACE * (1.0 - step as f64 / steps as f64);
         for index in (0..count).filter(|&index| is_free(index)) {
             let pull = goal
                 .anchor

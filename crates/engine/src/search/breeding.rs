@@ -9,7 +9,11 @@ use crate::schedule::{
     Decoder, Direction, Frame, Grouping, Kinds, Layout, Preference, Schedule, bounds,
 };
 use crate::station::{Station, Time};
-use crate::tune;
+
+/// A mutation moves up to this many operations, and draws up to half as many crews afresh.
+const MOST_SHIFTS: usize = 4;
+/// The chance that a child forgets the crews of a stretch of its list.
+const FORGET_CREWS: f64 = 0.5;
 
 /// A station with fixed lengths, made ready to be decoded in both directions.
 pub(crate) struct Problem<'a> {
@@ -180,11 +184,7 @@ impl<'a> Breeder<'a> {
         child: &mut Member,
         give_up: &dyn Fn() -> bool,
     ) {
-        let direction = if random.chance(tune!("BACK", 0.5)) {
-            Direction::Backward
-        } else {
-            Direction::Forward
-        };
+        let direction = if random.chance(0.5) { Direction::Backward } else { Direction::Forward };
         self.cross(mother, father, direction, random);
         self.mutate(direction, random);
         child.makespan = Time::MAX;
@@ -197,7 +197,9 @@ impl<'a> Breeder<'a> {
         }
     }
 
-    /// Keeps a window of the mother's list, or all but the window, and orders the rest as the father does.
+    /// Takes the mother's list and crews but for a window, which the father fills from all that is
+    /// left or only reorders; or keeps her window and lets him reorder the rest. The mix of the
+    /// three measures better than any one.
     fn cross(
         &mut self,
         mother: &Member,
@@ -207,8 +209,7 @@ impl<'a> Breeder<'a> {
     ) {
         let (hers, his) = (&mother.lists[direction as usize], &father.lists[direction as usize]);
         let count = hers.len();
-        let width =
-            ((tune!("WMIN", 0.1) + tune!("WSPAN", 0.7) * random.unit()) * count as f64) as usize;
+        let width = ((0.1 + 0.7 * random.unit()) * count as f64) as usize;
         let style = random.unit();
         let from = random.within(0, count - width);
         let to = from + width;
@@ -216,7 +217,7 @@ impl<'a> Breeder<'a> {
         self.list.copy_from_slice(hers);
         self.crews[..mother.crews.len()].copy_from_slice(&mother.crews);
         let mut his_places = [0..0, 0..0];
-        if style < tune!("HART", 0.5) {
+        if style < 0.5 {
             let mut next = from;
             for &operation in his {
                 if next == to {
@@ -237,7 +238,7 @@ impl<'a> Breeder<'a> {
             }
             his_places[0] = from..to;
         } else {
-            let inner = style < tune!("HART", 0.5) + tune!("INNER", 0.25);
+            let inner = style < 0.75;
             let mut next = [0, from, to];
             for &operation in his {
                 let place = self.places[operation as usize] as usize;
@@ -267,20 +268,20 @@ impl<'a> Breeder<'a> {
     fn mutate(&mut self, direction: Direction, random: &mut Random) {
         let problem = self.problem;
         find_places(&self.list, &mut self.places);
-        for _ in 0..random.within(0, tune!("SHIFTS", 4.0) as usize) {
+        for _ in 0..random.within(0, MOST_SHIFTS) {
             problem.network(direction).shift_one(&mut self.list, &mut self.places, random);
         }
         if problem.layout.classes.len() < 2 {
             return;
         }
         let words = self.wish.len();
-        if random.chance(tune!("CLEAR", 0.3)) {
+        if random.chance(FORGET_CREWS) {
             let from = random.below(self.list.len());
             for &operation in self.list[from..].iter().take(random.within(1, self.list.len())) {
                 self.crews[operation as usize * words..][..words].fill(0);
             }
         }
-        for _ in 0..random.within(0, tune!("WISH", 2.0) as usize) {
+        for _ in 0..random.within(0, MOST_SHIFTS / 2) {
             let operation = random.below(self.list.len());
             let teams =
                 &problem.layout.crewings[problem.station.operations[operation].crewing].teams;

@@ -9,8 +9,9 @@ use crate::quality::Forecast;
 use crate::random::Random;
 use crate::schedule::{Decoder, Jagged, Named, Preference, Schedule};
 use crate::station::Time;
-use crate::tune;
 
+/// The share of moves that change one seat. The rest are exchanges.
+const ONE_SEAT: f64 = 0.4;
 /// Draws of a move that may fail before an iteration does without that neighbour.
 const TRIES: usize = 24;
 
@@ -217,7 +218,7 @@ impl<'a> LowerTabu<'a> {
         if !station.may_replace(operation, &mut self.crews[operation], seat, worker) {
             return None;
         }
-        if random.chance(tune!("SOLO", 0.4)) {
+        if random.chance(ONE_SEAT) {
             return Some([change, None]);
         }
         let [start, end] = &self.times;

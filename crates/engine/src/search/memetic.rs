@@ -12,7 +12,13 @@ use super::{Budget, PerThread};
 use crate::random::Random;
 use crate::schedule::Schedule;
 use crate::station::Time;
-use crate::tune;
+
+/// A round breeds about this many operations in all, which is enough to share among threads.
+const BROOD_OPERATIONS: usize = 8192;
+/// Members begin at least this share of the founders' mean distance apart.
+const SPACING: f64 = 0.4;
+/// Founders blur the priority rule by up to this share of the critical path.
+const FOUNDING_NOISE: f64 = 0.5;
 
 /// A child, and the nearest member that it had when it was bred.
 #[derive(Clone, Default)]
@@ -45,7 +51,7 @@ pub(crate) fn shortest(
         || Breeder::new(problem),
         |breeder| breeder.found(0.0, &mut Random::new(&[seed]), &mut best, &give_up),
     );
-    let mut brood = vec![Child::default(); (tune!("BROOD", 8192.0) as usize / count).clamp(4, 64)];
+    let mut brood = vec![Child::default(); (BROOD_OPERATIONS / count).clamp(4, 64)];
     // A tiny station has few schedules, and nobody wants to wait out the limit for it.
     let most_rounds = 200.0 * (count as f64).powi(3) / brood.len() as f64;
     let mut population = Population { members: vec![best.clone()], changed: Vec::new(), worst: 0 };
@@ -61,22 +67,22 @@ pub(crate) fn shortest(
         }
         let founding = population.members.len() < size;
         if !founding && spacing == 0.0 {
-            spacing = tune!("SPACING", 0.4) * population.mean_distance() + f64::MIN_POSITIVE;
+            spacing = SPACING * population.mean_distance() + f64::MIN_POSITIVE;
         }
         brood.par_iter_mut().enumerate().for_each(|(index, child)| {
             let random = &mut Random::new(&[seed, round, index as u64]);
             let work = |breeder: &mut Breeder| {
                 if founding {
                     breeder.found(
-                        tune!("NOISE", 0.5) * (0.01 + random.unit()),
+                        FOUNDING_NOISE * (0.01 + random.unit()),
                         random,
                         &mut child.member,
                         &give_up,
                     );
                 } else {
                     breeder.breed(
-                        population.pick(random),
-                        population.pick(random),
+                        random.pick(&population.members),
+                        random.pick(&population.members),
                         random,
                         &mut child.member,
                         &give_up,
@@ -99,7 +105,7 @@ pub(crate) fn shortest(
                 population.members.push(child.member.clone());
                 population.find_worst();
             } else {
-                population.admit(child, spacing * (1.0 - used).powf(tune!("POW", 1.0)));
+                population.admit(child, spacing * (1.0 - used));
             }
         }
         budget.record(
@@ -113,15 +119,10 @@ pub(crate) fn shortest(
 
 /// A population that can converge within this many children.
 fn population_size(children: f64, operations: usize) -> usize {
-    (tune!("POP", 3.0) * (children / operations as f64).sqrt()).clamp(4.0, 1000.0) as usize
+    (3.5 * (children / operations as f64).sqrt()).clamp(4.0, 1000.0) as usize
 }
 
 impl Population {
-    fn pick(&self, random: &mut Random) -> &Member {
-        let (a, b) = (random.pick(&self.members), random.pick(&self.members));
-        if a.makespan <= b.makespan || random.chance(tune!("UNIF", 0.0)) { a } else { b }
-    }
-
     fn would_take(&self, member: &Member) -> bool {
         member.makespan <= self.members[self.worst].makespan
     }

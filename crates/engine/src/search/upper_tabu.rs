@@ -13,7 +13,6 @@ use crate::random::Random;
 use crate::schedule::lists::find_places;
 use crate::schedule::{Jagged, Network, Schedule};
 use crate::station::Time;
-use crate::tune;
 
 /// The lower level's results for one list, shared by the two methods that use it.
 pub(crate) struct TabuRun<'a> {
@@ -37,8 +36,7 @@ impl<'a> TabuRun<'a> {
         // Without a model, crews matter much less than the order.
         let has_model = (0..staffing.named.station.operations.len())
             .any(|index| staffing.forecast.covers(index));
-        let (iterations, neighbours) =
-            if has_model { (tune!("LI", 40.0) as u32, tune!("LN", 30.0) as u32) } else { (3, 8) };
+        let (iterations, neighbours) = if has_model { (20, 15) } else { (3, 8) };
         let lower =
             TabuSettings { iterations, neighbours, tenures: (3, 8) }.with(&options.lower_tabu);
         Self {
@@ -58,12 +56,8 @@ impl<'a> TabuRun<'a> {
         let named = &self.staffing.named;
         let count = named.station.operations.len();
         let network = named.network();
-        let upper = TabuSettings {
-            iterations: tune!("UI", 1000.0) as u32,
-            neighbours: tune!("UN", 8.0) as u32,
-            tenures: (5, 12),
-        }
-        .with(&self.options.upper_tabu);
+        let upper = TabuSettings { iterations: 1000, neighbours: 8, tenures: (5, 12) }
+            .with(&self.options.upper_tabu);
         let random = &mut Random::new(&[self.options.seed, 0x7AB0]);
         let (mut tabu, mut places) = (TabuList::new(upper), vec![0; count]);
         while !self.is_done() {

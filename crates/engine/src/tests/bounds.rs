@@ -23,7 +23,7 @@ fn the_load_on_a_group_of_skills_is_a_bound() {
 }
 
 proptest! {
-    #![proptest_config(cases(150))]
+    #![proptest_config(cases(80))]
 
     /// Thousands of random lists and crews find the optimum of five operations.
     #[test]

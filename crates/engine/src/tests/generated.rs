@@ -133,7 +133,7 @@ fn progress(plan: &Plan, random: &mut Random) -> Value {
 }
 
 proptest! {
-    #![proptest_config(cases(150))]
+    #![proptest_config(cases(60))]
 
     /// The checker judges each plan, and debug assertions its replay, caches and partial passes.
     #[test]

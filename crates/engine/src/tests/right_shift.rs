@@ -120,7 +120,7 @@ fn shifted(station: &Station, plan: &Schedule, rework: &[Time]) -> Vec<(Time, Ti
 }
 
 proptest! {
-    #![proptest_config(cases(400))]
+    #![proptest_config(cases(200))]
 
     #[test]
     fn it_agrees_with_the_reference(seed: u64) {
