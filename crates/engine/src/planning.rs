@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use crate::control::{Observer, on_threads};
 use crate::document::{Method, PartOverrides, Plan, PlanOptions};
 use crate::fault::{Error, Faults, step, suggestion};
-use crate::publish::Draft;
+use crate::publish::{Draft, before_publishing};
 use crate::quality::{Forecast, Model};
 use crate::random::Random;
-use crate::robust::{Goal, RISK_SHARE, Robust};
+use crate::robust::{Goal, Robust};
 use crate::schedule::{Named, Schedule, bounds};
 use crate::search::baselines::{self, Bounded};
 use crate::search::{Budget, Spent, Staffing, TabuRun};
@@ -127,8 +127,7 @@ pub(crate) fn search(
     baseline: Option<&Bounded>,
 ) -> Result<Draft, Error> {
     let has_model = (0..station.operations.len()).any(|index| forecast.covers(index));
-    let closing = whole.share_of(2e-5 * station.operations.len() as f64).unwrap_or(0.0).min(0.2);
-    let budget = &whole.part(0.0, 1.0 - closing - if has_model { RISK_SHARE } else { 0.0 });
+    let budget = &before_publishing(station, has_model, whole);
     let staffing = || Staffing::new(Named::new(station), forecast);
     let mut warnings = Vec::new();
     let (best, minimised_makespan) = match options.method {
@@ -139,7 +138,7 @@ pub(crate) fn search(
                 stability: stability_of(options),
                 anchor: None,
             };
-            let schedule = Robust::new(station, forecast, &goal, options.seed, whole).plan();
+            let schedule = Robust::new(station, forecast, &goal, options.seed, budget).plan();
             (
                 Bounded {
                     schedule: schedule.ok_or(Error::Internal("the search kept no plan".into()))?,
@@ -180,8 +179,11 @@ pub(crate) fn search(
             if !baselines::is_expressible(station) {
                 warnings.push("the exact solver cannot express calendars, so the order comes from search alone".to_owned());
             }
-            let share =
-                if options.method == Method::StaticTabu && baseline.is_none() { 0.5 } else { 1.0 };
+            let share = if options.method == Method::StaticTabu && has_model && baseline.is_none() {
+                0.5
+            } else {
+                1.0
+            };
             let solving = if options.method == Method::Static {
                 *budget
             } else {

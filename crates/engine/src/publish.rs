@@ -22,6 +22,19 @@ const RISK_SCENARIOS: usize = 4096;
 /// A plan lists the closed times of its calendars only up to this many in all.
 const MOST_CLOSED_TIMES: usize = 100_000;
 
+/// The share of a run that a search may use, which leaves time to check its plan and measure its risk.
+pub(crate) fn before_publishing<'a>(
+    station: &Station,
+    has_model: bool,
+    whole: &Budget<'a>,
+) -> Budget<'a> {
+    let seconds = station.operations.len() as f64 * if has_model { 1.2e-3 } else { 3e-5 };
+    whole.part(
+        0.0,
+        1.0 - whole.share_of(seconds).unwrap_or(0.0).min(if has_model { 0.1 } else { 0.2 }),
+    )
+}
+
 /// What a search has found.
 pub(crate) struct Draft {
     pub schedule: Schedule,

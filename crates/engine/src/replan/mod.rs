@@ -15,7 +15,7 @@ use crate::document::{
 };
 use crate::fault::{Error, Faults};
 use crate::planning::{checked_station, stability_of};
-use crate::publish::{Draft, schedule_of};
+use crate::publish::{Draft, before_publishing, schedule_of};
 use crate::quality::{Forecast, Model};
 use crate::robust::{Anchor, Candidate, Goal, Robust};
 use crate::schedule::{Jagged, Named, Schedule, bounds};
@@ -162,6 +162,11 @@ fn search(
             }
         }));
     }
+    let budget = &before_publishing(
+        station,
+        (0..operations.len()).any(|index| forecast.covers(index)),
+        budget,
+    );
     Robust::new(station, forecast, &goal, options.seed, budget).improve(&starts, old, 0.0)
 }
 

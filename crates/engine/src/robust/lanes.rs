@@ -54,11 +54,19 @@ pub(super) struct Course<'a> {
 struct Step {
     release: Time,
     keeps_start: bool,
+    has_begun: bool,
     /// It has begun, is pinned, has unusual links, or may meet closed time, an absence or an outage.
     unusual: bool,
 }
 
 impl<'a> Course<'a> {
+    /// The workers that an operation takes over and hands on. One that has begun is outside the
+    /// hand-overs wherever it stands in the list: what it still holds is an absence.
+    #[inline(always)]
+    fn crew<'c>(&self, candidate: &'c Candidate, index: usize) -> &'c [usize] {
+        if self.steps[index].has_begun { &[] } else { &candidate.crews[index] }
+    }
+
     pub fn new(station: &'a Station, goal: &'a Goal<'a>) -> Self {
         let successors = station.successors();
         let anyone_away = station.workers.iter().any(|worker| !worker.absences.is_empty());
@@ -66,6 +74,7 @@ impl<'a> Course<'a> {
         let steps =
             station.operations.iter().zip(&successors).map(|(operation, successors)| Step {
                 release: operation.earliest_start(),
+                has_begun: operation.has_begun(),
                 keeps_start: !operation.demands.is_empty()
                     || !successors.iter().all(|link| link.is_sequential()),
                 unusual: station.has_calendars()
@@ -173,7 +182,10 @@ impl<'a, const L: usize> Pass<'a, L> {
         for index in candidate.list[..first].iter().map(|&index| index as usize) {
             let slot = self.slots[index];
             let Summary { expected_end, toll, .. } = self.summaries[slot as usize];
-            candidate.crews[index].iter().for_each(|&worker| self.last_of_worker[worker] = slot);
+            course
+                .crew(candidate, index)
+                .iter()
+                .for_each(|&worker| self.last_of_worker[worker] = slot);
             for &(resource, units) in &course.demands[index] {
                 self.queues[resource].take(units, |_| {});
                 self.queues[resource].give(Holding { expected_end, slot, units });
@@ -203,7 +215,7 @@ impl<'a, const L: usize> Pass<'a, L> {
 
     #[inline(always)]
     fn place(&mut self, index: usize, candidate: &Candidate, length: &[Time; L]) -> f32 {
-        let (course, crew) = (self.course, &candidate.crews[index]);
+        let (course, crew) = (self.course, self.course.crew(candidate, index));
         let (step, slot) = (course.steps[index], self.slots[index] ^ 1);
         let anchor = course.goal.anchor.as_ref();
         let floor = anchor

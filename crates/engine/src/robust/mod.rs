@@ -29,9 +29,6 @@ use crate::station::{Station, Time};
 const CHAIN_OPERATIONS: usize = 320;
 /// The share of the annealing that is done on few scenarios.
 const COARSE_SHARE: f64 = 0.7;
-/// The share of a run that is left for measuring the risk of its plan.
-pub(crate) const RISK_SHARE: f64 = 0.015;
-
 /// What to minimise.
 pub(crate) struct Goal<'a> {
     pub objective: Objective,
@@ -168,9 +165,8 @@ impl<'a> Robust<'a> {
         let course = &Course::new(station, self.goal);
         let annealer =
             Annealer { named: &self.named, course, surrogate, seed: self.scenarios.seed, reach };
-        let finishing = 1.0
-            - RISK_SHARE
-            - budget.share_of(0.006 * count as f64).unwrap_or(0.0).clamp(0.02, 0.25);
+        let finishing =
+            1.0 - budget.share_of(0.006 * count as f64).unwrap_or(0.0).clamp(0.02, 0.25);
         let searching = budget.part(from, finishing);
 
         // One move changes the cost less where more runs in parallel and the plan is longer.
@@ -184,7 +180,7 @@ impl<'a> Robust<'a> {
         };
         let heat = |chain: usize| {
             if self.goal.anchor.is_some() {
-                [0.05, 0.2, 0.5][chain % 3]
+                [0.3, 1.0, 2.5][chain % 3]
             } else if chain == 1 {
                 0.5 * self.uncertain_share()
             } else {
@@ -218,13 +214,13 @@ impl<'a> Robust<'a> {
             let as_given = vec![(starts[0].clone(), 1.0)];
             finalists.splice(0..0, annealer.run::<16>(as_given, (1.0, 1.0), &searching.nothing()));
         }
-        self.choose(&finalists, &budget.part(finishing, 1.0 - RISK_SHARE))
+        self.choose(&finalists, &budget.part(finishing, 1.0))
     }
 
     fn choose(&self, finalists: &[Timed], budget: &Budget) -> Option<Schedule> {
         let station = self.named.station;
         let count = (2_000_000 / station.operations.len()).clamp(128, 2048);
-        let planning = budget.part(0.0, 0.7);
+        let planning = budget.part(0.0, 0.6);
         let plans: Vec<Schedule> = finalists
             .par_iter()
             .filter_map(|timed| {
@@ -232,18 +228,14 @@ impl<'a> Robust<'a> {
             })
             .collect();
         // Every plan must meet the same scenarios, so time can only cut all of them short together.
-        let rows = self.scenarios.batch_rows();
+        let rows = count.min(self.scenarios.batch_rows());
         let mut costs = vec![0.0; plans.len()];
-        for round in (0..count.div_ceil(4 * rows))
+        for round in (0..count.div_ceil(rows))
             .take_while(|&round| plans.len() > 1 && (round == 0 || !budget.is_out_of_time()))
         {
             costs.par_iter_mut().zip(&plans).for_each(|(cost, plan)| {
-                let outcomes = Outcomes::sample(
-                    self.stream(4 + round as u64),
-                    plan,
-                    count.min(4 * rows),
-                    &|| false,
-                );
+                let outcomes =
+                    Outcomes::sample(self.stream(4 + round as u64), plan, rows, &|| false);
                 let changes = |anchor: &Anchor| {
                     (0..plan.start.len())
                         .map(|index| anchor.cost_of(index, plan.start[index], &plan.crews[index]))

@@ -168,7 +168,10 @@ impl<'a> Mover<'a> {
         nth: usize,
         holds: impl Fn(usize) -> bool,
     ) -> Option<usize> {
-        let is_match = |at: &usize| holds(self.candidate.list[*at] as usize);
+        let is_match = |at: &usize| {
+            let other = self.candidate.list[*at] as usize;
+            holds(other) && !self.station.operations[other].has_begun()
+        };
         if later {
             (place + 1..self.places.len()).filter(is_match).nth(nth)
         } else {

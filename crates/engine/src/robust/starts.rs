@@ -18,6 +18,8 @@ const MOST_STEPS: usize = 300;
 const FIRST_PACE: f64 = 0.15;
 /// The scenarios behind each step of the descent.
 const SAMPLE: usize = 64;
+/// Of two starts that cost the same, this makes the earlier win.
+const NEARLY: f64 = 0.99;
 
 /// One cause for each operation that is held up, causes before effects.
 #[derive(Default)]
@@ -117,6 +119,11 @@ fn descend(
     };
     let (mut floors, spreads) =
         first_guess(shift, &timed.nominal, &reworks[..reworks.len().min(4 * SAMPLE)], is_free);
+    let is_held: Vec<bool> = station
+        .operations
+        .iter()
+        .map(|operation| operation.links.iter().any(|link| link.holds_end()))
+        .collect();
     let lowest = crate::schedule::bounds::heads(station).0;
     let mut starts: Vec<f64> = floors.iter().map(|&floor| floor.into()).collect();
     let (mut momentum, mut scale) = (vec![0.0; count], vec![0.0; count]);
@@ -144,13 +151,16 @@ fn descend(
                 carried[run.end.iter().position(|end| *end == run.makespan).unwrap_or(0)] +=
                     1.0 / share;
             }
-            for &(operation, cause) in causes.0.iter().rev() {
+            // On a tie the planned start counts as the cause, or it would creep later for nothing.
+            let is_late =
+                |held: &&(usize, usize)| run.start[held.0] > floors[held.0] || is_held[held.0];
+            for &(operation, cause) in causes.0.iter().rev().filter(is_late) {
                 carried[cause] += std::mem::take(&mut carried[operation]);
             }
             slopes
                 .iter_mut()
                 .zip(&carried)
-                .for_each(|(slope, carried)| *slope += (carried - weight) / SAMPLE as f64);
+                .for_each(|(slope, carried)| *slope += (carried - NEARLY * weight) / SAMPLE as f64);
         }
         let pace = FIRST_PACE * (1.0 - step as f64 / steps as f64);
         for index in (0..count).filter(|&index| is_free(index)) {
@@ -207,7 +217,7 @@ fn first_guess(
     let guesses = (0..nominal.len()).map(|index| {
         (
             if is_free(index) { at(index, 3) } else { nominal[index] },
-            1.0 + f64::from(at(index, 10) - at(index, 0)) / 5.0,
+            f64::from(at(index, 10) - at(index, 0)) / 5.0,
         )
     });
     guesses.unzip()

@@ -97,6 +97,23 @@ fn a_new_absence_moves_work_to_another_worker_unless_that_costs_more() {
 }
 
 #[test]
+fn after_a_long_rework_the_other_worker_takes_over() {
+    let work = |index: usize| json!({"id": index.to_string(), "duration": 10, "crew": [{"skill": "fitter"}]});
+    let workers = ["W1", "W2"].map(|id| json!({"id": id, "skills": {"fitter": 1}}));
+    let station =
+        station(json!({"workers": workers, "operations": (0..16).map(work).collect::<Vec<_>>()}));
+    let first = plan(&station, None, json!({}));
+    let stuck = &first.operations.iter().find(|operation| operation.start == 30).unwrap().id;
+    let done =
+        first.operations.iter().filter(|operation| operation.end <= 40 && operation.id != *stuck);
+    let finished: Vec<Value> = done.map(|operation| json!({"id": operation.id})).collect();
+    let news =
+        json!({"now": 40, "finished": finished, "running": [{"id": stuck, "remaining": 40}]});
+    // Right shift would end at 120. The 80 of work left and the 40 of rework share out to 100.
+    assert_eq!(try_replan(&station, None, &first, news).unwrap().makespan, 100);
+}
+
+#[test]
 fn a_later_replan_remembers_what_the_earlier_was_told() {
     let (station, first) = line();
     let news = json!({"now": 13, "finished": [{"id": "A", "end": 13}, {"id": "C"}], "outages": [{"resource": "jig", "from": 20, "to": 30}]});
