@@ -1,4 +1,4 @@
-"""A station of 10,000 operations and 500 workers, and what shifts cost in decoding speed.
+"""A station of 10,000 operations, what shifts cost in decoding speed, and a large evaluation.
 
 python3 benchmarks/scale.py [--seconds 5]
 """
@@ -68,6 +68,15 @@ def shifts(binary: Path, folder: Path, seconds: float) -> None:
         row(label, f"{plain:,.0f}", f"{shifting:,.0f}", f"{shifting / plain:.0%}")
 
 
+def evaluation(binary: Path, folder: Path) -> None:
+    plant.make(42, folder, 1, 1000)
+    flags = ("--history", folder / "history.csv", "--report", folder / "report.json")
+    heading("s42, 1,000 serials: training, a short plan and an evaluation", "whole command")
+    for scenarios in (1, 10_000, 100_000):
+        found = plan(binary, folder / "station.json", 0.2, *flags, "--scenarios", scenarios)
+        row(f"{scenarios:,} scenarios", f"{found.seconds:.2f} s")
+
+
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--seconds", type=float, default=5, help="for each search")
@@ -75,6 +84,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         size(arguments.binary, Path(folder), arguments.seconds)
         shifts(arguments.binary, Path(folder), arguments.seconds)
+        evaluation(arguments.binary, Path(folder))
 
 
 if __name__ == "__main__":
