@@ -106,14 +106,6 @@ impl<'a> Robust<'a> {
         (0..count).filter(|&index| self.scenarios.is_uncertain(index)).count() as f64 / count as f64
     }
 
-    fn has_moves(&self) -> bool {
-        let station = self.named.station;
-        let order: Vec<u32> = station.order.iter().map(|&index| index as u32).collect();
-        self.goal.anchor.is_some()
-            || !self.named.network().is_chain(&order)
-            || (0..order.len()).any(|index| station.has_choice_of_crew(index))
-    }
-
     /// Plans from nothing, starting with a short schedule for the rework of an average crew.
     pub fn plan(&self) -> Option<Schedule> {
         let station = self.named.station;
@@ -136,7 +128,7 @@ impl<'a> Robust<'a> {
         let budget = self.budget.part(0.0, share);
         // Where rework matters, these makespans say little about the plan to come.
         let budget = if self.uncertain_share() > 0.5 { budget.quietly() } else { budget };
-        let budget = if self.has_moves() { budget } else { budget.nothing() };
+
         let first =
             shortest(&Problem::new(station, lengths.collect()), 0, self.scenarios.seed, &budget);
         let candidate = Candidate {
@@ -189,7 +181,8 @@ impl<'a> Robust<'a> {
         };
         let first =
             (0..chains).map(|chain| (starts[chain % starts.len()].clone(), heat(chain))).collect();
-        let searching = if self.has_moves() { searching } else { searching.nothing() };
+        let has_moves = self.goal.anchor.is_some() || station.has_alternatives();
+        let searching = if has_moves { searching } else { searching.nothing() };
         let mut finalists = if self.scenarios.is_certain() {
             annealer.run::<16>(first, (temperatures[0], temperatures[2]), &searching)
         } else if surrogate.pool < 256 {

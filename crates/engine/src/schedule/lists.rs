@@ -42,11 +42,6 @@ impl Network<'_> {
         (first, self.after[operation].iter().map(at).min().unwrap_or(list.len()) - 1)
     }
 
-    /// Whether `list` is the only one that the links allow.
-    pub fn is_chain(self, list: &[u32]) -> bool {
-        list.windows(2).all(|pair| self.before[pair[1] as usize].contains(&pair[0]))
-    }
-
     /// Moves a random operation to a random place that its links allow.
     pub fn shift_one(self, list: &mut [u32], places: &mut [u32], random: &mut Random) {
         let from = random.below(list.len());

@@ -76,7 +76,7 @@ pub(crate) fn shortest_with_proof(
         }
     }
     if has_gap(&best) {
-        let again = budget.part(shares.1.min(0.99), 1.0);
+        let again = budget.part(shares.0, 1.0);
         best.keep_shorter(shortest(&problem, best.lower_bound, seed ^ 1, &again));
     }
     best

@@ -17,8 +17,8 @@ const GRACE: f64 = 0.3;
 pub(crate) struct Spent {
     pub iterations: AtomicU64,
     pub schedules: AtomicU64,
-    /// The best makespan shown so far, so that a later stage never shows a worse one.
-    shown: Mutex<Option<i64>>,
+    /// What was last shown, so that a later stage never shows less progress or a worse makespan.
+    shown: Mutex<Progress>,
     /// When the observer was first seen to ask for an early finish.
     finish_asked: OnceLock<Instant>,
 }
@@ -153,7 +153,9 @@ impl<'a> Budget<'a> {
     pub fn report(&self, used: f64, best_makespan: Option<i64>) {
         let fraction = self.span.0 + used * (self.span.1 - self.span.0);
         let mut shown = self.spent.shown.lock().unwrap_or_else(PoisonError::into_inner);
-        *shown = best_makespan.filter(|_| !self.quiet).into_iter().chain(*shown).min();
-        self.observer.report(Progress { fraction, best_makespan: *shown });
+        shown.fraction = shown.fraction.max(fraction);
+        shown.best_makespan =
+            best_makespan.filter(|_| !self.quiet).into_iter().chain(shown.best_makespan).min();
+        self.observer.report(*shown);
     }
 }

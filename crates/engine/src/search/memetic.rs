@@ -51,6 +51,9 @@ pub(crate) fn shortest(
         || Breeder::new(problem),
         |breeder| breeder.found(0.0, &mut Random::new(&[seed]), &mut best, &give_up),
     );
+    if !problem.station.has_alternatives() {
+        return problem.schedule(&best);
+    }
     let mut brood = vec![Child::default(); (BROOD_OPERATIONS / count).clamp(4, 64)];
     // A tiny station has few schedules, and nobody wants to wait out the limit for it.
     let most_rounds = 200.0 * (count as f64).powi(3) / brood.len() as f64;

@@ -35,6 +35,15 @@ impl Station {
             && (has_spare || operation.needs.len() > 1)
     }
 
+    /// Whether there is more than one order, or more than one crew for any operation.
+    pub(crate) fn has_alternatives(&self) -> bool {
+        let follows = |pair: &[usize]| {
+            self.operations[pair[1]].links.iter().any(|link| link.other == pair[0])
+        };
+        !self.order.windows(2).all(follows)
+            || self.order.iter().any(|&index| self.has_choice_of_crew(index))
+    }
+
     /// Its fixed crew if it has one, else any valid crew.
     pub(crate) fn random_crew(&self, index: usize, random: &mut Random) -> Vec<usize> {
         let operation = &self.operations[index];

@@ -61,6 +61,18 @@ fn a_chain_of_ten_thousand_is_planned_without_a_search() {
 }
 
 #[test]
+fn a_chain_that_misses_its_bound_is_not_searched_either() {
+    let workers = json!([{"id": "W", "skills": {"a": 1}, "absences": [{"from": 9, "to": 10}, {"from": 19, "to": 20}]}]);
+    let link = |index: usize| json!({"id": index.to_string(), "duration": 5, "crew": [{"skill": "a"}], "predecessors": Vec::from_iter(index.checked_sub(1).map(|before| before.to_string()))});
+    let station =
+        station(json!({"workers": workers, "operations": (0..80).map(link).collect::<Vec<_>>()}));
+    for method in ["robust", "two_level_tabu"] {
+        let plan = plan(&station, None, json!({"method": method, "iterations": 1000}));
+        assert!(plan.makespan == 410 && plan.search.iterations <= 1, "{method}");
+    }
+}
+
+#[test]
 fn crews_are_found_among_more_workers_than_a_word_holds() {
     let worker = |index: usize| json!({"id": index.to_string(), "skills": {"a": 1, "b": index % 2}, "absences": [{"from": 1000, "to": 1001 + index % 3}]});
     let work = |index: usize| json!({"id": index.to_string(), "duration": 5, "crew": [{"skill": "a", "count": 25}, {"skill": "b", "count": 25}]});
