@@ -11,6 +11,8 @@ mod moves;
 mod queue;
 mod starts;
 mod surrogate;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 

@@ -10,7 +10,7 @@ use crate::{Error, Station, Unobserved};
 
 /// Which features a random station may have.
 #[derive(Clone, Copy)]
-pub(super) struct Features {
+pub(crate) struct Features {
     pub operations: usize,
     pub crews: bool,
     /// Absences, outages, releases and lags.
@@ -21,7 +21,7 @@ pub(super) struct Features {
     pub quality: bool,
 }
 
-pub(super) const PLAIN: Features = Features {
+pub(crate) const PLAIN: Features = Features {
     operations: 14,
     crews: false,
     delays: false,
@@ -31,7 +31,7 @@ pub(super) const PLAIN: Features = Features {
 };
 
 /// A valid station in hours.
-pub(super) fn document(seed: u64, features: Features) -> Value {
+pub(crate) fn document(seed: u64, features: Features) -> Value {
     let random = &mut Random::new(&[seed]);
     loop {
         let document = attempt(random, features);

@@ -5,7 +5,7 @@ mod checker;
 mod comparison;
 mod decoders;
 mod evaluation;
-mod generated;
+pub(crate) mod generated;
 mod planning;
 mod replanning;
 mod right_shift;
@@ -28,7 +28,7 @@ fn merged(mut document: Value, more: Value) -> Value {
     document
 }
 
-fn station(document: Value) -> Station {
+pub(crate) fn station(document: Value) -> Station {
     Station::from_json(merged(json!({"name": "test"}), document))
         .unwrap_or_else(|faults| panic!("{faults}"))
         .1
@@ -108,7 +108,7 @@ fn learn(station: &Station, serials: usize, law: impl Fn(&str, f64, f64) -> f64)
 }
 
 /// Seeded, so that a failure comes again. `PROPTEST_CASES` scales the count from 256.
-fn cases(count: u32) -> proptest::test_runner::Config {
+pub(crate) fn cases(count: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
     proptest::test_runner::Config {
         cases: count * proptest::test_runner::Config::default().cases / 256,
