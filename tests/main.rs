@@ -4,6 +4,8 @@ mod harness;
 
 mod access;
 mod backup;
+mod cases;
+mod code_map;
 mod command_line;
 mod contract;
 mod crashes;
@@ -15,4 +17,5 @@ mod limits;
 mod main_job;
 mod page;
 mod projects;
+mod revisions;
 mod uploads;

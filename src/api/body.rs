@@ -20,18 +20,18 @@ const LARGE: usize = 4 << 20;
 const SLOWEST: f64 = 10_000.0;
 
 /// The memory that bodies may take.
-pub struct Budget {
+pub struct BodyMemory {
     bytes: Arc<Semaphore>,
     turns: Arc<Semaphore>,
 }
 
-/// A body, and its share of the budget until it is dropped.
+/// A body, and its share of that memory until it is dropped.
 pub struct Received {
     pub bytes: Bytes,
     _shares: Vec<OwnedSemaphorePermit>,
 }
 
-impl Budget {
+impl BodyMemory {
     pub fn new(limits: &Limits) -> Self {
         let bytes = Arc::new(Semaphore::new(4 * limits.max_body()));
         Self { bytes, turns: Arc::new(Semaphore::new(2)) }

@@ -47,7 +47,7 @@ struct Service {
     writes: PgPool,
     polls: polls::Polls,
     keys: access::Keyring,
-    bodies: body::Budget,
+    bodies: body::BodyMemory,
     predictors: routes::Predictors,
     metrics: PrometheusHandle,
 }
@@ -60,7 +60,7 @@ pub fn router(store: &Store, settings: Settings, metrics: PrometheusHandle) -> R
         polls: polls::Polls::start(store.pool(1, Duration::from_secs(2))),
         writes: store.pool(8, Duration::from_secs(5)),
         keys: access::Keyring::default(),
-        bodies: body::Budget::new(&settings.limits),
+        bodies: body::BodyMemory::new(&settings.limits),
         predictors: routes::Predictors::default(),
         settings,
         metrics,

@@ -61,11 +61,20 @@ fn moment(elapsed: i64, timestamp: Option<&str>) -> String {
 
 pub fn evaluation(report: &Evaluation) -> String {
     let interval = &report.confidence_intervals.mean_makespan;
+    let first_pass = if report.inspections == Some(0) {
+        "not known".into()
+    } else {
+        percent(report.first_pass_yield)
+    };
     let mut text = format!(
-        "\nright shift over {} scenarios\n\
+        "\nright shift over {}\n\
          mean makespan {:.1} (95% interval {:.1} to {:.1}), P50 {}, P80 {}, P90 {}\n\
-         mean start deviation {:.1}, cost {:.1}, first-pass yield {}\n",
-        report.scenarios,
+         mean start deviation {:.1}, cost {:.1}, first-pass yield {first_pass}\n",
+        if report.scenarios == 1 {
+            "1 scenario".into()
+        } else {
+            format!("{} scenarios", report.scenarios)
+        },
         report.mean_makespan,
         interval.lower,
         interval.upper,
@@ -74,7 +83,6 @@ pub fn evaluation(report: &Evaluation) -> String {
         report.p90_makespan,
         report.mean_start_deviation,
         report.cost,
-        percent(report.first_pass_yield),
     );
     let drivers = report.risk_drivers.iter().take(DRIVERS).map(|driver| {
         let (chance, critical) = (percent(driver.rework_probability), percent(driver.criticality));

@@ -45,7 +45,13 @@ pub async fn run(db: &PgPool, job: &Attempt, observer: &dyn Observer) -> Result<
         JobKind::Plan => planned(&engine::plan(&station, model, &decode(options)?, observer)?),
         JobKind::Replan => {
             let before = earlier_plan().await?;
-            planned(&engine::replan(&station, model, &before, &decode(options)?, observer)?)
+            let mut plan = engine::replan(&station, model, &before, &decode(options)?, observer)?;
+            let (used, newest) =
+                (basis.revision, projects::newest_revision(db, basis.project_id).await?);
+            plan.warnings.extend(newest.filter(|newest| *newest > used).map(|newest| {
+                format!("this replan is of revision {used}, and the project has since reached revision {newest}; to go on with that, send \"revision\": \"latest\"")
+            }));
+            planned(&plan)
         }
         JobKind::Evaluation => {
             let plan = earlier_plan().await?;

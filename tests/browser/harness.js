@@ -32,9 +32,9 @@ export async function startService(...flags) {
   const url = String(line).match(/http:\S+/)?.[0];
   assert.ok(url, `the service did not start: ${line}`);
 
-  async function call(path, body) {
+  async function call(path, body, method = "POST") {
     const headers = { "Content-Type": "application/json" };
-    const post = body && { method: "POST", headers, body: JSON.stringify(body) };
+    const post = body && { method, headers, body: JSON.stringify(body) };
     const response = await fetch(url + path, post);
     const answer = await response.json();
     assert.ok(response.ok, JSON.stringify(answer));

@@ -200,6 +200,30 @@ test("progress is entered, and the replan keeps it", async () => {
   await page.getByText("The replan changed").waitFor();
 });
 
+test("work is put on hold, and the replan goes on with a changed station", async () => {
+  const before = await shownPlan();
+  const { now } = before.shop_floor;
+  const held = before.operations.find(({ status, end }) => status === "running" && end > now);
+  const repair = { id: "REPAIR", duration: 30, crew: [{ skill: "fitter" }] };
+  await service.call(`/v1/projects/${plan.project_id}`, { operations: [repair] }, "PATCH");
+  await openTab(page, "Progress");
+  await page.reload();
+  await page.getByLabel(`State of ${held.id}`).selectOption("Paused");
+  await page.getByLabel(`Work left of ${held.id}`).fill("40 min");
+  assert.ok(await page.getByLabel("Go on with the station").isChecked());
+  await page.getByLabel("Seconds to search").fill("0.3");
+  await press(page, "Replan");
+
+  await page.getByText("The replan changed").waitFor();
+  const replan = await shownPlan();
+  const paused = replan.operations.find(({ id }) => id === held.id);
+  assert.ok(paused.resume >= now && paused.end >= paused.resume + 40);
+  assert.ok(replan.changes.some(({ id, added }) => id === "REPAIR" && added));
+  await page.locator("svg text", { hasText: "‖" }).first().waitFor();
+  await page.goto(page.url().replace(replan.id, before.id));
+  await page.getByText("The replan changed").waitFor();
+});
+
 test("two plans, and then two methods, stand side by side", async () => {
   const replan = await shownPlan();
   await openTab(page, "Compare");

@@ -5,16 +5,15 @@
 //! [`document::Plan`] and a [`document::Evaluation`].
 
 mod check;
-mod compare;
 mod control;
 pub mod document;
+mod entry;
 mod exact;
 mod fault;
+mod news;
 mod planning;
-mod publish;
 pub mod quality;
 mod random;
-mod replan;
 mod robust;
 mod schedule;
 mod search;
@@ -23,10 +22,7 @@ mod station;
 #[cfg(test)]
 mod tests;
 
-pub use compare::compare;
 pub use control::{Observer, Progress, Signal, Unobserved};
+pub use entry::{check_plan_options, check_replan, compare, evaluate, plan, replan};
 pub use fault::{Error, Fault, Faults};
-pub use planning::{check_plan_options, plan};
-pub use replan::{check_replan, replan};
-pub use simulate::evaluate;
 pub use station::Station;

@@ -62,14 +62,15 @@ pub async fn create_plan(
 
 /// Plan again from progress
 ///
-/// Uses the revision and the model that made the plan. The result is a new plan that lists its
-/// `changes`. With a `serial`, the measurements join the history as the job is accepted.
+/// Uses the model that made the plan, and its revision unless `revision` names another. The result
+/// is a new plan that lists its `changes`. With a `serial`, the measurements join the history as the job is accepted.
 #[utoipa::path(post, path = "/v1/plans/{id}/replans", tag = "plans", params(("id" = Uuid, Path)),
     request_body = ReplanRequest, responses(Accepted),
 )]
 pub async fn replan(Path(id): Path<Uuid>, mut job: Submission, body: JsonBody) -> Reply<Accepted> {
-    let basis = job.on_plan(id).await?;
-    let news: ReplanRequest = body.read()?;
+    let mut basis = job.on_plan(id).await?;
+    let mut news: ReplanRequest = body.read()?;
+    job.choose_revision(&mut basis, &mut news.revision).await?;
     job.note(job.limits().check_search(news.time_limit_s));
     let plan: Plan = find(&mut *job.change, ResultKind::Plan, id).await?.document()?;
     match check_replan(&station(&mut job, basis).await?, &plan, &news) {

@@ -6,6 +6,7 @@ use axum::http::StatusCode;
 use axum::http::header::{LOCATION, RETRY_AFTER};
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
+use firstpass_engine::document::RevisionChoice;
 use firstpass_engine::{Fault, Faults};
 use serde::Serialize;
 use utoipa::IntoResponses;
@@ -81,6 +82,27 @@ impl Submission {
         let plan = plan.ok_or_else(|| Problem::missing("plan", id))?;
         let (project_id, revision, model_id) = (plan.project_id, plan.revision, plan.model_id);
         Ok(Basis { project_id, revision, model_id, plan_id: Some(id) })
+    }
+
+    /// Settles on the revision that was asked for, in `basis` and `asked`. Asking for the one that
+    /// `basis` has already is the same as not asking.
+    pub async fn choose_revision(
+        &mut self,
+        basis: &mut Basis,
+        asked: &mut Option<RevisionChoice>,
+    ) -> Reply<()> {
+        let Some(choice) = *asked else { return Ok(()) };
+        let newest = self.on_project(basis.project_id).await?.revision;
+        let number =
+            if let RevisionChoice::Number(number) = choice { number } else { newest.into() };
+        if !(1..=newest.into()).contains(&number) {
+            let detail =
+                format!("the project has revisions 1 to {newest}, and no revision {number}");
+            return Err(Faults::from(Fault::new("unknown_revision", detail).at("/revision")).into());
+        }
+        *asked = (number != i64::from(basis.revision)).then_some(RevisionChoice::Number(number));
+        basis.revision = number as i32;
+        Ok(())
     }
 
     /// Settles on the model that was asked for or the project's newest, in `basis` and `asked`.

@@ -4,7 +4,7 @@ use firstpass_engine::Fault;
 
 use super::{Step, crew, predicted, resources};
 
-const HEADINGS: [&str; 13] = [
+const HEADINGS: [&str; 15] = [
     "id",
     "name",
     "start",
@@ -18,6 +18,8 @@ const HEADINGS: [&str; 13] = [
     "buffer",
     "critical",
     "predicted",
+    "resume",
+    "resume_at",
 ];
 
 /// A spreadsheet runs a cell that begins like a formula, unless an apostrophe stands before it.
@@ -51,6 +53,8 @@ pub fn write(steps: &[Step]) -> Result<Vec<u8>, Fault> {
             planned.buffer.to_string(),
             planned.critical.to_string(),
             inert_throughout(&predicted(planned)),
+            planned.resume.map(|time| time.to_string()).unwrap_or_default(),
+            planned.resume_at.clone().unwrap_or_default(),
         ]
     };
     for row in std::iter::once(HEADINGS.map(String::from)).chain(steps.iter().map(row)) {

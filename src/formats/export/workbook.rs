@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use chrono::DateTime;
 use firstpass_engine::Fault;
-use firstpass_engine::document::{Evaluation, Plan, Seat, StationDocument, TimeUnit};
+use firstpass_engine::document::{
+    Evaluation, Plan, PlannedOperation, Seat, StationDocument, TimeUnit,
+};
 
 use super::book::{Book, MAX_TEXT, Out, cannot_write};
 use super::{Step, crew, joined, predicted, resources};
@@ -39,6 +41,7 @@ pub fn write(
             "Crew",
             "Resources",
             "Predicted",
+            &moment("Resume"),
         ];
         book.sheet("Schedule", headings, steps.iter().map(schedule_row))?;
 
@@ -73,7 +76,11 @@ fn at(elapsed: i64, timestamp: Option<&String>) -> Out {
     local.map_or(elapsed.into(), |moment| Out::Date(moment.naive_local()))
 }
 
-fn schedule_row((planned, stated): &Step) -> [Out; 11] {
+fn resume(planned: &PlannedOperation) -> Option<Out> {
+    planned.resume.map(|time| at(time, planned.resume_at.as_ref()))
+}
+
+fn schedule_row((planned, stated): &Step) -> [Out; 12] {
     [
         cut(planned.id.clone()),
         stated.name.clone().map(cut).into(),
@@ -86,6 +93,7 @@ fn schedule_row((planned, stated): &Step) -> [Out; 11] {
         cut(crew(planned)),
         cut(resources(stated)),
         cut(predicted(planned)),
+        resume(planned).into(),
     ]
 }
 
@@ -100,7 +108,8 @@ fn work_lists(station: &StationDocument, steps: &[Step]) -> (Vec<[Out; 10]>, Vec
     }
     let (mut rows, mut breaks) = (Vec::new(), Vec::new());
     for worker in &station.workers {
-        let Some(list) = lists.get(worker.id.as_str()) else { continue };
+        let Some(list) = lists.get_mut(worker.id.as_str()) else { continue };
+        list.sort_by_key(|((planned, _), _)| planned.resume.unwrap_or(planned.start));
         if !rows.is_empty() && breaks.len() < MAX_BREAKS {
             breaks.push(rows.len() as u32 + 1);
         }
@@ -110,7 +119,7 @@ fn work_lists(station: &StationDocument, steps: &[Step]) -> (Vec<[Out; 10]>, Vec
             [
                 cut(worker.id.clone()),
                 worker.name.clone().map(cut).into(),
-                at(planned.start, planned.start_at.as_ref()),
+                resume(planned).unwrap_or_else(|| at(planned.start, planned.start_at.as_ref())),
                 at(planned.end, planned.end_at.as_ref()),
                 cut(planned.id.clone()),
                 stated.name.clone().map(cut).into(),
@@ -133,7 +142,7 @@ fn figures(
     plan: &Plan,
     evaluation: Option<&Evaluation>,
 ) -> Vec<[Out; 2]> {
-    let risk = &plan.risk;
+    let (risk, inspected) = (&plan.risk, evaluation.filter(|it| it.inspections != Some(0)));
     let mut figures = vec![
         ("Station", cut(station.name.clone())),
         ("Method", plan.method.name().into()),
@@ -149,7 +158,7 @@ fn figures(
         ("Mean start deviation", rounded(risk.mean_start_deviation)),
         ("Deadline", plan.deadline.into()),
         ("Chance of meeting the deadline", risk.deadline_probability.map(Out::Percent).into()),
-        ("First-pass yield", evaluation.map(|it| Out::Percent(it.first_pass_yield)).into()),
+        ("First-pass yield", inspected.map(|it| Out::Percent(it.first_pass_yield)).into()),
     ];
     figures.extend(plan.warnings.iter().map(|warning| ("Warning", cut(warning.clone()))));
     figures.retain(|figure| !matches!(figure.1, Out::Empty));

@@ -21,7 +21,7 @@ pub fn read(project: &Element) -> Result<HashMap<String, Calendar>, Fault> {
     let elements: HashMap<&str, &Element> =
         elements.filter_map(|it| Some((it.text("UID")?, it))).collect();
     let start = project.date("StartDate")?.map_or(NaiveDate::MIN, |start| start.date());
-    let mut budget = Budget { start, spanned: 0, kept: 0 };
+    let mut limit = DateLimit { start, spanned: 0, kept: 0 };
     let mut calendars = HashMap::new();
     for (uid, element) in &elements {
         let base = |it: &&Element| elements.get(it.text("BaseCalendarUID")?).copied();
@@ -35,20 +35,20 @@ pub fn read(project: &Element) -> Result<HashMap<String, Calendar>, Fault> {
             }
         }
         for layer in lineage.iter().rev() {
-            add_exceptions(&mut calendar, layer, &mut budget)?;
+            add_exceptions(&mut calendar, layer, &mut limit)?;
         }
         calendars.insert((*uid).to_owned(), calendar);
     }
     Ok(calendars)
 }
 
-struct Budget {
+struct DateLimit {
     start: NaiveDate,
     spanned: usize,
     kept: usize,
 }
 
-impl Budget {
+impl DateLimit {
     /// The dates of an element's `TimePeriod` that the plan can reach, and its first date.
     fn dates(&mut self, element: &Element) -> Result<(NaiveDate, Vec<NaiveDate>), Fault> {
         let Some(period) = element.child("TimePeriod") else { return Ok((self.start, Vec::new())) };
@@ -111,13 +111,13 @@ fn hours(day: &Element) -> Result<Hours, Fault> {
 fn add_exceptions(
     calendar: &mut Calendar,
     layer: &Element,
-    budget: &mut Budget,
+    limit: &mut DateLimit,
 ) -> Result<(), Fault> {
     for work_week in layer.list("WorkWeeks", "WorkWeek") {
         let week: HashMap<usize, Hours> = week(work_week)?.into_iter().collect();
-        for date in budget.dates(work_week)?.1 {
+        for date in limit.dates(work_week)?.1 {
             if let Some(hours) = week.get(&(date.weekday().num_days_from_monday() as usize)) {
-                budget.set(calendar, date, hours);
+                limit.set(calendar, date, hours);
             }
         }
     }
@@ -125,13 +125,13 @@ fn add_exceptions(
     let old_form = days(layer).filter(|day| day.text("DayType") == Some("0"));
     for exception in old_form.chain(layer.list("Exceptions", "Exception")) {
         let hours = hours(exception)?;
-        let (first, dates) = budget.dates(exception)?;
+        let (first, dates) = limit.dates(exception)?;
         let rule = Recurrence::read(exception, first)?;
         for date in dates.into_iter().filter(|date| rule.falls_on(*date)) {
-            budget.set(calendar, date, &hours);
+            limit.set(calendar, date, &hours);
         }
     }
-    budget.check(layer)
+    limit.check(layer)
 }
 
 /// Which dates of its period an exception falls on. The numbers are the format's own.

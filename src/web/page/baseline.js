@@ -55,6 +55,37 @@ export function crewNames({ workerName }, { planned }) {
 }
 
 /**
+ * How far an operation has come, if it has begun.
+ * @param {Api["PlannedOperation"]} planned
+ */
+export function stageOf({ status, resume }) {
+  return resume == null ? status : "paused";
+}
+
+/**
+ * When its crew is next to take it up, or when they did.
+ * @param {Operation} operation
+ */
+export function takenUp({ planned }) {
+  return planned.resume ?? planned.start;
+}
+
+/**
+ * A worker's absences or a resource's outages. News replaces one that begins at the same time.
+ * @template {{from: Api["TimePoint"], to: Api["TimePoint"], units?: number | null}} Gap
+ * @param {Clock} clock
+ * @param {Gap[]} stated
+ * @param {Gap[]} reported
+ */
+export function gapsOf(clock, stated = [], reported = []) {
+  /** @param {Gap} gap */
+  const span = ({ from, to, units }) => ({ from: Math.max(clock.elapsed(from), 0), to: clock.elapsed(to), units });
+  const news = reported.map(span);
+  const kept = stated.map(span).filter((old) => news.every(({ from }) => from !== old.from));
+  return [...kept, ...news].filter(({ from, to }) => from < to);
+}
+
+/**
  * Each worker's operations, in order.
  * @param {Baseline} baseline
  */
@@ -64,6 +95,7 @@ export function workByWorker({ station, operations }) {
   for (const operation of operations.values()) {
     for (const seat of operation.planned.crew) work.get(seat.worker)?.push(operation);
   }
+  for (const own of work.values()) own.sort((a, b) => takenUp(a) - takenUp(b));
   return work;
 }
 

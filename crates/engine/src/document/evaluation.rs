@@ -37,6 +37,7 @@ pub struct EvaluationOptions {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Evaluation {
+    /// As asked for, or 1 when nothing is uncertain, and so nothing was simulated.
     pub scenarios: u32,
     pub seed: u64,
     pub noise: Noise,
@@ -58,6 +59,9 @@ pub struct Evaluation {
     /// The chance of ending by the deadline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deadline_probability: Option<f64>,
+    /// How many inspections are forecast. With none, the two yields are not known and are given as 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inspections: Option<u32>,
     /// The share of forecast inspections that pass the first time.
     pub first_pass_yield: f64,
     /// The chance that every one of them passes the first time.

@@ -3,6 +3,7 @@
 //! Later releases add fields, so build one from `Default` or from JSON.
 
 mod comparison;
+mod defaults;
 mod evaluation;
 mod history;
 mod options;
@@ -12,6 +13,7 @@ mod shape;
 mod station;
 
 pub use comparison::*;
+use defaults::{is_default, one};
 pub use evaluation::*;
 pub use history::*;
 pub use options::*;
@@ -20,11 +22,3 @@ pub use replan::*;
 pub use shape::from_json;
 pub(crate) use shape::{out_of_range, salvage};
 pub use station::*;
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
-fn one() -> i64 {
-    1
-}

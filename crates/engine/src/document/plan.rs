@@ -78,6 +78,12 @@ pub struct PlannedOperation {
     /// In a replan, set once the operation has begun.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub status: Option<Status>,
+    /// Of paused work, whose `status` is `running`: when its crew is to take it up again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resume: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub resume_at: Option<String>,
 }
 
 /// A worker in a seat.

@@ -18,12 +18,20 @@ pub struct ReplanRequest {
     pub finished: Vec<FinishedOperation>,
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub running: Vec<RunningOperation>,
+    /// Begun and set aside. Each holds its resources and no workers, and is planned to resume.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub paused: Vec<RunningOperation>,
+    /// Each replaces an earlier one of the same worker with the same `from`.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub absences: Vec<NewAbsence>,
+    /// Each replaces an earlier one of the same resource with the same `from`.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub outages: Vec<NewOutage>,
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub pins: Vec<Pin>,
+    /// Go on with this revision of the project. Default: the one that made the plan.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub revision: Option<RevisionChoice>,
     /// With a serial, the measurements also join the history.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(min_length = 1)]
@@ -51,6 +59,23 @@ pub struct ReplanRequest {
     pub seed: u64,
 }
 
+/// A revision of a project: its number, or `latest`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum RevisionChoice {
+    Number(i64),
+    Named(RevisionName),
+}
+
+/// A revision that goes by a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum RevisionName {
+    Latest,
+}
+
 /// An operation that is done, rework included.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -70,7 +95,7 @@ pub struct FinishedOperation {
     pub values: IndexMap<String, f64>,
 }
 
-/// An operation that is under way.
+/// An operation that is under way, or paused.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct RunningOperation {
@@ -78,7 +103,8 @@ pub struct RunningOperation {
     /// Default: as planned.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start: Option<TimePoint>,
-    /// Working time from `now` to its end. Default: what is left of its planned length.
+    /// Working time still to do. Default: what is left of its duration, and of the rework that its
+    /// `values` call for. Until it has been inspected, rework may come on top.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1_000_000_000)]
     pub remaining: Option<i64>,
@@ -111,7 +137,7 @@ pub struct NamedSeat {
     pub level: Option<u8>,
 }
 
-/// An absence that the station does not list.
+/// An absence. One that ends as it begins only lifts the one that it replaces.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewAbsence {
@@ -120,7 +146,7 @@ pub struct NewAbsence {
     pub to: TimePoint,
 }
 
-/// An outage that the station does not list.
+/// An outage. One that ends as it begins only lifts the one that it replaces.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewOutage {
@@ -151,6 +177,11 @@ pub struct ShopFloor {
     pub now: i64,
     pub finished: Vec<FinishedOperation>,
     pub running: Vec<RunningOperation>,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub paused: Vec<RunningOperation>,
+    /// By operation, the working time in which it was set aside or kept waiting.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub time_on_hold: IndexMap<String, i64>,
     pub absences: Vec<NewAbsence>,
     pub outages: Vec<NewOutage>,
     pub pins: Vec<Pin>,
@@ -167,4 +198,7 @@ pub struct Change {
     pub new_end: i64,
     pub old_crew: Vec<String>,
     pub new_crew: Vec<String>,
+    /// A revision added it. Its old times are then its new ones, and its old crew is empty.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub added: bool,
 }

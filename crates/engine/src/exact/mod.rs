@@ -5,7 +5,7 @@ mod proof;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use problem::{Cumulative, Problem};
+pub(crate) use problem::{Cumulative, Rcpsp};
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -30,7 +30,7 @@ pub(crate) struct Outcome {
 ///
 /// A problem that is too large is declined at once, with the bound that was given.
 pub(crate) fn solve(
-    problem: &Problem,
+    problem: &Rcpsp,
     incumbent: &[i32],
     lower_bound: i32,
     stop: &mut dyn FnMut() -> bool,
@@ -56,7 +56,7 @@ pub(crate) fn solve(
     outcome
 }
 
-fn is_within_reach(problem: &Problem, makespan: i32) -> bool {
+fn is_within_reach(problem: &Rcpsp, makespan: i32) -> bool {
     let uses = problem.resources.iter().map(|own| own.demands.len() + own.blocks.len());
     let load = |own: &Cumulative| {
         let units = own.demands.iter().map(|demand| i64::from(demand.1));

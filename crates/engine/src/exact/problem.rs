@@ -2,7 +2,7 @@
 
 /// Minimise the latest end.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Problem {
+pub(crate) struct Rcpsp {
     pub durations: Vec<i32>,
     pub releases: Vec<i32>,
     /// `(from, to, gap)`: `start[to] >= start[from] + gap`. The gap may be negative.
@@ -20,7 +20,7 @@ pub(crate) struct Cumulative {
     pub blocks: Vec<(i32, i32, i32)>,
 }
 
-impl Problem {
+impl Rcpsp {
     pub(super) fn makespan(&self, starts: &[i32]) -> i32 {
         let ends = starts.iter().zip(&self.durations).map(|(at, span)| at.saturating_add(*span));
         ends.max().unwrap_or(0)

@@ -15,7 +15,7 @@ use pumpkin_core::{Solver, predicate};
 use pumpkin_propagators::cumulative::options::{CumulativeOptions, CumulativePropagationMethod};
 use pumpkin_propagators::cumulative::time_table::CumulativeExplanationType;
 
-use super::{Cumulative, Outcome, Problem};
+use super::{Cumulative, Outcome, Rcpsp};
 
 /// Solver steps for each attempt to raise the bound, before the main search begins.
 const PROBE_STEPS: u64 = 1500;
@@ -30,7 +30,7 @@ type InOrder = pumpkin_core::branching::tie_breaking::InOrderTieBreaker<DomainId
 
 /// Improves `found` for as long as it may. `guide` is the best plan known.
 pub(super) fn search(
-    problem: &Problem,
+    problem: &Rcpsp,
     guide: &[i32],
     found: &mut Outcome,
     stop: &mut dyn FnMut() -> bool,
@@ -39,7 +39,7 @@ pub(super) fn search(
     if found.lower_bound >= best {
         return;
     }
-    let mut budget = Budget { stop, stopped: false, steps: u64::MAX };
+    let mut budget = StepLimit { stop, stopped: false, steps: u64::MAX };
     let Some(mut model) = Model::new(problem, best, &mut budget) else { return };
     // Replaying the known plan makes it the solver's first guess at every later decision. It also
     // shows the model to be satisfiable, without which a refutation would prove nothing.
@@ -71,13 +71,13 @@ pub(super) fn search(
 }
 
 /// Ends a call to the solver when the caller says so, or after some steps.
-struct Budget<'a> {
+struct StepLimit<'a> {
     stop: &'a mut dyn FnMut() -> bool,
     stopped: bool,
     steps: u64,
 }
 
-impl TerminationCondition for Budget<'_> {
+impl TerminationCondition for StepLimit<'_> {
     fn should_stop(&mut self) -> bool {
         self.stopped = self.stopped || (self.stop)();
         self.steps = self.steps.saturating_sub(1);
@@ -101,7 +101,7 @@ struct Model {
 
 impl Model {
     /// Nothing when stopped. Some plan must end by `horizon`.
-    fn new(problem: &Problem, horizon: i32, budget: &mut Budget) -> Option<Self> {
+    fn new(problem: &Rcpsp, horizon: i32, budget: &mut StepLimit) -> Option<Self> {
         let mut solver = Solver::with_options(SolverOptions {
             // Fewer clauses measure no slower, and keep the pauses to tidy them short.
             learning_options: LearningOptions {
@@ -146,7 +146,7 @@ impl Model {
         Some(Self { solver, brancher: AutonomousSearch::new(earliest), resolver, starts, makespan })
     }
 
-    fn ask(&mut self, assumptions: &[Predicate], budget: &mut Budget) -> Verdict {
+    fn ask(&mut self, assumptions: &[Predicate], budget: &mut StepLimit) -> Verdict {
         let Self { solver, brancher, resolver, starts, .. } = self;
         match solver.satisfy_under_assumptions(brancher, budget, resolver, assumptions) {
             Answer::Satisfiable(found) => {
@@ -164,7 +164,7 @@ impl Model {
     }
 
     /// Asks with a limit that stays, and that learnt clauses therefore need not mention.
-    fn insist(&mut self, limit: i32, budget: &mut Budget) -> Verdict {
+    fn insist(&mut self, limit: i32, budget: &mut StepLimit) -> Verdict {
         // The solver must not be asked again once it has been given a false clause.
         if self.solver.lower_bound(&self.makespan) > limit {
             return Verdict::Refuted;
@@ -175,7 +175,7 @@ impl Model {
     }
 }
 
-fn post_resource(solver: &mut Solver, problem: &Problem, starts: &[DomainId], own: &Cumulative) {
+fn post_resource(solver: &mut Solver, problem: &Rcpsp, starts: &[DomainId], own: &Cumulative) {
     let mut tasks: Vec<(DomainId, i32, i32)> =
         own.demands.iter().map(|&(at, units)| (starts[at], problem.durations[at], units)).collect();
     for &(from, to, units) in &own.blocks {

@@ -4,12 +4,12 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::*;
 
 /// A small problem with every feature, and a slow plan for it: one operation after another.
-fn random_problem(seed: u64, size: usize) -> (Problem, Vec<i32>) {
+fn random_problem(seed: u64, size: usize) -> (Rcpsp, Vec<i32>) {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut problem = Problem {
+    let mut problem = Rcpsp {
         durations: (0..size).map(|_| rng.random_range(0..5)).collect(),
         releases: (0..size).map(|_| rng.random_range(-6..4).max(0)).collect(),
-        ..Problem::default()
+        ..Rcpsp::default()
     };
     let starts: Vec<i32> = (0..size as i32).map(|at| 8 + 5 * at).collect();
     for _ in 0..rng.random_range(0..size) {
@@ -27,7 +27,7 @@ fn random_problem(seed: u64, size: usize) -> (Problem, Vec<i32>) {
 }
 
 /// Whether the first operations, at `starts`, keep the rules among themselves. Goes unit by unit.
-fn feasible(problem: &Problem, starts: &[i32]) -> bool {
+fn feasible(problem: &Rcpsp, starts: &[i32]) -> bool {
     let placed = starts.len();
     let load = |resource: &Cumulative, time: i32| {
         let running = resource.demands.iter().filter(|&&(at, _)| {
@@ -44,7 +44,7 @@ fn feasible(problem: &Problem, starts: &[i32]) -> bool {
         })
 }
 
-fn fits_within(problem: &Problem, starts: &mut Vec<i32>, limit: i32) -> bool {
+fn fits_within(problem: &Rcpsp, starts: &mut Vec<i32>, limit: i32) -> bool {
     let Some(duration) = problem.durations.get(starts.len()) else { return true };
     (0..=limit - duration).any(|start| {
         starts.push(start);
@@ -54,11 +54,11 @@ fn fits_within(problem: &Problem, starts: &mut Vec<i32>, limit: i32) -> bool {
     })
 }
 
-fn shortest(problem: &Problem) -> i32 {
+fn shortest(problem: &Rcpsp) -> i32 {
     (0..).find(|&limit| fits_within(problem, &mut Vec::new(), limit)).unwrap()
 }
 
-fn stretched(problem: &Problem, factor: i32) -> Problem {
+fn stretched(problem: &Rcpsp, factor: i32) -> Rcpsp {
     let mut long = problem.clone();
     long.durations.iter_mut().chain(&mut long.releases).for_each(|time| *time *= factor);
     long.links.iter_mut().for_each(|link| link.2 *= factor);
@@ -120,7 +120,7 @@ fn long_times_cost_no_more_steps_even_from_an_incumbent_off_their_grid() {
 fn a_short_operation_waits_out_a_very_long_block() {
     let blocks = vec![(0, 400_000_003, 1)];
     let resources = vec![Cumulative { capacity: 1, demands: vec![(0, 1), (1, 1)], blocks }];
-    let problem = Problem { durations: vec![1, 2], releases: vec![0, 0], links: vec![], resources };
+    let problem = Rcpsp { durations: vec![1, 2], releases: vec![0, 0], links: vec![], resources };
     let outcome = solve(&problem, &[400_000_010, 400_000_020], 0, &mut after(5000));
     assert_eq!(outcome.lower_bound, 400_000_006);
     assert_eq!(problem.makespan(&outcome.starts.unwrap()), 400_000_006);

@@ -94,6 +94,9 @@ pub(super) struct Experience {
     /// Stands in for a crew that is not known.
     pub typical: Crew,
     pub weakest: Crew,
+    /// The fewest and the most seats. Not known of a model that release 0.1 trained.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sizes: Option<(usize, usize)>,
 }
 
 /// How far a crew is from an operation's history.
@@ -121,6 +124,8 @@ impl Experience {
         let slot = |level: u8| usize::from(level.min(TOP_LEVEL));
         if let Some(highest) = seats.iter().map(|seat| seat.1).max() {
             self.led_by[slot(highest)] += 1;
+            let (fewest, most) = self.sizes.unwrap_or((usize::MAX, 0));
+            self.sizes = Some((fewest.min(seats.len()), most.max(seats.len())));
         }
         for (skill, counts) in self.weakest_in.iter_mut().enumerate() {
             let levels = seats.iter().filter(|seat| seat.0.is_none_or(|own| own == skill));
@@ -128,6 +133,17 @@ impl Experience {
                 counts[slot(lowest)] += 1;
             }
         }
+    }
+
+    /// The sizes of crew that it has seen, in words, if `seats` lies outside them.
+    pub fn other_sizes(&self, seats: usize) -> Option<String> {
+        let (fewest, most) =
+            self.sizes.filter(|sizes| seats > 0 && !(sizes.0..=sizes.1).contains(&seats))?;
+        Some(if fewest == most {
+            format!("crews of {most}")
+        } else {
+            format!("crews of {fewest} to {most}")
+        })
     }
 
     /// The best level seen. A better worker gets no credit beyond it.

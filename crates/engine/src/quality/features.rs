@@ -69,7 +69,7 @@ impl Input {
 
 /// The features of one operation.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Layout {
+pub(super) struct FeatureSpace {
     pub ladder: Ladder,
     /// Parts come first.
     pub inputs: Vec<Input>,
@@ -79,7 +79,7 @@ pub(super) struct Layout {
     pub usually_inherited: f32,
 }
 
-impl Layout {
+impl FeatureSpace {
     pub fn width(&self) -> usize {
         CREW_FEATURES + self.inputs.len()
     }
@@ -160,7 +160,7 @@ pub(super) fn put_crew(features: &mut [f32], crew: Crew) {
 pub(super) struct Axis(pub usize, pub f32);
 
 impl Axis {
-    pub fn of(self, layout: &Layout, features: &[f32]) -> f32 {
+    pub fn of(self, layout: &FeatureSpace, features: &[f32]) -> f32 {
         layout.held(features, self.0) * self.1
     }
 }

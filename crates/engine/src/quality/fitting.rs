@@ -8,10 +8,10 @@ use super::kernel::Expansion;
 use super::linear::{Cholesky, Square, mean, project, remainder};
 use super::stored::Curve;
 use super::svr::{self, Loss};
-use super::training::Watch;
 use super::trend::Trend;
 use super::tuning::{Basis, Choice, tune};
-use crate::Error;
+use super::watch::Watch;
+use crate::fault::Error;
 
 /// A characteristic's final fit, and how it does on rows that it has not seen.
 pub(super) struct Fitted {

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use super::Model;
 use super::crew::Seat;
 use super::features::{CREW_FEATURES, Source};
-use super::shape::{Bend, Shapes, normal};
+use super::shape::{QuantileShift, Shapes, normal};
 use super::stored::{OperationModel, Scratch, Signature};
-use super::table::nominal;
-use crate::Station;
+use super::training_set::nominal;
+use crate::station::Station;
 
 /// A model bound to a station.
 ///
@@ -88,15 +88,15 @@ impl<'a> Binding<'a> {
 
     fn predict(&self, levels: &[u8], rows: usize, inputs: &[f64], values: &mut [f64]) {
         let (model, layout) = (self.model, &self.model.layout);
-        let staffing = model.staffing(self.seats(levels));
+        let profile = model.profile(self.seats(levels));
         for (column, output) in self.outputs.iter().enumerate() {
             let start = output.map(|at| &model.outputs[at]).map_or_else(
                 |stand_in| stand_in,
-                |output| output.origin + output.unit * model.caution(output, staffing),
+                |output| output.origin + output.unit * model.caution(output, profile),
             );
             values[column * rows..][..rows].fill(start);
         }
-        let mut features = model.features(staffing.crew, self.seats(levels));
+        let mut features = model.features(profile.crew, self.seats(levels));
         let mut scratch = Scratch::new();
         for row in 0..rows {
             for &(at, column) in &self.columns {
@@ -113,25 +113,32 @@ impl<'a> Binding<'a> {
     }
 
     fn add_scatter(&self, levels: &[u8], draws: &[u64], values: &mut [f64]) {
-        let staffing = self.model.staffing(self.seats(levels));
-        let straight = Bend::default();
-        let of_level = staffing.led_by.and_then(|level| self.shapes.by_level.get(level as usize));
+        let profile = self.model.profile(self.seats(levels));
+        let straight = QuantileShift::default();
+        let of_level = profile.led_by.and_then(|level| self.shapes.by_level.get(level as usize));
         for (column, output) in self.outputs.iter().enumerate() {
             let Ok(output) = output.map(|at| &self.model.outputs[at]) else { continue };
             let facing = self.shapes.facing(output.outward.into());
-            let size = facing * self.model.scatter(output, staffing);
+            let size = facing * self.model.scatter(output, profile);
             let of_level = of_level.unwrap_or(&straight);
             for (value, &draw) in values[column * draws.len()..].iter_mut().zip(draws) {
                 let mixed = output.mixing.iter().enumerate();
-                let luck: f64 = mixed.map(|(at, &share)| f64::from(share) * normal(draw, at)).sum();
-                let luck = facing * luck;
-                *value += size * (luck + output.shape.at(luck) + of_level.at(luck));
+                let score: f64 =
+                    mixed.map(|(at, &share)| f64::from(share) * normal(draw, at)).sum();
+                let score = facing * score;
+                *value += size * (score + output.shape.at(score) + of_level.at(score));
             }
         }
     }
 
     pub fn caution(&self, levels: &[u8]) -> Option<String> {
         let OperationModel { id, experience, signature, .. } = self.model;
+        if let Some(seen) = experience.other_sizes(levels.len()) {
+            return Some(format!(
+                "{id} has no history with a crew of {}, only with {seen}; its prediction takes no account of that",
+                levels.len()
+            ));
+        }
         let Some(novelty) = experience.novelty(self.seats(levels)) else {
             let (best, ceiling) = (*levels.iter().max()?, experience.ceiling()?);
             return (best > ceiling).then(|| {
@@ -167,7 +174,7 @@ fn find_upstream(
 impl<'a> Forecast<'a> {
     pub fn new(station: &'a Station, model: Option<&'a Model>) -> Self {
         let trained = model.into_iter().flat_map(|model| {
-            model.0.operations.iter().map(|own| (own.id.as_str(), (own, &model.0.shapes)))
+            model.operations().iter().map(|own| (own.id.as_str(), (own, model.shapes())))
         });
         let trained: HashMap<_, _> = trained.collect();
         let mut forecast = Self { station, operations: Vec::new(), warnings: Vec::new() };
@@ -220,6 +227,10 @@ impl<'a> Forecast<'a> {
         self.operations[operation].is_some()
     }
 
+    pub fn covers_any(&self) -> bool {
+        self.operations.iter().any(Option::is_some)
+    }
+
     pub(super) fn binding(&self, operation: usize) -> Option<&Binding<'a>> {
         self.operations[operation].as_ref()
     }
@@ -232,6 +243,18 @@ impl<'a> Forecast<'a> {
     /// What stands in for upstream input `input` when nothing is known of it.
     pub fn typical_upstream(&self, operation: usize, input: usize) -> f64 {
         self.binding(operation).map_or(0.0, |binding| binding.typical_upstream[input])
+    }
+
+    /// An upstream input that no scenario or crew changes: it is measured, or its source has no model.
+    pub fn known_upstream(&self, operation: usize, input: usize) -> Option<f64> {
+        let (source, characteristic) = self.upstream_inputs(operation)[input];
+        let upstream = &self.station.operations[source];
+        let measured = upstream.news.measured.get(characteristic).copied().flatten();
+        let delivered = measured
+            .zip(upstream.inspection.as_ref())
+            .map(|(value, inspection)| inspection.characteristics[characteristic].delivered(value));
+        delivered
+            .or_else(|| (!self.covers(source)).then(|| self.typical_upstream(operation, input)))
     }
 
     /// Writes one column per characteristic into `values`. `levels` follows the seats, and
@@ -251,15 +274,20 @@ impl<'a> Forecast<'a> {
     }
 
     /// Adds residual scatter to predicted `values`. Row `r` is a pure function of `draws[r]`,
-    /// which is uniform over all of `u64`. Like draws give like luck whatever the crew.
+    /// which is uniform over all of `u64`. Like draws give like residuals whatever the crew.
     pub fn add_scatter(&self, operation: usize, levels: &[u8], draws: &[u64], values: &mut [f64]) {
         if let Some(binding) = self.binding(operation) {
             binding.add_scatter(levels, draws, values);
         }
     }
 
-    /// A warning when the history says little or nothing about such a crew.
-    pub fn caution(&self, operation: usize, levels: &[u8]) -> Option<String> {
-        self.binding(operation)?.caution(levels)
+    /// A warning for each of a plan's crews of which the history says little or nothing.
+    pub fn cautions<'c>(&self, crews: impl Iterator<Item = &'c [usize]>) -> Vec<String> {
+        let open =
+            crews.enumerate().filter(|own| self.station.operations[own.0].awaits_inspection());
+        let caution = |(index, crew)| {
+            self.binding(index)?.caution(&self.station.levels_of(index, crew).collect::<Vec<_>>())
+        };
+        open.filter_map(caution).collect()
     }
 }

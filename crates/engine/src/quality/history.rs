@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::crew::{Ladder, Seat, TOP_LEVEL};
 use super::features::Source;
-use crate::Station;
 use crate::document::Observation;
+use crate::station::Station;
 
 /// The square of anything larger could overflow, and it is no measurement.
 const LARGEST: f64 = 1e100;

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::crew::{Crew, Ladder, NOISE_TERMS};
 use super::linear::{Square, add_scaled, dot, mean};
-use super::population::{Belief, Population};
-use super::table::{Table, Target};
+use super::prior::{Belief, Prior};
+use super::training_set::{Target, TrainingSet};
 
 /// Until the station shows otherwise, stronger crews scatter a little less.
 const GUESSED_MEAN: [f64; NOISE_TERMS] = [-4.0, -0.3, 0.0, 0.0];
@@ -40,7 +40,7 @@ struct Group {
 }
 
 impl Evidence {
-    pub fn new(table: &Table, target: &Target, residuals: &[f64]) -> Self {
+    pub fn new(table: &TrainingSet, target: &Target, residuals: &[f64]) -> Self {
         let telling = target.rows.iter().zip(residuals).filter(|(row, _)| table.complete[**row]);
         // A rare large residual belongs to the shape's tail, and must not set the scale for all.
         let mut sizes: Vec<f64> = telling.clone().map(|(_, residual)| residual.abs()).collect();
@@ -80,9 +80,9 @@ impl Evidence {
     }
 
     /// A step of gamma regression from `now`, with a curvature that cannot overshoot.
-    fn step(&self, now: &[f64], dispersion: f64, prior: &Population, kinship: f64) -> Belief {
+    fn step(&self, now: &[f64], dispersion: f64, prior: &Prior, t_weight: f64) -> Belief {
         let mut precision =
-            Square::diagonal(&[0.0; NOISE_TERMS]).plus(0, kinship, &prior.precision);
+            Square::diagonal(&[0.0; NOISE_TERMS]).plus(0, t_weight, &prior.precision);
         let mut pull: Vec<f64> =
             (0..NOISE_TERMS).map(|i| dot(precision.row(i), &prior.mean)).collect();
         for Group { terms, rows, squares, .. } in &self.0 {
@@ -99,15 +99,15 @@ impl Evidence {
 
 /// The noise of each characteristic.
 pub(super) fn pool(evidence: &[Evidence]) -> Vec<Noise> {
-    let mut prior = Population::new(Some(&GUESSED_MEAN), &GUESSED_SD);
+    let mut prior = Prior::new(Some(&GUESSED_MEAN), &GUESSED_SD);
     let start = |own: &Evidence| (Belief { mean: own.level(), ..Belief::default() }, 0.1);
     let mut members: Vec<(Belief, f64)> = evidence.iter().map(start).collect();
     for _ in 0..ROUNDS {
         let pairs = evidence.iter().zip(&members);
         let dispersion = mean(pairs.map(|(own, member)| own.dispersion(&member.0.mean))).max(2.0);
-        for (own, (belief, kinship)) in evidence.iter().zip(&mut members) {
-            *belief = own.step(&belief.mean, dispersion, &prior, *kinship);
-            *kinship = prior.kinship(belief);
+        for (own, (belief, t_weight)) in evidence.iter().zip(&mut members) {
+            *belief = own.step(&belief.mean, dispersion, &prior, *t_weight);
+            *t_weight = prior.t_weight(belief);
         }
         prior.learn(&members.iter().map(|member| (&member.0, member.1)).collect::<Vec<_>>());
     }

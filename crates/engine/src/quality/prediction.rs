@@ -9,11 +9,11 @@ use super::crew::TOP_LEVEL;
 use super::features::CREW_FEATURES;
 use super::forecast::{Binding, Forecast};
 use super::history::History;
-use super::report::{PredictedPoint, TestScore, score};
+use super::report::{PredictedPoint, TestScore};
+use super::scoring::score;
 use crate::document::Observation;
-use crate::fault::{step, suggestion};
-use crate::station::Inspection;
-use crate::{Fault, Faults, Station};
+use crate::fault::{Fault, Faults, step, suggestion};
+use crate::station::{Inspection, Station};
 
 /// Rows to predict for one operation.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
@@ -130,13 +130,13 @@ fn test_operation(history: &History, operation: usize, binding: &Binding) -> Vec
         let Ok(output) = output.map(|at| &model.outputs[at]) else { continue };
         let point = |row: usize| {
             let measured = records[row].value(&limits.name)?;
-            let staffing = model.staffing(crews[row].iter().copied());
-            let mut features = model.features(staffing.crew, std::iter::empty());
+            let profile = model.profile(crews[row].iter().copied());
+            let mut features = model.features(profile.crew, std::iter::empty());
             for (at, (input, column)) in (CREW_FEATURES..).zip(inputs.iter().zip(&columns)) {
                 features[at] = column[row].map_or(0.0, |value| input.feature(value));
             }
-            let predicted = model.value(output, staffing, &features);
-            Some(PredictedPoint { predicted, measured, level: staffing.led_by })
+            let predicted = model.value(output, profile, &features);
+            Some(PredictedPoint { predicted, measured, level: profile.led_by })
         };
         let points: Vec<_> = (0..records.len()).filter_map(point).collect();
         if !points.is_empty() {

@@ -21,7 +21,7 @@ const DRAW_BITS: u32 = 13;
 
 /// What to add to a normal draw, at evenly spaced draws.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Bend(pub [f32; KNOTS]);
+pub(super) struct QuantileShift(pub [f32; KNOTS]);
 
 /// The knot below a draw, and how far the draw is on the way to the next.
 fn locate(draw: f64) -> (usize, f64) {
@@ -30,7 +30,7 @@ fn locate(draw: f64) -> (usize, f64) {
     (knot, place - knot as f64)
 }
 
-impl Bend {
+impl QuantileShift {
     pub fn at(&self, draw: f64) -> f64 {
         let (knot, share) = locate(draw);
         f64::from(self.0[knot]) * (1.0 - share) + f64::from(self.0[knot + 1]) * share
@@ -107,12 +107,12 @@ pub(super) struct Shapes {
     /// Shapes run towards each characteristic's limit at risk, rather than upwards.
     pub face_outward: bool,
     /// What a crew's highest level adds to every shape.
-    pub by_level: Vec<Bend>,
+    pub by_level: Vec<QuantileShift>,
 }
 
 impl Shapes {
     /// The station's part, and each characteristic's own shape.
-    pub fn pool(all: &[Residuals]) -> (Self, Vec<Bend>) {
+    pub fn pool(all: &[Residuals]) -> (Self, Vec<QuantileShift>) {
         let skew = |own: &Residuals| -> f64 {
             own.values.iter().map(|r| r.clamp(-4.0, 4.0).powi(3)).sum()
         };
@@ -124,11 +124,11 @@ impl Shapes {
             own.values.iter().map(|value| value * shapes.facing(own.outward)).collect()
         };
         let values: Vec<Vec<f64>> = all.iter().map(faced).collect();
-        let shrunk = |residuals: Vec<f64>, base: &Bend, half: f64| {
+        let shrunk = |residuals: Vec<f64>, base: &QuantileShift, half: f64| {
             let share = residuals.len() as f64 / (residuals.len() as f64 + half);
-            Bend::default().plus(share, &Bend::fit(residuals, base))
+            QuantileShift::default().plus(share, &QuantileShift::fit(residuals, base))
         };
-        let station = shrunk(values.concat(), &Bend::default(), STATION_ROWS);
+        let station = shrunk(values.concat(), &QuantileShift::default(), STATION_ROWS);
         for level in 0..=TOP_LEVEL {
             let rows =
                 all.iter().zip(&values).flat_map(|(own, faced)| own.led_by.iter().zip(faced));
@@ -146,9 +146,11 @@ impl Shapes {
 
 /// What two halves of the rows agree on is signal and what they differ in is chance, and their
 /// ratio says how much of a characteristic's departure from the station to keep.
-fn own_shapes(values: Vec<Vec<f64>>, station: &Bend) -> Vec<Bend> {
+fn own_shapes(values: Vec<Vec<f64>>, station: &QuantileShift) -> Vec<QuantileShift> {
     let split = |own: &Vec<f64>| {
-        let half = |first| Bend::fit(own.iter().copied().skip(first).step_by(2).collect(), station);
+        let half = |first| {
+            QuantileShift::fit(own.iter().copied().skip(first).step_by(2).collect(), station)
+        };
         let (even, odd) = (half(0), half(1));
         let apart = even.plus(-1.0, &odd);
         (even.overlap(&odd), apart.overlap(&apart) / 4.0 * own.len() as f64)
@@ -159,7 +161,7 @@ fn own_shapes(values: Vec<Vec<f64>>, station: &Bend) -> Vec<Bend> {
     let shape = |(own, half): (Vec<f64>, &(f64, f64))| {
         let chance = usual_chance / own.len() as f64;
         let signal = usual_signal.max(half.0 - 2.0 * chance);
-        station.plus(signal / (signal + chance + 1e-12), &Bend::fit(own, station))
+        station.plus(signal / (signal + chance + 1e-12), &QuantileShift::fit(own, station))
     };
     values.into_iter().zip(&halves).map(shape).collect()
 }

@@ -4,14 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use super::crew::{CREW_TERMS, Crew, Experience, Novelty, Seat};
 use super::features::{
-    Axis, CREW_FEATURES, Layout, MAX_FEATURES, MAX_INPUTS, MAX_TERMS, SHARED_TERMS, Source,
+    Axis, CREW_FEATURES, FeatureSpace, MAX_FEATURES, MAX_INPUTS, MAX_TERMS, SHARED_TERMS, Source,
     put_crew,
 };
 use super::kernel::Expansion;
 use super::noise::Noise;
-use super::shape::Bend;
-use crate::Station;
+use super::shape::QuantileShift;
 use crate::station::Inspection;
+use crate::station::Station;
 
 /// The least doubt about a crew weaker than any seen, in scales for each step of the ladder.
 /// The other operations cannot settle it: juniors are kept from the hard ones for a reason.
@@ -64,14 +64,19 @@ impl Scratch {
 }
 
 impl Curve {
-    pub fn at(&self, layout: &Layout, features: &[f32]) -> f32 {
+    pub fn at(&self, layout: &FeatureSpace, features: &[f32]) -> f32 {
         let mut scratch = Scratch::new();
         layout.terms(features, &mut scratch.terms);
         self.with_terms(layout, features, &mut scratch)
     }
 
     /// The same, with the row's terms already in `scratch`.
-    pub fn with_terms(&self, layout: &Layout, features: &[f32], scratch: &mut Scratch) -> f32 {
+    pub fn with_terms(
+        &self,
+        layout: &FeatureSpace,
+        features: &[f32],
+        scratch: &mut Scratch,
+    ) -> f32 {
         for (coordinate, axis) in scratch.point.iter_mut().zip(&self.axes) {
             *coordinate = axis.of(layout, features);
         }
@@ -98,7 +103,7 @@ pub(super) struct Output {
     pub uncertainty: [[f32; CREW_TERMS]; CREW_TERMS],
     /// None for a characteristic that never varied.
     pub noise: Option<Noise>,
-    pub shape: Bend,
+    pub shape: QuantileShift,
     /// Mixes independent draws, one for each output up to this one, into a correlated one.
     pub mixing: Vec<f32>,
 }
@@ -107,24 +112,24 @@ pub(super) struct Output {
 pub(super) struct OperationModel {
     pub id: String,
     pub signature: Signature,
-    pub layout: Layout,
+    pub layout: FeatureSpace,
     pub experience: Experience,
     pub outputs: Vec<Output>,
 }
 
 /// A crew as one operation's model sees it.
 #[derive(Clone, Copy)]
-pub(super) struct Staffing {
+pub(super) struct CrewProfile {
     pub crew: Crew,
     pub led_by: Option<u8>,
     pub novelty: Option<Novelty>,
 }
 
 impl OperationModel {
-    pub fn staffing(&self, seats: impl Iterator<Item = Seat> + Clone) -> Staffing {
+    pub fn profile(&self, seats: impl Iterator<Item = Seat> + Clone) -> CrewProfile {
         let ceiling = self.experience.ceiling();
         let levels = seats.clone().filter_map(|seat| Some(seat.1.min(ceiling?)));
-        Staffing {
+        CrewProfile {
             crew: Crew::new(self.layout.ladder, levels.clone()).unwrap_or(self.experience.typical),
             led_by: levels.max(),
             novelty: self.experience.novelty(seats),
@@ -149,9 +154,9 @@ impl OperationModel {
     }
 
     /// How unsure the prediction is for a crew that the history hardly shows.
-    fn doubt(&self, output: &Output, staffing: Staffing) -> f64 {
-        let Some(novelty) = staffing.novelty else { return 0.0 };
-        let terms = self.layout.ladder.trend_terms(staffing.crew);
+    fn doubt(&self, output: &Output, profile: CrewProfile) -> f64 {
+        let Some(novelty) = profile.novelty else { return 0.0 };
+        let terms = self.layout.ladder.trend_terms(profile.crew);
         let variance = weigh(&output.uncertainty.map(|row| weigh(&row, &terms)), &terms);
         let steps = novelty.shortfall / self.layout.ladder.step();
         let unseen = DOUBT_PER_STEP * f64::from(steps * output.scale);
@@ -160,30 +165,30 @@ impl OperationModel {
 
     /// What caution adds to a prediction: the doubt, towards the limit at risk, and whatever the
     /// trend would have a crew gain by being weaker than any seen.
-    pub fn caution(&self, output: &Output, staffing: Staffing) -> f64 {
-        let Some(novelty) = staffing.novelty else { return 0.0 };
+    pub fn caution(&self, output: &Output, profile: CrewProfile) -> f64 {
+        let Some(novelty) = profile.novelty else { return 0.0 };
         let effect = |crew| weigh(&output.curve.trend, &self.layout.ladder.trend_terms(crew));
-        let gain = output.outward * (effect(self.experience.weakest) - effect(staffing.crew));
+        let gain = output.outward * (effect(self.experience.weakest) - effect(profile.crew));
         let unearned = if novelty.shortfall > 0.0 { gain.max(0.0) } else { 0.0 };
-        f64::from(output.outward) * (self.doubt(output, staffing) + f64::from(unearned))
+        f64::from(output.outward) * (self.doubt(output, profile) + f64::from(unearned))
     }
 
     /// The standard deviation of the residual scatter, in the characteristic's own unit.
-    pub fn scatter(&self, output: &Output, staffing: Staffing) -> f64 {
-        let noise = output.noise.map_or(0.0, |noise| noise.sd(self.layout.ladder, staffing.crew));
-        let widening = 1.0 + UNSEEN_VARIANCE * staffing.novelty.map_or(0.0, Novelty::degree);
-        output.unit * (widening * noise * noise + self.doubt(output, staffing).powi(2)).sqrt()
+    pub fn scatter(&self, output: &Output, profile: CrewProfile) -> f64 {
+        let noise = output.noise.map_or(0.0, |noise| noise.sd(self.layout.ladder, profile.crew));
+        let widening = 1.0 + UNSEEN_VARIANCE * profile.novelty.map_or(0.0, Novelty::degree);
+        output.unit * (widening * noise * noise + self.doubt(output, profile).powi(2)).sqrt()
     }
 
     /// One characteristic on one row, in its own unit.
-    pub fn value(&self, output: &Output, staffing: Staffing, features: &[f32]) -> f64 {
+    pub fn value(&self, output: &Output, profile: CrewProfile, features: &[f32]) -> f64 {
         let scaled = f64::from(output.curve.at(&self.layout, features));
-        output.origin + output.unit * (scaled + self.caution(output, staffing))
+        output.origin + output.unit * (scaled + self.caution(output, profile))
     }
 
     /// Whether every index is in range and every number finite, so that predicting cannot fail.
     pub fn is_sound(&self) -> bool {
-        let Layout { inputs, ranges, .. } = &self.layout;
+        let FeatureSpace { inputs, ranges, .. } = &self.layout;
         let finite = |values: &[f32]| values.iter().all(|value| value.is_finite());
         let terms = SHARED_TERMS + self.layout.families().len();
         let sound = |(at, output): (usize, &Output)| {

@@ -12,7 +12,7 @@ use ndarray::{Array1, Array2};
 
 use super::kernel::Expansion;
 use super::linear::moments;
-use crate::Error;
+use crate::fault::Error;
 
 /// linfa-svm builds the whole kernel matrix and does not shrink. It keeps up with libsvm-rs to
 /// about this many points.

@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use super::features::{FAMILIES, SHARED_TERMS};
 use super::linear::{Cholesky, Square, add_row_squares, moments, project, remainder};
 use super::noise::{self, Evidence};
-use super::population::{Belief, Population};
-use super::table::{Table, Target};
-use super::training::Watch;
-use crate::Error;
+use super::prior::{Belief, Prior};
+use super::training_set::{Target, TrainingSet};
+use super::watch::Watch;
+use crate::fault::Error;
 
 /// Sizes to expect of the shared terms before any is seen, in units of the tolerance's scale.
 const SHARED_SD: [f64; SHARED_TERMS] = [0.7, 0.2, 0.2, 0.1, 0.1, 0.05, 0.3, 0.15];
@@ -28,14 +28,14 @@ const OUTLIER: f64 = 5.0;
 
 /// A characteristic's weighted ridge regression.
 pub(super) struct Trend<'a> {
-    pub table: &'a Table,
+    pub table: &'a TrainingSet,
     pub target: &'a Target,
     /// The root of each row's weight: one over its standard deviation.
     pub factors: Vec<f64>,
     /// The ridge penalty, which is the precision of the coefficients' prior.
     pub penalty: Square,
     pub belief: Belief,
-    kinship: f64,
+    t_weight: f64,
     families: Vec<usize>,
     /// The prior variance of each term after the shared ones.
     variances: Vec<f64>,
@@ -48,7 +48,7 @@ struct Sums {
 }
 
 impl<'a> Trend<'a> {
-    fn new(table: &'a Table, target: &'a Target) -> Self {
+    fn new(table: &'a TrainingSet, target: &'a Target) -> Self {
         let families = table.layout.families();
         let sd = moments(target.values.iter().copied()).1;
         Self {
@@ -57,7 +57,7 @@ impl<'a> Trend<'a> {
             factors: vec![2.0 / sd; target.rows.len()],
             penalty: Square::default(),
             belief: Belief::default(),
-            kinship: 1.0,
+            t_weight: 1.0,
             variances: families.iter().map(|&family| FAMILY_SD[family].powi(2)).collect(),
             families,
         }
@@ -85,13 +85,13 @@ impl<'a> Trend<'a> {
         Sums { gram: Square::gram(&columns), pull: project(&columns, &values) }
     }
 
-    fn update(&mut self, sums: &Sums, shared: &Population) {
+    fn update(&mut self, sums: &Sums, shared: &Prior) {
         let own = self.variances.iter().map(|variance| variance.recip());
         let diagonal: Vec<f64> = [0.0; SHARED_TERMS].into_iter().chain(own).collect();
-        self.penalty = Square::diagonal(&diagonal).plus(0, self.kinship, &shared.precision);
+        self.penalty = Square::diagonal(&diagonal).plus(0, self.t_weight, &shared.precision);
         let precision = sums.gram.clone().plus(0, 1.0, &self.penalty);
         self.belief = Belief::new(precision, sums.pull.clone());
-        self.kinship = shared.kinship(&self.belief);
+        self.t_weight = shared.t_weight(&self.belief);
     }
 
     /// A term's squared coefficient, and the share of it that the rows determine (MacKay).
@@ -114,13 +114,13 @@ impl<'a> Trend<'a> {
 }
 
 /// A trend for each characteristic that varies, in the order of the tables.
-pub(super) fn pool<'a>(tables: &'a [Table], watch: &Watch) -> Result<Vec<Trend<'a>>, Error> {
-    let of_table = |table: &'a Table| {
+pub(super) fn pool<'a>(tables: &'a [TrainingSet], watch: &Watch) -> Result<Vec<Trend<'a>>, Error> {
+    let of_table = |table: &'a TrainingSet| {
         let varying = table.targets.iter().filter(|target| !target.constant);
         varying.map(move |target| Trend::new(table, target))
     };
     let mut trends: Vec<Trend> = tables.iter().flat_map(of_table).collect();
-    let mut shared = Population::new(None, &SHARED_SD);
+    let mut shared = Prior::new(None, &SHARED_SD);
     for pass in 1..=PASSES {
         let sums = watch.each(&trends, |trend| Ok(trend.sums()))?;
         for round in 1..=ROUNDS {
@@ -128,7 +128,7 @@ pub(super) fn pool<'a>(tables: &'a [Table], watch: &Watch) -> Result<Vec<Trend<'
                 watch.check().map(|()| trend.update(sums, &shared))
             })?;
             if round < ROUNDS {
-                let members = trends.iter().map(|trend| (&trend.belief, trend.kinship));
+                let members = trends.iter().map(|trend| (&trend.belief, trend.t_weight));
                 shared.learn(&members.collect::<Vec<_>>());
                 learn_families(&mut trends);
             }

@@ -6,10 +6,10 @@
 use super::features::{Axis, CREW_FEATURES};
 use super::kernel::{distances, similarities};
 use super::linear::{Cholesky, Square, add_row_squares, dot, mean, moments, project, remainder};
-use super::table::spread;
-use super::training::Watch;
+use super::training_set::spread;
 use super::trend::Trend;
-use crate::Error;
+use super::watch::Watch;
+use crate::fault::Error;
 
 const SCORED_ROWS: usize = 1000;
 const LANDMARKS: usize = 48;

@@ -3,15 +3,15 @@
 
 use rayon::prelude::*;
 
-use super::Candidate;
-use super::lanes::{Course, Pass};
+use super::candidate::{Candidate, Timed};
+use super::flat::FlatStation;
+use super::lanes::LaneShift;
 use super::lengths::Lengths;
 use super::moves::Mover;
 use super::surrogate::Surrogate;
+use super::vector::NOMINAL;
+use crate::control::Budget;
 use crate::random::Random;
-use crate::schedule::Named;
-use crate::search::Budget;
-use crate::station::Time;
 
 /// The moves of one epoch, for each operation.
 const MOVES_PER_OPERATION: usize = 20;
@@ -21,26 +21,17 @@ const SELECTIONS: f64 = 12.0;
 /// What all chains share.
 #[derive(Clone, Copy)]
 pub(super) struct Annealer<'a> {
-    pub named: &'a Named<'a>,
-    pub course: &'a Course<'a>,
+    pub flat: &'a FlatStation<'a>,
     pub surrogate: &'a Surrogate<'a>,
     pub seed: u64,
     pub reach: usize,
-}
-
-/// A candidate with its starts when there is no rework, and when there is mean rework.
-#[derive(Clone)]
-pub(super) struct Timed {
-    pub candidate: Candidate,
-    pub nominal: Vec<Time>,
-    pub expected: Vec<Time>,
 }
 
 #[repr(align(128))]
 struct Chain<'a, const L: usize> {
     mover: Mover<'a>,
     lengths: Lengths<'a, L>,
-    pass: Pass<'a, L>,
+    shift: LaneShift<'a, L>,
     /// Scales the temperature, so that a good start is not lost in every chain.
     heat: f64,
     /// Recent costs and mean makespans on scenarios that the chain had not seen.
@@ -58,11 +49,11 @@ impl Annealer<'_> {
         temperatures: (f64, f64),
         budget: &Budget,
     ) -> Vec<Timed> {
-        let count = self.named.station.operations.len();
+        let count = self.flat.station.operations.len();
         let chain = |(candidate, heat)| Chain::<L> {
-            mover: Mover::new(self.named, candidate, self.reach),
-            lengths: Lengths::new(self.named.station, self.surrogate),
-            pass: Pass::new(self.course),
+            mover: Mover::new(self.flat, candidate, self.reach),
+            lengths: Lengths::new(self.flat.station, self.surrogate),
+            shift: LaneShift::new(self.flat),
             heat,
             standing: 0.0,
             makespan: 0.0,
@@ -91,7 +82,7 @@ impl Annealer<'_> {
                 let temperature = (temperature * chain.heat).max(temperatures.1);
                 epoch(
                     chain,
-                    self.named,
+                    self.flat,
                     seeds,
                     if used.is_some() || settling { moves } else { 0 },
                     temperature,
@@ -114,7 +105,7 @@ impl Annealer<'_> {
                 for place in 0..chains.len() / 4 {
                     let (weak, candidate) =
                         (chains.len() - 1 - place, chains[place].mover.candidate.clone());
-                    chains[weak].mover = Mover::new(self.named, candidate, self.reach);
+                    chains[weak].mover = Mover::new(self.flat, candidate, self.reach);
                     (chains[weak].standing, chains[weak].heat) =
                         (chains[place].standing, chains[place].heat);
                 }
@@ -122,8 +113,9 @@ impl Annealer<'_> {
         }
         chains.sort_by(|a, b| a.standing.total_cmp(&b.standing));
         let timed = |chain: Chain<L>| Timed {
-            nominal: (0..count).map(|index| chain.pass.summary(index).nominal_start).collect(),
-            expected: (0..count).map(|index| chain.pass.summary(index).expected_start).collect(),
+            nominal: (0..count).map(|index| chain.shift.summary(index).nominal_start).collect(),
+            expected: (0..count).map(|index| chain.shift.summary(index).expected_start).collect(),
+            lengths: chain.lengths.lanes.iter().map(|lanes| lanes.0[NOMINAL]).collect(),
             candidate: chain.mover.candidate,
         };
         chains.into_iter().map(timed).collect()
@@ -133,44 +125,35 @@ impl Annealer<'_> {
 /// Draws new scenarios from the first stream, which all chains share, and tries moves from the second.
 fn epoch<const L: usize>(
     chain: &mut Chain<L>,
-    named: &Named,
+    flat: &FlatStation,
     seeds: [Random; 2],
     moves: usize,
     temperature: f64,
     budget: &Budget,
 ) {
-    let Chain { mover, lengths, pass, .. } = chain;
+    let Chain { mover, lengths, shift, .. } = chain;
     let [mut scenarios, mut random] = seeds;
-    lengths.redraw(&mover.candidate.crews, &mut scenarios);
-    let mut cost = pass.run(&mover.candidate, &lengths.lanes, 0);
+    lengths.redraw(&mover.candidate, &mut scenarios);
+    let mut cost = shift.run(&mover.candidate, &lengths.lanes, 0);
     let weight = if chain.standing == 0.0 { 1.0 } else { 0.1 };
     chain.standing += weight * (cost - chain.standing);
-    chain.makespan += weight * (pass.mean_makespan - chain.makespan);
+    chain.makespan += weight * (shift.mean_makespan - chain.makespan);
     if moves == 0 {
         return;
     }
     // With the list in order of time, a seat given to another worker lands at the same hour of their day.
-    let places: Vec<usize> = {
-        let mut places = vec![0; mover.candidate.list.len()];
-        mover
-            .candidate
-            .list
-            .iter()
-            .enumerate()
-            .for_each(|(place, &index)| places[index as usize] = place);
-        places
-    };
-    let by_time = named
-        .network()
-        .list_by(places.len(), |index| (pass.summary(index).expected_start, places[index]));
+    let by_time = flat.precedence.forward().list_by(flat.traits.len(), |index| {
+        let is_open = !flat.station.operations[index].is_fixed();
+        (is_open, shift.summary(index).expected_start, mover.place(index))
+    });
     let old_list = std::mem::replace(&mut mover.candidate.list, by_time);
-    let sorted_cost = pass.run(&mover.candidate, &lengths.lanes, 0);
+    let sorted_cost = shift.run(&mover.candidate, &lengths.lanes, 0);
     if sorted_cost <= cost + temperature {
         cost = sorted_cost;
         mover.find_places();
     } else {
-        // Negative lags can keep a list from being sorted without changing its hand-overs.
-        pass.undo(&old_list);
+        // Sorting changes the hand-overs where a link was left out, or starts are tied.
+        shift.undo(&old_list);
         mover.candidate.list = old_list;
     }
     for attempt in 0..moves {
@@ -180,22 +163,22 @@ fn epoch<const L: usize>(
         if !mover.propose(&mut random) {
             continue;
         }
-        for index in mover.recrewed() {
-            lengths.recrew(index, &mover.candidate.crews[index]);
+        for index in mover.resized() {
+            lengths.update(index, &mover.candidate);
         }
-        let trial = pass.run(&mover.candidate, &lengths.lanes, mover.first);
+        let trial = shift.run(&mover.candidate, &lengths.lanes, mover.first);
         chain.trials += 1;
         if trial <= cost || random.unit() < ((cost - trial) / temperature).exp() {
             cost = trial;
             lengths.keep();
         } else {
-            pass.undo(&mover.candidate.list[mover.first..]);
+            shift.undo(&mover.candidate.list[mover.first..]);
             lengths.undo();
             mover.undo();
         }
     }
     debug_assert!(
-        (cost - pass.run(&mover.candidate, &lengths.lanes, 0)).abs() <= 1e-9 * cost.abs(),
+        (cost - shift.run(&mover.candidate, &lengths.lanes, 0)).abs() <= 1e-9 * cost.abs(),
         "a partial pass is wrong"
     );
 }

@@ -1,37 +1,106 @@
 //! Calendars, absences and outages for all lanes at once.
 
-use super::lanes::NOMINAL;
-use crate::station::{Hours, Time};
+use super::vector::latest;
+use crate::station::{Assignment, Time};
 
-/// Moves starts and ends over closed time and blocks, one gap at a time for all lanes together.
-/// Planned work must keep clear of a block, and of closed time if `unbroken`; other work pauses.
+/// Looks among the open times `from..to` for a span in which too few units of a resource are free
+/// for some lane. It calls back with that span and, by lane, when enough are released.
+pub(super) type Shortages<'a, const L: usize> =
+    &'a dyn Fn(Time, Time, &mut dyn FnMut(Time, Time, &[Time; L]));
+
+struct Spans<'a, const L: usize> {
+    length: &'a [Time; L],
+    planned: Time,
+    start: [Time; L],
+    end: [Time; L],
+    /// When the planned length is done, which decides whether work may start.
+    planned_end: [Time; L],
+}
+
+/// Moves starts over closed time and blocks, one gap at a time for all lanes together, and gives
+/// the ends. The planned length must keep clear of a block, and of closed time if it is
+/// uninterrupted; other work pauses.
 #[inline(always)]
 pub(super) fn walk_gaps<const L: usize>(
-    hours: Hours,
-    unbroken: bool,
-    blocked_after: impl Fn(Time) -> Option<(Time, Time)>,
+    assignment: &Assignment,
+    shortages: Option<Shortages<L>>,
     length: &[Time; L],
-    (start, end): (&mut [Time; L], &mut [Time; L]),
-) {
+    start: &mut [Time; L],
+) -> [Time; L] {
+    let (hours, waits) = (&assignment.hours, assignment.waits_to_start());
+    let is_picky = waits && (assignment.is_uninterrupted() || assignment.can_be_blocked());
+    let mut spans = Spans {
+        length,
+        planned: assignment.length,
+        start: *start,
+        end: std::array::from_fn(|lane| start[lane] + length[lane]),
+        planned_end: start.map(|time| time + assignment.length),
+    };
     let mut time = start.iter().copied().fold(Time::MAX, Time::min);
     loop {
-        let open = hours.stretch_from(time);
-        let closes = if open.0 > time { time } else { open.1 };
-        let block = blocked_after(time).filter(|block| block.0 <= closes);
-        let from = block.map_or(closes, |block| block.0.max(time));
-        if from >= end.iter().copied().fold(Time::MIN, Time::max) {
-            return;
+        let (opens, closes) = hours.stretch_from(time);
+        let (mut from, mut to, mut is_block) = (time, opens, false);
+        if opens == time {
+            let block = assignment.next_block(time, closes);
+            from = block.map_or(closes, |block| block.0.max(time));
+            if let Some(shortages) = shortages.filter(|_| waits) {
+                while spans.wait_for_units(shortages, time, from) {}
+            }
+            if from >= latest(&spans.end) && !(is_picky && from < latest(&spans.planned_end)) {
+                break;
+            }
+            (to, is_block) =
+                (block.map_or_else(|| hours.stretch_from(from).0, |own| own.1), block.is_some());
         }
-        let to = block.map_or_else(|| hours.stretch_from(from).0, |block| block.1);
-        let (is_hard, duration) = (unbroken || block.is_some(), length[NOMINAL]);
-        for lane in 0..L {
-            let planned_end = end[lane] - length[lane] + duration;
-            let waits =
-                (start[lane] < to) & ((start[lane] >= from) | (is_hard & (planned_end > from)));
-            let pause = if (start[lane] < from) & (end[lane] > from) { to - from } else { 0 };
-            end[lane] = if waits { to + length[lane] } else { end[lane] + pause };
-            start[lane] = if waits { to } else { start[lane] };
+        if is_picky {
+            spans.pass::<true>(from, to, is_block || assignment.is_uninterrupted());
+        } else {
+            spans.pass::<false>(from, to, false);
         }
         time = to;
+    }
+    if waits {
+        *start = spans.start;
+        return spans.end;
+    }
+    std::array::from_fn(|lane| if length[lane] > 0 { spans.end[lane] } else { start[lane] })
+}
+
+impl<const L: usize> Spans<'_, L> {
+    /// Takes every lane over the gap `from..to`.
+    #[inline(always)]
+    fn pass<const PICKY: bool>(&mut self, from: Time, to: Time, is_hard: bool) {
+        for lane in 0..L {
+            let (start, end, planned_end) =
+                (self.start[lane], self.end[lane], self.planned_end[lane]);
+            let waits = (start < to) & ((start >= from) | (PICKY & is_hard & (planned_end > from)));
+            let paused =
+                |end: Time| if (start < from) & (end > from) { end + (to - from) } else { end };
+            self.start[lane] = if waits { to } else { start };
+            self.end[lane] = if waits { to + self.length[lane] } else { paused(end) };
+            if PICKY {
+                self.planned_end[lane] =
+                    if waits { to + self.planned } else { paused(planned_end) };
+            }
+        }
+    }
+
+    /// Whether any lane had to wait for units within the open times `from..to`.
+    #[inline(always)]
+    fn wait_for_units(&mut self, shortages: Shortages<L>, from: Time, to: Time) -> bool {
+        let mut moved = false;
+        shortages(from, to.min(latest(&self.planned_end)), &mut |out, back, released| {
+            let (out, back) = (out.max(from), back.min(to));
+            for (lane, &released) in released.iter().enumerate() {
+                let start = self.start[lane];
+                if self.planned_end[lane] > out && start < back && released > out.max(start) {
+                    let start = released.min(back);
+                    (self.start[lane], moved) = (start, true);
+                    self.end[lane] = start + self.length[lane];
+                    self.planned_end[lane] = start + self.planned;
+                }
+            }
+        });
+        moved
     }
 }

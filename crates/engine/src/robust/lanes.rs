@@ -1,115 +1,24 @@
-//! Right shift of a list with named crews, in many scenarios at once, one to a vector lane.
+//! Right shift of a candidate in many scenarios at once, one to a vector lane.
 //!
-//! It is simpler than the real thing in one way: an operation takes the units of a resource that
-//! are expected to be free first, whichever are in its own lane.
+//! It gives the times of the exact right shift, but for two things, both on resources of several
+//! units. An operation takes the units that are expected to be free first, whichever are in its own
+//! lane. And in a partial outage it counts the units of work that pauses as being at work.
 
 use multiversion::multiversion;
 
-use super::gaps::walk_gaps;
+use super::Candidate;
+use super::flat::FlatStation;
+use super::gaps::{Shortages, walk_gaps};
 use super::queue::{Holding, Queue};
-use super::{Candidate, Goal};
+use super::vector::{EXPECTED, Lanes, NOMINAL, mean, raise};
 use crate::document::Objective;
-use crate::schedule::Jagged;
-use crate::station::{Hours, Link, Station, Time};
+use crate::simulate::{Event, ForwardPass, Sequence};
+use crate::station::{Assignment, Earliest, Link, Time};
 
-/// The lane with no rework, which is a feasible plan.
-pub(super) const NOMINAL: usize = 0;
-/// The lane with mean rework, which orders operations and hand-overs.
-pub(super) const EXPECTED: usize = 1;
 /// The cost of each unit of time by which a pin is missed.
 const MISSED_PIN: f64 = 100.0;
 /// The standard normal value that leaves 20% above it.
 const P80: f64 = 0.8416;
-
-#[derive(Clone, Copy)]
-#[repr(C, align(64))]
-pub(super) struct Lanes<const L: usize>(pub [Time; L]);
-
-/// The mean over the lanes that hold scenarios.
-#[inline(always)]
-pub(super) fn mean<const L: usize>(lanes: &[Time; L]) -> f64 {
-    let sum: i64 = lanes.iter().map(|&time| i64::from(time)).sum();
-    (sum - i64::from(lanes[NOMINAL]) - i64::from(lanes[EXPECTED])) as f64 / (L - 2) as f64
-}
-
-#[inline(always)]
-fn raise<const L: usize>(times: &mut [Time; L], bounds: &[Time; L], lag: Time) {
-    (0..L).for_each(|lane| times[lane] = times[lane].max(bounds[lane] + lag));
-}
-
-/// What the pass needs of a station, laid out flat.
-pub(super) struct Course<'a> {
-    pub station: &'a Station,
-    pub goal: &'a Goal<'a>,
-    plain: Jagged<(usize, Time)>,
-    demands: Jagged<(usize, i32)>,
-    steps: Vec<Step>,
-    /// The operations that can be the last to end.
-    terminals: Vec<usize>,
-    /// The cost of a unit of spread in one start.
-    spread_weight: f64,
-}
-
-#[derive(Clone, Copy)]
-struct Step {
-    release: Time,
-    keeps_start: bool,
-    has_begun: bool,
-    /// It has begun, is pinned, has unusual links, or may meet closed time, an absence or an outage.
-    unusual: bool,
-}
-
-impl<'a> Course<'a> {
-    /// The workers that an operation takes over and hands on. One that has begun is outside the
-    /// hand-overs wherever it stands in the list: what it still holds is an absence.
-    #[inline(always)]
-    fn crew<'c>(&self, candidate: &'c Candidate, index: usize) -> &'c [usize] {
-        if self.steps[index].has_begun { &[] } else { &candidate.crews[index] }
-    }
-
-    pub fn new(station: &'a Station, goal: &'a Goal<'a>) -> Self {
-        let successors = station.successors();
-        let anyone_away = station.workers.iter().any(|worker| !worker.absences.is_empty());
-        let is_plain = |link: &Link| link.is_plain(&station.calendars[0]);
-        let steps =
-            station.operations.iter().zip(&successors).map(|(operation, successors)| Step {
-                release: operation.earliest_start(),
-                has_begun: operation.has_begun(),
-                keeps_start: !operation.demands.is_empty()
-                    || !successors.iter().all(|link| link.is_sequential()),
-                unusual: station.has_calendars()
-                    || anyone_away
-                    || operation.has_begun()
-                    || operation.news.pinned_start.is_some()
-                    || !operation.links.iter().all(is_plain)
-                    || operation
-                        .demands
-                        .iter()
-                        .any(|demand| !station.resources[demand.0].outages.is_empty()),
-            });
-        // Buffers absorb ever more of the spread as its weight grows, so its cost grows more slowly.
-        let weight = 0.6 * goal.stability / (1.0 + goal.stability / 4.0);
-        Self {
-            station,
-            goal,
-            plain: Jagged::new(station.operations.iter().map(|operation| {
-                operation
-                    .links
-                    .iter()
-                    .filter(|link| is_plain(link))
-                    .map(|link| (link.other, link.lag))
-            })),
-            demands: Jagged::new(
-                station.operations.iter().map(|operation| operation.demands.iter().copied()),
-            ),
-            steps: steps.collect(),
-            terminals: (0..successors.len())
-                .filter(|&index| !successors[index].iter().any(|link| link.is_sequential()))
-                .collect(),
-            spread_weight: weight / station.operations.len() as f64,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Summary {
@@ -117,34 +26,46 @@ pub(super) struct Summary {
     pub expected_start: Time,
     expected_end: Time,
     /// What the operation adds to the cost besides the makespan.
-    toll: f32,
+    penalty: f32,
 }
 
-/// Every operation has two slots, so that a trial can be taken back. The last slot is all zeros.
-pub(super) struct Pass<'a, const L: usize> {
-    course: &'a Course<'a>,
+/// A candidate, and its lengths in each lane.
+#[derive(Clone, Copy)]
+struct Trial<'a, const L: usize> {
+    candidate: &'a Candidate,
+    lengths: &'a [Lanes<L>],
+    /// Its plan's sequence, unless its list is that.
+    sequence: Option<&'a Sequence<'a>>,
+}
+
+/// Every event has two slots, so that a trial can be taken back. The last slot is all zeros.
+pub(super) struct LaneShift<'a, const L: usize> {
+    flat: &'a FlatStation<'a>,
+    sequencing: Option<Box<(ForwardPass<'a>, Sequence<'a>)>>,
     slots: Vec<u32>,
     starts: Vec<Lanes<L>>,
     ends: Vec<Lanes<L>>,
     summaries: Vec<Summary>,
     last_of_worker: Vec<u32>,
     queues: Vec<Queue>,
-    calendars: Vec<usize>,
     pub mean_makespan: f64,
 }
 
-impl<'a, const L: usize> Pass<'a, L> {
-    pub fn new(course: &'a Course<'a>) -> Self {
-        let count = course.steps.len();
+impl<'a, const L: usize> LaneShift<'a, L> {
+    pub fn new(flat: &'a FlatStation<'a>) -> Self {
+        let (station, count) = (flat.station, flat.traits.len());
+        let events = if flat.needs_sequencing { 2 * count } else { count };
         Self {
-            course,
-            slots: (0..count as u32).map(|index| 2 * index).collect(),
-            starts: vec![Lanes([0; L]); 2 * count + 1],
-            ends: vec![Lanes([0; L]); 2 * count + 1],
+            flat,
+            sequencing: flat
+                .needs_sequencing
+                .then(|| Box::new((ForwardPass::new(station), Sequence::new(station)))),
+            slots: (0..events as u32).map(|event| 2 * event).collect(),
+            starts: vec![Lanes([0; L]); 2 * events + 1],
+            ends: vec![Lanes([0; L]); 2 * events + 1],
             summaries: vec![Summary::default(); 2 * count],
-            last_of_worker: vec![0; course.station.workers.len()],
-            queues: vec![Queue::default(); course.station.resources.len()],
-            calendars: Vec::new(),
+            last_of_worker: vec![0; station.workers.len()],
+            queues: vec![Queue::default(); station.resources.len()],
             mean_makespan: 0.0,
         }
     }
@@ -153,110 +74,145 @@ impl<'a, const L: usize> Pass<'a, L> {
         self.summaries[self.slots[index] as usize]
     }
 
+    /// When an event's operation ends in each lane.
+    #[cfg(test)]
+    pub fn ends(&self, event: u32) -> &[Time; L] {
+        &self.ends[self.slots[event as usize] as usize].0
+    }
+
     /// Takes back the last [`Self::run`], whose list from its first place is given.
     #[inline(always)]
     pub fn undo(&mut self, rest: &[u32]) {
-        rest.iter().for_each(|&index| self.slots[index as usize] ^= 1);
+        if self.sequencing.is_none() {
+            rest.iter().for_each(|&index| self.slots[index as usize] ^= 1);
+        }
     }
 
-    /// The cost of a candidate that is as in the last run up to place `first` of its list.
+    /// The cost of a candidate that is as in the last run up to place `first` of its list. It is
+    /// infinite if no plan has its order.
     pub fn run(&mut self, candidate: &Candidate, lengths: &[Lanes<L>], first: usize) -> f64 {
-        run(self, candidate, lengths, first)
+        let Some(mut sequencing) = self.sequencing.take() else {
+            return run(self, Trial { candidate, lengths, sequence: None }, &[], first);
+        };
+        let ((plan, sequence), anchor) = (&mut *sequencing, self.flat.goal.anchor.as_ref());
+        let (length, floor) =
+            (|at: usize| lengths[at].0[NOMINAL], |at| candidate.floor(anchor, at));
+        let mut cost = f64::INFINITY;
+        if plan.run(&candidate.list, &candidate.crews, length, floor) {
+            sequence.follow((&plan.start, &plan.end, &candidate.crews));
+            cost =
+                run(self, Trial { candidate, lengths, sequence: Some(sequence) }, &plan.start, 0);
+        }
+        self.sequencing = Some(sequencing);
+        cost
+    }
+
+    fn nobody(&self) -> u32 {
+        self.ends.len() as u32 - 1
     }
 
     #[inline(always)]
-    fn run_inline(&mut self, candidate: &Candidate, lengths: &[Lanes<L>], first: usize) -> f64 {
-        let course = self.course;
-        let nobody = 2 * course.steps.len() as u32;
-        self.last_of_worker.fill(nobody);
-        for (queue, resource) in self.queues.iter_mut().zip(&course.station.resources) {
-            queue.holdings.clear();
-            queue.holdings.push(Holding {
-                expected_end: Time::MIN,
-                slot: nobody,
-                units: resource.capacity,
-            });
-            (queue.head, queue.last) = (0, nobody);
+    fn run_inline(&mut self, trial: Trial<L>, planned: &[Time], first: usize) -> f64 {
+        let (flat, candidate) = (self.flat, trial.candidate);
+        let mut penalties = self.recall(&candidate.list[..first], candidate);
+        if let Some(sequence) = trial.sequence {
+            for &event in &sequence.events {
+                match Event::of(event, planned.len()) {
+                    Event::Start(index) => penalties += self.start(index, planned[index], trial),
+                    Event::End(index) => hold_end(self, index, trial),
+                }
+            }
+        } else {
+            for index in candidate.list[first..].iter().map(|&index| index as usize) {
+                penalties +=
+                    self.start(index, candidate.floor(flat.goal.anchor.as_ref(), index), trial);
+            }
         }
-        let mut tolls = 0.0;
-        for index in candidate.list[..first].iter().map(|&index| index as usize) {
+        let mut makespans = [0; L];
+        for &event in &flat.terminals {
+            raise(&mut makespans, &self.ends[self.slots[event] as usize].0, 0);
+        }
+        self.mean_makespan = mean(&makespans);
+        let variance = || {
+            let squares =
+                makespans[2..].iter().map(|&own| (f64::from(own) - self.mean_makespan).powi(2));
+            squares.sum::<f64>() / (L - 3) as f64
+        };
+        let tail =
+            if flat.goal.objective == Objective::P80 { P80 * variance().sqrt() } else { 0.0 };
+        self.mean_makespan + penalties + tail
+    }
+
+    /// Hands workers and resources through the unchanged head of a list, and gives its penalties.
+    #[inline(always)]
+    fn recall(&mut self, head: &[u32], candidate: &Candidate) -> f64 {
+        let (flat, nobody, mut penalties) = (self.flat, self.nobody(), 0.0);
+        self.last_of_worker.fill(nobody);
+        self.queues
+            .iter_mut()
+            .zip(&flat.available)
+            .for_each(|(queue, &units)| queue.reset(units, nobody));
+        for index in head.iter().map(|&index| index as usize) {
             let slot = self.slots[index];
-            let Summary { expected_end, toll, .. } = self.summaries[slot as usize];
-            course
-                .crew(candidate, index)
-                .iter()
-                .for_each(|&worker| self.last_of_worker[worker] = slot);
-            for &(resource, units) in &course.demands[index] {
+            let Summary { expected_end, penalty, .. } = self.summaries[slot as usize];
+            for &worker in flat.held_workers(index, &candidate.crews[index]) {
+                self.last_of_worker[worker] = slot;
+            }
+            for &(resource, units) in &flat.demands[index] {
                 self.queues[resource].take(units, |_| {});
                 self.queues[resource].give(Holding { expected_end, slot, units });
             }
-            tolls += f64::from(toll);
+            penalties += f64::from(penalty);
         }
-        for index in candidate.list[first..].iter().map(|&index| index as usize) {
-            tolls += f64::from(self.place(index, candidate, &lengths[index].0));
-        }
-        let mut makespans = [0; L];
-        course
-            .terminals
-            .iter()
-            .for_each(|&index| raise(&mut makespans, &self.ends[self.slots[index] as usize].0, 0));
-        self.mean_makespan = mean(&makespans);
-        let variance = || {
-            makespans[2..]
-                .iter()
-                .map(|&time| (f64::from(time) - self.mean_makespan).powi(2))
-                .sum::<f64>()
-                / (L - 3) as f64
-        };
-        self.mean_makespan
-            + tolls
-            + if course.goal.objective == Objective::P80 { P80 * variance().sqrt() } else { 0.0 }
+        penalties
     }
 
+    /// Starts an operation, and gives its penalty.
     #[inline(always)]
-    fn place(&mut self, index: usize, candidate: &Candidate, length: &[Time; L]) -> f32 {
-        let (course, crew) = (self.course, self.course.crew(candidate, index));
-        let (step, slot) = (course.steps[index], self.slots[index] ^ 1);
-        let anchor = course.goal.anchor.as_ref();
-        let floor = anchor
-            .filter(|_| candidate.stays[index])
-            .map_or(0, |anchor| anchor.schedule.start[index]);
-        let mut start = [step.release.max(floor); L];
-        for &(other, lag) in &course.plain[index] {
-            raise(&mut start, &self.ends[self.slots[other] as usize].0, lag);
+    fn start(&mut self, index: usize, floor: Time, trial: Trial<L>) -> f64 {
+        let (flat, crew, length) =
+            (self.flat, &trial.candidate.crews[index], &trial.lengths[index].0);
+        let (traits, slot) = (flat.traits[index], self.slots[index] ^ 1);
+        let mut start = [traits.release.max(floor); L];
+        for &(event, lag) in &flat.plain[index] {
+            raise(&mut start, &self.ends[self.slots[event] as usize].0, lag);
         }
-        for &worker in crew {
-            raise(
-                &mut start,
-                &self.ends[std::mem::replace(&mut self.last_of_worker[worker], slot) as usize].0,
-                0,
-            );
+        for &worker in flat.held_workers(index, crew) {
+            let previous = std::mem::replace(&mut self.last_of_worker[worker], slot);
+            raise(&mut start, &self.ends[previous as usize].0, 0);
         }
-        for &(resource, units) in &course.demands[index] {
+        if traits.has_begun {
+            let (nobody, reserved) = (self.nobody(), flat.station.operations[index].reserved());
+            reserved
+                .iter()
+                .for_each(|&(resource, units)| self.queues[resource].add_free(units, nobody));
+        }
+        for &(resource, units) in &flat.demands[index] {
             raise(&mut start, &self.starts[self.queues[resource].last as usize].0, 0);
             self.queues[resource].take(units, |holder| raise(&mut start, &self.ends[holder].0, 0));
         }
-        let mut toll = 0.0;
-        if step.unusual {
+        let mut penalty = 0.0;
+        if traits.unusual {
             let mut times = (start, start);
-            place_unusual(self, index, crew, length, &mut times);
+            start_unusual(self, index, trial, &mut times);
             (start, self.ends[slot as usize].0) = times;
-            let pin = course.station.operations[index].news.pinned_start;
-            toll += MISSED_PIN * pin.map_or(0.0, |pin| f64::from(start[NOMINAL] - pin));
+            let pin = flat.station.operations[index].news.pinned_start;
+            penalty += MISSED_PIN * pin.map_or(0.0, |pin| f64::from(start[NOMINAL] - pin));
         } else {
             let end = &mut self.ends[slot as usize].0;
             (0..L).for_each(|lane| end[lane] = start[lane] + length[lane]);
         }
-        if step.keeps_start {
+        if traits.keeps_start {
             self.starts[slot as usize].0 = start;
         }
         let spread = (0..L / 2).fold(0u32, |sum, lane| {
             sum.wrapping_add((start[lane] - start[lane + L / 2]).unsigned_abs())
         });
-        toll += course.spread_weight * f64::from(spread) / (L / 2) as f64;
-        toll += anchor.map_or(0.0, |anchor| anchor.cost_of(index, start[EXPECTED], crew));
-        let expected_end = self.ends[slot as usize].0[EXPECTED];
-        for &(resource, units) in &course.demands[index] {
+        penalty += flat.spread_weight * f64::from(spread) / (L / 2) as f64;
+        penalty +=
+            flat.goal.anchor.as_ref().map_or(0.0, |own| own.cost_of(index, start[EXPECTED], crew));
+        let (expected_end, penalty) = (self.ends[slot as usize].0[EXPECTED], penalty as f32);
+        for &(resource, units) in &flat.demands[index] {
             self.queues[resource].give(Holding { expected_end, slot, units });
         }
         self.slots[index] = slot;
@@ -264,134 +220,137 @@ impl<'a, const L: usize> Pass<'a, L> {
             nominal_start: start[NOMINAL],
             expected_start: start[EXPECTED],
             expected_end,
-            toll: toll as f32,
+            penalty,
         };
-        toll as f32
+        penalty.into()
     }
 
     /// Turns the earliest starts in `times.0` into starts and ends.
     #[inline(always)]
-    fn place_unusual(
-        &mut self,
+    fn start_unusual(
+        &self,
         index: usize,
-        crew: &[usize],
-        length: &[Time; L],
-        times: &mut ([Time; L], [Time; L]),
+        trial: Trial<L>,
+        (start, end): &mut ([Time; L], [Time; L]),
     ) {
-        let station = self.course.station;
-        let (operation, (start, end)) = (&station.operations[index], times);
-        if let Some(actual) = operation.news.actual {
-            (*start, *end) = ([actual.0; L], [actual.1; L]);
-            return;
+        let (station, length) = (self.flat.station, &trial.lengths[index].0);
+        self.follow_links(index, false, trial, start);
+        let (assignment, mut held) = (self.assignment(index, trial), None);
+        // A list that is its own sequence has the predecessors first, so their bounds are known.
+        if trial.sequence.is_none() && station.operations[index].is_held() {
+            let bounds = held.insert([Time::MIN; L]);
+            self.follow_links(index, true, trial, bounds);
+            raise(
+                start,
+                &[assignment.ready(Earliest { start: start[NOMINAL], end: bounds[NOMINAL] }); L],
+                0,
+            );
         }
-        station.calendars_of(crew, &mut self.calendars);
-        let hours = Hours::new(&station.calendars, &self.calendars);
-        let mut held = None;
-        for link in operation.links.iter().filter(|link| !link.is_plain(&station.calendars[0])) {
-            let bound = self.bound(*link);
-            if link.holds_end() && !operation.is_milestone() {
-                raise(held.get_or_insert([Time::MIN; L]), &bound, 0);
-                raise(
-                    start,
-                    &[hours.start_to_last_until(bound[NOMINAL], operation.duration); L],
-                    0,
-                );
-            } else {
-                raise(start, &bound, 0);
-            }
-        }
-        for &(resource, units) in &operation.demands {
-            let (queue, resource) = (&self.queues[resource], &station.resources[resource]);
-            let ahead = &resource.outages
-                [resource.outages.partition_point(|outage| outage.to <= start[NOMINAL])..];
-            for outage in ahead.iter().filter(|outage| outage.units + units <= resource.capacity) {
-                if outage.from >= hours.finish(start[EXPECTED], length[EXPECTED]) {
-                    break;
-                }
-                let mut wanted = outage.units;
-                for holding in &queue.holdings[queue.head..] {
-                    let released = &self.ends[holding.slot as usize].0;
-                    raise(
-                        start,
-                        &released
-                            .map(|time| if time > outage.from { time.min(outage.to) } else { 0 }),
-                        0,
-                    );
-                    wanted -= holding.units;
-                    if wanted <= 0 {
-                        break;
+        let demands = &self.flat.demands[index];
+        let find = |from: Time, to: Time, found: &mut dyn FnMut(Time, Time, &[Time; L])| {
+            for &(at, units) in demands {
+                let resource = &station.resources[at];
+                for outage in resource.outages_after(from).iter().take_while(|own| own.from < to) {
+                    let mut released = [Time::MIN; L];
+                    for holder in
+                        self.queues[at].releasers(resource.capacity - outage.units - units)
+                    {
+                        raise(&mut released, &self.ends[holder].0, 0);
                     }
+                    found(outage.from, outage.to, &released);
                 }
             }
+        };
+        let has_outages = demands.iter().any(|own| !station.resources[own.0].outages.is_empty());
+        *end = walk_gaps(&assignment, has_outages.then_some(&find as Shortages<L>), length, start);
+        held.iter().for_each(|bounds| raise(end, bounds, 0));
+    }
+
+    #[inline(always)]
+    fn assignment<'t>(&'t self, index: usize, trial: Trial<'t, L>) -> Assignment<'t> {
+        let assignment = self.flat.station.assign(index, &trial.candidate.crews[index]);
+        assignment.lasting(trial.lengths[index].0[NOMINAL])
+    }
+
+    /// Holds an operation's end, and with it its workers and units, until its links allow.
+    #[inline(always)]
+    fn hold_end(&mut self, index: usize, trial: Trial<L>) {
+        let (operation, event) =
+            (&self.flat.station.operations[index], self.flat.traits.len() + index);
+        let (old, slot) = (self.slots[index], self.slots[event]);
+        let mut end = self.ends[old as usize].0;
+        self.follow_links(index, true, trial, &mut end);
+        self.ends[slot as usize].0 = end;
+        if !operation.is_running() {
+            trial.candidate.crews[index]
+                .iter()
+                .for_each(|&worker| self.last_of_worker[worker] = slot);
+            for &(resource, units) in &operation.demands {
+                self.queues[resource]
+                    .extend(old, Holding { expected_end: end[EXPECTED], slot, units });
+            }
         }
-        (0..L).for_each(|lane| end[lane] = start[lane] + length[lane]);
-        if !operation.is_milestone() {
-            let blocked_after = |time: Time| {
-                let absences = crew.iter().filter_map(|&worker| {
-                    let absences = &station.workers[worker].absences;
-                    absences.get(absences.partition_point(|span| span.1 <= time)).copied()
-                });
-                let outages = operation.demands.iter().filter_map(|&(resource, units)| {
-                    let resource = &station.resources[resource];
-                    let mut ahead = resource.outages
-                        [resource.outages.partition_point(|outage| outage.to <= time)..]
-                        .iter();
-                    ahead
-                        .find(|outage| outage.units + units > resource.capacity)
-                        .map(|outage| (outage.from, outage.to))
-                });
-                absences.chain(outages).min()
-            };
-            walk_gaps(hours, operation.uninterrupted, blocked_after, length, (start, end));
-        }
-        if let Some(held) = held {
-            raise(end, &held, 0);
+    }
+
+    /// Raises an operation's starts, or its ends, by the links into them that are not plain.
+    #[inline(always)]
+    fn follow_links(&self, index: usize, on_end: bool, trial: Trial<L>, times: &mut [Time; L]) {
+        for (place, &link) in self.flat.station.operations[index].links.iter().enumerate() {
+            let is_left_out = trial.sequence.is_some_and(|own| own.left_out[index][place]);
+            if link.holds_end() == on_end && !link.is_plain() && !is_left_out {
+                raise(times, &self.bound(link, trial), 0);
+            }
         }
     }
 
     #[inline(always)]
-    fn bound(&self, link: Link) -> [Time; L] {
-        let (station, slot) = (self.course.station, self.slots[link.other] as usize);
-        let mut from = if link.follows_end() { self.ends[slot].0 } else { self.starts[slot].0 };
-        if link.follows_end() && link.lag < 0 {
-            let planned = from[NOMINAL] - self.starts[slot].0[NOMINAL];
-            from = self.starts[slot].0.map(|start| start + planned);
+    fn bound(&self, link: Link, trial: Trial<L>) -> [Time; L] {
+        let (station, other) = (self.flat.station, link.other);
+        let mut origin = self.starts[self.slots[other] as usize].0;
+        if link.awaits_end() {
+            let event = trial.sequence.map_or(other, |own| own.end_event[other] as usize);
+            origin = self.ends[self.slots[event] as usize].0;
+        } else if link.follows_end() {
+            let assignment = self.assignment(other, trial);
+            origin = walk_gaps(&assignment, None, &[assignment.length; L], &mut origin);
+        } else if let Some(begun) = &station.operations[other].news.begun {
+            origin = [begun.start; L];
         }
-        if link.elapsed || link.lag == 0 || station.calendars[0].is_always_open() {
-            from.map(|time| time + link.lag)
-        } else if link.lag < 0 {
-            from.map(|time| link.after(time, &station.calendars[0]))
-        } else {
-            let mut end = from.map(|time| time + link.lag);
-            walk_gaps(
-                Hours::new(&station.calendars, &[]),
-                false,
-                |_| None,
-                &[link.lag; L],
-                (&mut from, &mut end),
-            );
-            end
+        match link.calendar {
+            None => origin.map(|time| time + link.lag),
+            Some(_) if link.lag < 0 => {
+                origin.map(|time| link.bound((time, time), &station.calendars))
+            }
+            Some(calendar) => {
+                let lag = Assignment::unbroken(link.lag)
+                    .on_calendars(&station.calendars, &[calendar.into()]);
+                walk_gaps(&lag, None, &[link.lag; L], &mut origin)
+            }
         }
     }
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
 fn run<const L: usize>(
-    pass: &mut Pass<L>,
-    candidate: &Candidate,
-    lengths: &[Lanes<L>],
+    shift: &mut LaneShift<L>,
+    trial: Trial<L>,
+    planned: &[Time],
     first: usize,
 ) -> f64 {
-    pass.run_inline(candidate, lengths, first)
+    shift.run_inline(trial, planned, first)
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
+fn start_unusual<const L: usize>(
+    shift: &LaneShift<L>,
+    index: usize,
+    trial: Trial<L>,
+    times: &mut ([Time; L], [Time; L]),
+) {
+    shift.start_unusual(index, trial, times);
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn place_unusual<const L: usize>(
-    pass: &mut Pass<L>,
-    index: usize,
-    crew: &[usize],
-    length: &[Time; L],
-    times: &mut ([Time; L], [Time; L]),
-) {
-    pass.place_unusual(index, crew, length, times);
+fn hold_end<const L: usize>(shift: &mut LaneShift<L>, index: usize, trial: Trial<L>) {
+    shift.hold_end(index, trial);
 }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use multiversion::multiversion;
 
-use super::lanes::{EXPECTED, Lanes, NOMINAL, mean};
-use super::surrogate::{MOST_TABLES, Surrogate, Table};
+use super::Candidate;
+use super::surrogate::{DrawTable, MOST_TABLES, Surrogate};
+use super::vector::{EXPECTED, Lanes, NOMINAL, mean};
 use crate::random::Random;
 use crate::schedule::Jagged;
 use crate::station::{Station, Time};
@@ -18,7 +19,7 @@ pub(super) struct Lengths<'a, const L: usize> {
     delivered: Jagged<[f32; L]>,
     offsets: Vec<usize>,
     /// For each operation, the tables met so far with their keys, and the one in use.
-    tables: Vec<Vec<(u64, Arc<Table>)>>,
+    tables: Vec<Vec<(u64, Arc<DrawTable>)>>,
     current: Vec<usize>,
     /// What to put back if a trial is refused: lengths, tables, and delivered values.
     old_lanes: Vec<(usize, Lanes<L>)>,
@@ -36,9 +37,9 @@ impl<'a, const L: usize> Lengths<'a, L> {
             station,
             surrogate,
             lanes: station
-                .operations
-                .iter()
-                .map(|operation| Lanes([operation.duration; L]))
+                .standard_lengths()
+                .into_iter()
+                .map(|length| Lanes([length; L]))
                 .collect(),
             delivered: Jagged::new((0..count).map(|index| vec![[0.0; L]; columns(index)])),
             offsets: vec![0; count],
@@ -51,14 +52,15 @@ impl<'a, const L: usize> Lengths<'a, L> {
     }
 
     /// Moves to other scenarios and works out every operation afresh.
-    pub fn redraw(&mut self, crews: &Jagged<usize>, random: &mut Random) {
+    pub fn redraw(&mut self, candidate: &Candidate, random: &mut Random) {
         for &index in
             self.station.order.iter().filter(|&&index| self.surrogate.operations[index].is_some())
         {
             self.offsets[index] = random.below(self.surrogate.pool);
             self.tables[index].truncate(MOST_TABLES);
-            self.current[index] = self.find_table(index, &crews[index]);
+            self.current[index] = self.find_table(index, &candidate.crews[index]);
             work_out(self, index, true);
+            self.plan(index, candidate);
         }
         self.keep();
     }
@@ -74,20 +76,33 @@ impl<'a, const L: usize> Lengths<'a, L> {
         })
     }
 
-    /// Follows a change of an operation's crew.
-    pub fn recrew(&mut self, index: usize, crew: &[usize]) {
+    /// Follows a change of an operation's crew or allowance.
+    pub fn update(&mut self, index: usize, candidate: &Candidate) {
         if self.surrogate.operations[index].is_none() {
             return;
         }
-        let table = self.find_table(index, crew);
-        if table == self.current[index] {
-            return;
+        let table = self.find_table(index, &candidate.crews[index]);
+        if table != self.current[index] {
+            self.old_tables.push((index, std::mem::replace(&mut self.current[index], table)));
+            self.old_delivered.extend_from_slice(&self.delivered[index]);
+            work_out(self, index, true);
+            for &next in &self.surrogate.downstream[index] {
+                work_out(self, next, false);
+            }
         }
-        self.old_tables.push((index, std::mem::replace(&mut self.current[index], table)));
-        self.old_delivered.extend_from_slice(&self.delivered[index]);
-        work_out(self, index, true);
-        for &next in &self.surrogate.downstream[index] {
-            work_out(self, next, false);
+        self.plan(index, candidate);
+    }
+
+    /// Sets the length in the nominal lane.
+    #[inline]
+    fn plan(&mut self, index: usize, candidate: &Candidate) {
+        let (station, table) = (self.station, &self.tables[index][self.current[index]].1);
+        let rework = table.allowances[usize::from(candidate.allowances[index])];
+        let length =
+            station.plannable(index, &candidate.crews[index], station.length(index, rework));
+        if length != self.lanes[index].0[NOMINAL] {
+            self.old_lanes.push((index, self.lanes[index]));
+            self.lanes[index].0[NOMINAL] = length;
         }
     }
 
@@ -141,19 +156,24 @@ impl<'a, const L: usize> Lengths<'a, L> {
                 });
             }
         }
+        if !modelled.is_uncertain {
+            return;
+        }
         self.old_lanes.push((index, self.lanes[index]));
+        let (standard, done) = (self.station.length(index, 0), operation.rework_done());
         let (fixed, rate, most) =
             (inspection.fixed as f32 + 0.5, inspection.per_excess as f32, inspection.max as f32);
         let lanes = &mut self.lanes[index].0;
+        let planned = lanes[NOMINAL];
         for lane in 0..L {
             let rework = if excess[lane] > 0.0 { fixed + rate * excess[lane] } else { 0.0 };
             let rework = if rework < most { greater(rework, 0.0) } else { most };
             // SAFETY: the line above leaves a number from 0 to `most`, which fits a `Time`. A
             // checked conversion would not be vectorised.
-            lanes[lane] = operation.duration + unsafe { rework.to_int_unchecked::<Time>() };
+            lanes[lane] = standard + (unsafe { rework.to_int_unchecked::<Time>() } - done).max(0);
         }
         lanes[EXPECTED] = mean(lanes).round() as Time;
-        lanes[NOMINAL] = operation.duration;
+        lanes[NOMINAL] = planned;
     }
 }
 

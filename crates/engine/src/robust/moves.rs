@@ -1,10 +1,21 @@
 //! Small random changes to a candidate, each of which can be taken back.
 
 use super::Candidate;
+use super::flat::FlatStation;
+use super::surrogate::ALLOWANCES;
 use crate::random::Random;
+use crate::schedule::Network;
 use crate::schedule::lists::{find_places, shift};
-use crate::schedule::{Named, Network};
 use crate::station::Station;
+
+/// The shares of the moves that pass a rival, give a seat away, and trade two seats. The rest trade
+/// runs of seats.
+const PASS_RIVAL: f64 = 0.25;
+const RESEAT: f64 = 0.3;
+const EXCHANGE: f64 = 0.35;
+/// Before those, the chance of freeing or holding an old start, and of planning other rework.
+const LOOSEN: f64 = 0.15;
+const REALLOW: f64 = 0.15;
 
 /// One step of a move, as what restores it.
 #[derive(Clone, Copy)]
@@ -12,12 +23,16 @@ enum Step {
     Shift { from: usize, to: usize },
     Seat { operation: usize, seat: usize, worker: usize },
     Stay { operation: usize },
+    Allowance { operation: usize, allowance: u8 },
 }
 
 pub(super) struct Mover<'a> {
     station: &'a Station,
     network: Network<'a>,
     has_choice: Vec<bool>,
+    has_allowance: Vec<bool>,
+    /// How many places at the head of the list are finished or running.
+    fixed: usize,
     pub candidate: Candidate,
     places: Vec<u32>,
     steps: Vec<Step>,
@@ -28,13 +43,20 @@ pub(super) struct Mover<'a> {
 }
 
 impl<'a> Mover<'a> {
-    pub fn new(named: &'a Named<'a>, candidate: Candidate, reach: usize) -> Self {
+    pub fn new(flat: &'a FlatStation<'a>, candidate: Candidate, reach: usize) -> Self {
         let count = candidate.list.len();
-        let has_choice = (0..count).map(|index| named.station.has_choice_of_crew(index)).collect();
+        let has_choice = (0..count).map(|index| flat.station.has_choice_of_crew(index)).collect();
         let mut mover = Self {
-            station: named.station,
-            network: named.network(),
+            station: flat.station,
+            network: flat.precedence.forward(),
             has_choice,
+            has_allowance: flat
+                .station
+                .operations
+                .iter()
+                .map(|own| flat.needs_sequencing && own.is_held() && own.awaits_inspection())
+                .collect(),
+            fixed: flat.station.operations.iter().filter(|own| own.is_fixed()).count(),
             candidate,
             places: vec![0; count],
             steps: Vec::new(),
@@ -49,10 +71,11 @@ impl<'a> Mover<'a> {
         find_places(&self.candidate.list, &mut self.places);
     }
 
-    /// The operations whose crews the move in hand changes.
-    pub fn recrewed(&self) -> impl Iterator<Item = usize> + '_ {
-        self.steps.iter().filter_map(|step| {
-            if let Step::Seat { operation, .. } = step { Some(*operation) } else { None }
+    /// The operations whose lengths the move in hand may change.
+    pub fn resized(&self) -> impl Iterator<Item = usize> + '_ {
+        self.steps.iter().filter_map(|step| match *step {
+            Step::Seat { operation, .. } | Step::Allowance { operation, .. } => Some(operation),
+            Step::Shift { .. } | Step::Stay { .. } => None,
         })
     }
 
@@ -60,23 +83,26 @@ impl<'a> Mover<'a> {
     pub fn propose(&mut self, random: &mut Random) -> bool {
         self.steps.clear();
         self.first = usize::MAX;
-        let operation = random.below(self.places.len());
-        if self.station.operations[operation].has_begun() {
+        if self.fixed == self.places.len() {
             return false;
         }
+        let operation =
+            self.candidate.list[random.within(self.fixed, self.places.len() - 1)] as usize;
         let kind = random.unit();
-        let made = if !self.candidate.stays.is_empty() && random.chance(0.15) {
+        let made = if !self.candidate.stays.is_empty() && random.chance(LOOSEN) {
             self.loosen(operation, random)
-        } else if kind < 0.25 || !self.has_choice[operation] {
+        } else if self.has_allowance[operation] && random.chance(REALLOW) {
+            self.reallow(operation, random)
+        } else if kind < PASS_RIVAL || !self.has_choice[operation] {
             self.pass_rival(operation, random)
         } else {
             let seat = random.below(self.candidate.crews[operation].len());
             let team = random
                 .pick(&self.station.crewings[self.station.operations[operation].crewing].teams);
             let worker = *random.pick(&team.workers);
-            if kind < 0.55 {
+            if kind < PASS_RIVAL + RESEAT {
                 self.reseat(operation, seat, worker, random)
-            } else if kind < 0.9 {
+            } else if kind < PASS_RIVAL + RESEAT + EXCHANGE {
                 self.exchange(operation, seat, worker, random)
             } else {
                 self.exchange_runs(operation, seat, worker, random)
@@ -98,11 +124,14 @@ impl<'a> Mover<'a> {
                     self.candidate.crews[operation][seat] = worker
                 }
                 Step::Stay { operation } => self.candidate.stays[operation] ^= true,
+                Step::Allowance { operation, allowance } => {
+                    self.candidate.allowances[operation] = allowance
+                }
             }
         }
     }
 
-    fn place(&self, operation: usize) -> usize {
+    pub fn place(&self, operation: usize) -> usize {
         self.places[operation] as usize
     }
 
@@ -110,7 +139,7 @@ impl<'a> Mover<'a> {
     fn shift_towards(&mut self, operation: usize, to: usize) -> usize {
         let from = self.place(operation);
         let (first, last) = self.network.range(&self.candidate.list, &self.places, from);
-        let to = to.clamp(first, last);
+        let to = to.clamp(first.max(self.fixed), last);
         shift(&mut self.candidate.list, &mut self.places, from, to);
         self.steps.push(Step::Shift { from, to });
         self.first = self.first.min(from).min(to);
@@ -137,6 +166,14 @@ impl<'a> Mover<'a> {
             }
         }
         true
+    }
+
+    fn reallow(&mut self, operation: usize, random: &mut Random) -> bool {
+        let new = random.below(ALLOWANCES.len()) as u8;
+        let allowance = std::mem::replace(&mut self.candidate.allowances[operation], new);
+        self.steps.push(Step::Allowance { operation, allowance });
+        self.first = self.first.min(self.place(operation));
+        allowance != new
     }
 
     fn seat(&mut self, operation: usize, seat: usize, worker: usize) {
@@ -168,14 +205,11 @@ impl<'a> Mover<'a> {
         nth: usize,
         holds: impl Fn(usize) -> bool,
     ) -> Option<usize> {
-        let is_match = |at: &usize| {
-            let other = self.candidate.list[*at] as usize;
-            holds(other) && !self.station.operations[other].has_begun()
-        };
+        let is_match = |at: &usize| holds(self.candidate.list[*at] as usize);
         if later {
             (place + 1..self.places.len()).filter(is_match).nth(nth)
         } else {
-            (0..place).rev().filter(is_match).nth(nth)
+            (self.fixed..place).rev().filter(is_match).nth(nth)
         }
     }
 
@@ -264,7 +298,7 @@ impl<'a> Mover<'a> {
         };
         let (other, leaving) = (self.candidate.list[other_place] as usize, crews[operation][seat]);
         let other_seat = crews[other].iter().position(|&member| member == worker).unwrap_or(0);
-        if !self.try_seat(operation, seat, worker) {
+        if !self.has_choice[other] || !self.try_seat(operation, seat, worker) {
             return false;
         }
         // Where the leaver cannot take the other seat, a third worker may.

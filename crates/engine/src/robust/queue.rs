@@ -13,13 +13,46 @@ pub(super) struct Holding {
 /// The units of a resource in the order in which they are expected back.
 #[derive(Clone, Default)]
 pub(super) struct Queue {
-    pub holdings: Vec<Holding>,
-    pub head: usize,
+    holdings: Vec<Holding>,
+    head: usize,
     /// The slot of the last operation to start on it.
     pub last: u32,
 }
 
 impl Queue {
+    /// Begins again with all `units` free. `nobody` is a slot that holds nothing up.
+    #[inline(always)]
+    pub fn reset(&mut self, units: i32, nobody: u32) {
+        self.holdings.clear();
+        self.holdings.push(Holding { expected_end: Time::MIN, slot: nobody, units });
+        (self.head, self.last) = (0, nobody);
+    }
+
+    /// Adds units that are free at once.
+    pub fn add_free(&mut self, units: i32, nobody: u32) {
+        self.holdings.insert(self.head, Holding { expected_end: Time::MIN, slot: nobody, units });
+    }
+
+    /// Puts `holding` in place of the one in slot `old`, and takes back any part that was handed on.
+    pub fn extend(&mut self, old: u32, holding: Holding) {
+        let place = self.holdings[self.head..].iter().position(|own| own.slot == old);
+        let kept = place.map_or(0, |place| self.holdings.remove(self.head + place).units);
+        let last = self.last;
+        self.give(holding);
+        self.take(holding.units - kept, |_| {});
+        self.last = last;
+    }
+
+    /// The slots that must end before no more than `allowed` units are held.
+    pub fn releasers(&self, allowed: i32) -> impl Iterator<Item = usize> {
+        let mut held = 0;
+        let beyond = self.holdings[self.head..].iter().rev().filter(move |holding| {
+            held += holding.units;
+            held > allowed
+        });
+        beyond.map(|holding| holding.slot as usize)
+    }
+
     /// Takes the first `units`, and tells `from` whose they were.
     #[inline(always)]
     pub fn take(&mut self, mut units: i32, mut from: impl FnMut(usize)) {

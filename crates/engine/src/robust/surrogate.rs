@@ -12,16 +12,18 @@ use rayon::prelude::*;
 
 use crate::random::{Random, mix};
 use crate::schedule::Jagged;
-use crate::simulate::{Batch, Luck, Scenarios, known_upstream};
-use crate::station::{Characteristic, Inspection, Station};
+use crate::simulate::{Batch, Draws, Scenarios, excesses};
+use crate::station::{Characteristic, Inspection, Station, Time};
 
 /// The widest window that a table serves.
-const MOST_LANES: usize = 256;
+pub(super) const MOST_LANES: usize = 256;
 /// The draws per table, times the station's characteristics, stay near this.
 const POOL_VALUES: usize = 1 << 20;
 /// More tables than this for one operation are worked out each time instead of kept.
 pub(super) const MOST_TABLES: usize = 48;
 const SWEEPS: usize = 6;
+/// The quantiles of its rework that a candidate may plan for an operation, after none at all.
+pub(super) const ALLOWANCES: [f64; 3] = [0.0, 0.5, 0.75];
 
 pub(super) struct Surrogate<'a> {
     scenarios: Scenarios<'a>,
@@ -37,15 +39,19 @@ pub(super) struct Modelled {
     pub limits: Vec<(f32, f32)>,
     /// The upstream values that vary, as (input, operation, characteristic).
     pub sources: Vec<(usize, usize, usize)>,
-    luck: Luck,
-    tables: Mutex<HashMap<u64, Arc<Table>>>,
+    /// Whether its length depends on what is drawn.
+    pub is_uncertain: bool,
+    draws: Draws,
+    tables: Mutex<HashMap<u64, Arc<DrawTable>>>,
 }
 
-pub(super) struct Table {
+pub(super) struct DrawTable {
     /// For each characteristic, the pool and then its first draws again, for a window to run on into.
     pub base: Vec<f32>,
     /// For each characteristic and source, the weights of the upstream value and of its square.
     pub terms: Vec<[f32; 2]>,
+    /// The rework that each allowance plans.
+    pub allowances: [Time; ALLOWANCES.len()],
 }
 
 fn in_scales(limits: &Characteristic, value: f64) -> f64 {
@@ -60,7 +66,7 @@ impl<'a> Surrogate<'a> {
     /// `crews` gives random crews, so that upstream values span what any plan could deliver.
     pub fn new(
         scenarios: Scenarios<'a>,
-        crews: impl Fn(usize) -> Vec<Vec<usize>> + Sync,
+        crews: impl Fn(usize) -> Jagged<usize> + Sync,
         most_draws: usize,
     ) -> Self {
         let Scenarios { station, forecast, .. } = scenarios;
@@ -81,24 +87,26 @@ impl<'a> Surrogate<'a> {
             .map(|number| scenarios.draw(&crews(number), number))
             .collect();
         let modelled = |index: usize| {
-            let lucks: Vec<Luck> = batches
+            let drawn: Vec<Draws> = batches
                 .iter()
                 .enumerate()
-                .map(|(number, batch)| scenarios.luck(batch, index, number))
+                .map(|(number, batch)| scenarios.draws(batch, index, number))
                 .collect();
-            let width = lucks[0].inputs.len() / batches[0].rows;
+            let width = drawn[0].inputs.len() / batches[0].rows;
             let inputs = (0..width).flat_map(|column| {
-                lucks.iter().flat_map(move |luck| &luck.inputs[column * luck.draws.len()..][..rows])
+                drawn
+                    .iter()
+                    .flat_map(move |own| &own.inputs[column * own.residuals.len()..][..rows])
             });
             // One draw from each equal slice of the range makes a small pool go further.
             let random = &mut Random::new(&[scenarios.seed, index as u64, 0x57A7]);
-            let mut draws: Vec<u64> = (0..pool as u64)
+            let mut residuals: Vec<u64> = (0..pool as u64)
                 .map(|slice| slice << (64 - pool.ilog2()) | random.bits() >> pool.ilog2())
                 .collect();
-            random.shuffle(&mut draws);
+            random.shuffle(&mut residuals);
             let upstream = forecast.upstream_inputs(index).iter().enumerate();
-            let varying = upstream
-                .filter(|(input, _)| known_upstream(station, forecast, index, *input).is_none());
+            let varying =
+                upstream.filter(|(input, _)| forecast.known_upstream(index, *input).is_none());
             let limits = |one: &Characteristic| {
                 (in_scales(one, one.lower) as f32, in_scales(one, one.upper) as f32)
             };
@@ -107,7 +115,8 @@ impl<'a> Surrogate<'a> {
                 sources: varying
                     .map(|(input, &(source, characteristic))| (input, source, characteristic))
                     .collect(),
-                luck: Luck { inputs: inputs.copied().collect(), draws },
+                is_uncertain: scenarios.is_uncertain(index),
+                draws: Draws { inputs: inputs.copied().collect(), residuals },
                 tables: Mutex::default(),
             }
         };
@@ -126,7 +135,7 @@ impl<'a> Surrogate<'a> {
         Self { scenarios, pool, operations, downstream: Jagged::new(downstream) }
     }
 
-    /// The length of one characteristic's part of [`Table::base`].
+    /// The length of one characteristic's part of [`DrawTable::base`].
     pub fn stride(&self) -> usize {
         self.pool + if self.pool < MOST_LANES { 64 } else { MOST_LANES }
     }
@@ -142,7 +151,7 @@ impl<'a> Surrogate<'a> {
         each.fold(0, u64::wrapping_add)
     }
 
-    pub fn table(&self, index: usize, modelled: &Modelled, crew: &[usize]) -> Arc<Table> {
+    pub fn table(&self, index: usize, modelled: &Modelled, crew: &[usize]) -> Arc<DrawTable> {
         let key = self.key(index, crew);
         let mut tables = modelled.tables.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(table) = tables.get(&key) {
@@ -157,7 +166,7 @@ impl<'a> Surrogate<'a> {
 
     /// Runs the model twice on the same parts with the upstream values swapped round, and explains
     /// the difference by least squares.
-    fn fit(&self, index: usize, modelled: &Modelled, crew: &[usize]) -> Table {
+    fn fit(&self, index: usize, modelled: &Modelled, crew: &[usize]) -> DrawTable {
         let (Scenarios { station, forecast, .. }, pool) = (self.scenarios, self.pool);
         let own = inspection(station, index);
         let levels = canonical_levels(station, index, crew);
@@ -166,24 +175,33 @@ impl<'a> Surrogate<'a> {
             forecast.predict(index, &levels, pool, inputs, &mut values);
             values
         };
-        let mut values = predict(&modelled.luck.inputs);
-        let mut swapped = modelled.luck.inputs.clone();
+        let mut values = predict(&modelled.draws.inputs);
+        let mut swapped = modelled.draws.inputs.clone();
         swapped[own.parts.len() * pool..]
             .chunks_mut(pool)
             .for_each(|column| column.rotate_left(pool / 2));
         let others = if modelled.sources.is_empty() { values.clone() } else { predict(&swapped) };
         let differences: Vec<f64> =
             values.iter().zip(others).map(|(value, other)| value - other).collect();
-        forecast.add_scatter(index, &levels, &modelled.luck.draws, &mut values);
+        forecast.add_scatter(index, &levels, &modelled.draws.residuals, &mut values);
         let upstream = modelled.sources.iter().map(|&(input, source, characteristic)| {
             let limits = &inspection(station, source).characteristics[characteristic];
-            modelled.luck.inputs[(own.parts.len() + input) * pool..][..pool]
+            modelled.draws.inputs[(own.parts.len() + input) * pool..][..pool]
                 .iter()
                 .map(|value| in_scales(limits, *value))
                 .collect()
         });
         let upstream: Vec<Vec<f64>> = upstream.collect();
-        let mut table = Table { base: Vec::new(), terms: Vec::new() };
+        let mut table =
+            DrawTable { base: Vec::new(), terms: Vec::new(), allowances: [0; ALLOWANCES.len()] };
+        if modelled.is_uncertain && station.operations[index].is_held() {
+            let mut reworks: Vec<Time> =
+                excesses(own, &values).map(|excess| own.rework(excess)).collect();
+            reworks.sort_unstable();
+            for (allowance, share) in table.allowances.iter_mut().zip(ALLOWANCES).skip(1) {
+                *allowance = reworks[(share * pool as f64) as usize];
+            }
+        }
         for ((limits, values), differences) in
             own.characteristics.iter().zip(values.chunks(pool)).zip(differences.chunks(pool))
         {

@@ -1,50 +1,135 @@
 //! The vector lanes against the exact right shift.
 
 use proptest::prelude::*;
+use serde_json::Value;
 
-use super::lanes::{Course, EXPECTED, Lanes, NOMINAL, Pass};
+use super::flat::FlatStation;
+use super::lanes::LaneShift;
+use super::vector::{EXPECTED, Lanes, NOMINAL};
 use super::{Candidate, Goal};
+use crate::news::with_shop_floor;
 use crate::random::Random;
-use crate::schedule::{Jagged, Named};
-use crate::simulate::{Execution, RightShift};
-use crate::station::Time;
-use crate::tests::generated::{Features, PLAIN, document};
-use crate::tests::{cases, station};
+use crate::schedule::{Jagged, Precedence};
+use crate::simulate::{Execution, ForwardPass, RightShift, Sequence};
+use crate::station::{Station, Time};
+use crate::tests::generated::{Features, document, news};
+use crate::tests::{cases, plan, station};
 
 const L: usize = 16;
 
-/// The mean makespan by the lanes, and by right shift of the plan that their first lane holds.
-fn both(seed: u64, features: Features) -> (f64, f64) {
-    let (station, random) = (station(document(seed, features)), &mut Random::new(&[seed]));
-    let (named, count) = (Named::new(&station), station.operations.len());
-    let crews: Vec<_> = (0..count).map(|index| station.random_crew(index, random)).collect();
-    let list = named.network().list_by(count, |_| random.bits());
-    let plan = named.place(&list, crews.clone(), vec![0; count], &vec![0; count]);
-    let list = named.list_by_start(&plan.start);
-    let rework: Vec<[Time; L]> = (0..count)
-        .map(|_| {
-            let drawn = (random.below(2) * random.below(9)) as Time;
-            std::array::from_fn(|lane| if lane == NOMINAL { 0 } else { drawn })
+/// The station as some news leaves it, or as it is if that news is refused.
+fn with_news(station: Station, random: &mut Random) -> Station {
+    let first = plan(&station, None, serde_json::json!({"iterations": 1}));
+    let request = crate::document::from_json(news(&first, random)).unwrap();
+    let replanned = crate::replan(&station, None, &first, &request, &crate::Unobserved).ok();
+    let shop_floor = replanned.and_then(|plan| plan.shop_floor);
+    shop_floor.map(|own| with_shop_floor(&station, &own).unwrap().0).unwrap_or(station)
+}
+
+/// For each lane of a random candidate, every end by the lanes
+/// and by the exact right shift of its plan. Empty if the candidate has no plan.
+fn ends_by_lane(station: &Station, random: &mut Random) -> Vec<(Vec<Time>, Vec<Time>)> {
+    let (operations, count) = (&station.operations, station.operations.len());
+    let goal = Goal { objective: Default::default(), stability: 1.0, anchor: None };
+    let may_overtake = random.chance(0.7) || operations.iter().any(|own| own.has_begun());
+    let flat = FlatStation::new(station, &goal, may_overtake);
+    let crews = Jagged::new((0..count).map(|index| station.random_crew(index, random)));
+    let mut draw = |index: usize| {
+        let rework = |random: &mut Random| (random.below(2) * random.below(9)) as Time;
+        let mut lanes: [Time; L] = std::array::from_fn(|_| station.length(index, rework(random)));
+        // Rework is only planned in the search where a link holds the end.
+        let planned =
+            station.length(index, if may_overtake && operations[index].is_held() { 2 } else { 0 });
+        lanes[NOMINAL] = station.plannable(index, &crews[index], lanes[NOMINAL].min(planned));
+        Lanes(if operations[index].is_fixed() && !operations[index].is_running() {
+            [0; L]
+        } else {
+            lanes
         })
-        .collect();
-    let lengths = station.operations.iter().zip(&rework);
-    let lengths: Vec<_> =
-        lengths.map(|(own, rework)| Lanes(rework.map(|time| time + own.duration))).collect();
-    let goal = Goal { objective: Default::default(), stability: 0.0, anchor: None };
-    let course = Course::new(&station, &goal);
-    let mut pass = Pass::new(&course);
-    pass.run(&Candidate { list, crews: Jagged::new(crews), stays: Vec::new() }, &lengths, 0);
-    let (mut run, rework) = (Execution::default(), rework.iter().map(|lanes| lanes[EXPECTED]));
-    RightShift::new(&station, &plan).run(&plan.start, &Vec::from_iter(rework), &mut run, &mut ());
-    (pass.mean_makespan, run.makespan.into())
+    };
+    let lengths: Vec<Lanes<L>> = (0..count).map(&mut draw).collect();
+    let lane = |lane: usize| -> Vec<Time> { lengths.iter().map(|own| own.0[lane]).collect() };
+    let keeps_every_link = !may_overtake || random.chance(0.5);
+    let precedence = Precedence::of(
+        station,
+        if keeps_every_link { |_| true } else { |link| !link.lets_overtake() },
+    );
+    let mut list = precedence.forward().list_by(count, |_| random.bits());
+    list.sort_by_key(|&index| !operations[index as usize].is_fixed());
+    let floors = vec![Time::MIN; count];
+    let place =
+        |list: &[u32]| ForwardPass::new(station).schedule(list, &crews, &lane(NOMINAL), &floors);
+    let Some(mut plan) = place(&list) else { return Vec::new() };
+    // Right shift has its own order for starts that are tied, which a plain list must follow.
+    while !station.has_overtaking() && !flat.needs_sequencing {
+        list = RightShift::new(station, &plan).list().to_vec();
+        list.sort_by_key(|&index| !operations[index as usize].is_fixed());
+        if std::mem::replace(&mut plan, place(&list).unwrap()) == plan {
+            break;
+        }
+    }
+    let exact = RightShift::new(station, &plan);
+    let end_event = if flat.needs_sequencing {
+        Sequence::new(station).end_event
+    } else {
+        (0..count as u32).collect()
+    };
+    let mut shift = LaneShift::new(&flat);
+    shift.run(&Candidate::new(list, crews.clone(), Vec::new()), &lengths, 0);
+    let both = |at: usize| {
+        let mut run = Execution::default();
+        exact.run(&plan.start, &lane(at), &mut run, &mut ());
+        (end_event.iter().map(|&event| shift.ends(event)[at]).collect(), run.end)
+    };
+    (0..L).map(both).collect()
+}
+
+fn features(seed: u64) -> Features {
+    let bit = |at: u32| seed >> at & 3 != 0;
+    Features {
+        operations: 12,
+        crews: true,
+        delays: bit(0),
+        calendars: bit(2),
+        any_link: bit(4),
+        quality: false,
+    }
+}
+
+fn each(list: &mut Value) -> impl Iterator<Item = &mut Value> {
+    list.as_array_mut().unwrap().iter_mut()
 }
 
 proptest! {
-    #![proptest_config(cases(200))]
+    #![proptest_config(cases(400))]
 
     #[test]
-    fn the_lanes_agree_with_right_shift_on_plain_stations(seed: u64) {
-        let (lanes, exact) = both(seed, Features { crews: true, operations: 8, ..PLAIN });
-        prop_assert_eq!(lanes, exact);
+    fn every_lane_is_exact_when_each_resource_serves_one_operation_at_a_time(seed: u64) {
+        let (mut document, random) = (document(seed, features(seed)), &mut Random::new(&[seed]));
+        for resource in each(&mut document["resources"]) {
+            resource["capacity"] = 2.into();
+        }
+        for operation in each(&mut document["operations"]) {
+            let demands = operation["resources"].as_object_mut().unwrap();
+            demands.values_mut().filter(|units| **units != 0).for_each(|units| *units = 2.into());
+        }
+        let station = if seed >> 6 & 3 == 0 { with_news(station(document), random) } else { station(document) };
+        for (lanes, exact) in ends_by_lane(&station, random) {
+            prop_assert_eq!(lanes, exact);
+        }
+    }
+
+    #[test]
+    fn the_lane_of_mean_lengths_is_exact_on_resources_of_several_units(seed: u64) {
+        let (mut document, random) = (document(seed, features(seed)), &mut Random::new(&[seed]));
+        // In a partial outage the lanes do not tell crews on different shifts apart.
+        if station(document.clone()).calendars.len() > 1 {
+            for outage in each(&mut document["resources"]).flat_map(|own| each(&mut own["outages"])) {
+                outage["units"] = Value::Null;
+            }
+        }
+        if let Some((lanes, exact)) = ends_by_lane(&station(document), random).get(EXPECTED) {
+            prop_assert_eq!(lanes, exact);
+        }
     }
 }

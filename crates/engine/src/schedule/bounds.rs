@@ -1,7 +1,7 @@
 //! A makespan that no plan can beat: the critical path, and the load on each pool.
 
-use super::relaxation::{Pool, common_step, pools, start_gap};
-use crate::station::{Hours, Operation, Station, Time};
+use super::relaxation::{Pool, common_step, pools};
+use crate::station::{Operation, Station, Time};
 
 /// Loads are taken above at most this many thresholds of the time that must follow an operation.
 const THRESHOLDS: usize = 12;
@@ -26,7 +26,7 @@ pub(crate) fn lower_bound(station: &Station) -> Time {
 
 fn stated_times(station: &Station) -> impl Iterator<Item = Time> + '_ {
     let own = station.operations.iter().flat_map(|operation| {
-        [operation.duration, operation.release, operation.news.pinned_start.unwrap_or(0)]
+        [operation.least_length(), operation.release, operation.news.pinned_start.unwrap_or(0)]
             .into_iter()
             .chain(operation.links.iter().map(|link| link.lag))
     });
@@ -46,9 +46,8 @@ fn stated_times(station: &Station) -> impl Iterator<Item = Time> + '_ {
 /// Whether its end is always its start plus its duration. One that can stretch may start early
 /// and still meet a link on its end. Rework stretches it too, but only helps on such a link.
 fn is_rigid(station: &Station, operation: &Operation) -> bool {
-    let rework_helps =
-        operation.inspection.is_some() && operation.links.iter().any(|link| link.holds_end());
-    !station.has_calendars() && !rework_helps && operation.news.actual.is_none()
+    let rework_helps = operation.inspection.is_some() && operation.is_held();
+    !station.has_calendars() && !rework_helps && !operation.has_begun()
 }
 
 /// The earliest start and the earliest end of each operation.
@@ -56,24 +55,12 @@ pub(crate) fn heads(station: &Station) -> (Vec<Time>, Vec<Time>) {
     let (mut starts, mut ends) = (vec![0; station.order.len()], vec![0; station.order.len()]);
     for &index in &station.order {
         let operation = &station.operations[index];
-        let (mut start, mut end) = (operation.earliest_start(), 0);
-        for link in &operation.links {
-            let from = if link.follows_end() { ends[link.other] } else { starts[link.other] };
-            let bound = if link.holds_end() { &mut end } else { &mut start };
-            *bound = link.after(from, &station.calendars[0]).max(*bound);
-        }
-        if is_rigid(station, operation) {
-            start = start.max(end - operation.duration);
-        }
-        let hours = Hours::new(&station.calendars, &[]);
-        if !operation.is_milestone() {
-            start =
-                hours.start(start, if operation.uninterrupted { operation.duration } else { 1 });
-        }
-        (starts[index], ends[index]) = operation
-            .news
-            .actual
-            .unwrap_or((start, end.max(hours.finish(start, operation.duration))));
+        let earliest = station.earliest(index, |other| (starts[other], ends[other]));
+        let anyone = station.assign(index, &[]).lasting(operation.least_length());
+        let ready =
+            if is_rigid(station, operation) { anyone.ready(earliest) } else { earliest.start };
+        let (start, end) = anyone.span_from(ready);
+        (starts[index], ends[index]) = (start, end.max(earliest.end));
     }
     (starts, ends)
 }
@@ -85,13 +72,14 @@ pub(crate) fn tails(station: &Station) -> Vec<Time> {
     let mut tails = vec![0; station.order.len()];
     for &index in station.order.iter().rev() {
         let operation = &station.operations[index];
+        let length = operation.least_length();
         for link in &operation.links {
             let after = if rigid {
-                start_gap(station, operation, *link) + operation.duration
-                    - station.operations[link.other].duration
-            } else if link.follows_end() && link.lag >= 0 {
-                let lag = if link.elapsed && !always_open { 0 } else { link.lag };
-                lag + if link.holds_end() { 0 } else { operation.duration }
+                let before = station.operations[link.other].least_length();
+                link.start_gap(before, length) + length - before
+            } else if link.awaits_end() {
+                let lag = if link.calendar.is_none() && !always_open { 0 } else { link.lag };
+                lag + link.target((length, 0))
             } else {
                 continue;
             };
@@ -116,7 +104,8 @@ fn load_bound(station: &Station, pool: &Pool, heads: &[Time], tails: &[Time]) ->
         // takes under half as nothing, which no moment can exceed either.
         let (mut load, mut halves) = (0, 0);
         for &(operation, units) in pool.demands.iter().filter(|demand| tails[demand.0] >= tail) {
-            let (units, duration) = (units as u64, station.operations[operation].duration as u64);
+            let (units, duration) =
+                (units as u64, station.operations[operation].least_length() as u64);
             load += units * duration;
             halves +=
                 duration * (u64::from(2 * units >= capacity) + u64::from(2 * units > capacity));
@@ -138,28 +127,21 @@ fn supply_bound(station: &Station, pool: &Pool, heads: &[Time], tails: &[Time]) 
     let load: i64 = pool
         .demands
         .iter()
-        .map(|&(at, units)| i64::from(units) * i64::from(station.operations[at].duration))
+        .map(|&(at, units)| i64::from(units) * i64::from(station.operations[at].least_length()))
         .sum();
     let supply = |until: Time| -> i64 {
-        let open = |calendar: usize, from: Time, to: Time| {
-            i64::from(
-                Hours::new(&station.calendars, &[calendar]).between(from.max(head), to.min(until)),
-            )
-        };
         if pool.workers.is_empty() {
-            let out: i64 = pool
-                .blocks
-                .iter()
-                .map(|block| i64::from(block.units) * open(0, block.from, block.to))
-                .sum();
-            return i64::from(pool.capacity) * open(0, head, until) - out;
+            let project = station.hours_of(&[]);
+            let open =
+                |from: Time, to: Time| i64::from(project.between(from.max(head), to.min(until)));
+            let out =
+                pool.blocks.iter().map(|block| i64::from(block.units) * open(block.from, block.to));
+            return i64::from(pool.capacity) * open(head, until) - out.sum::<i64>();
         }
-        let each = pool.workers.iter().map(|&worker| &station.workers[worker]).map(|worker| {
-            let away: i64 =
-                worker.absences.iter().map(|span| open(worker.calendar, span.0, span.1)).sum();
-            open(worker.calendar, head, until) - away
-        });
-        each.sum()
+        pool.workers
+            .iter()
+            .map(|&worker| i64::from(station.time_at_work(worker, head, until)))
+            .sum()
     };
     let (mut short, mut enough) = (head, station.horizon.max(head));
     while enough - short > 1 {

@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::request::{Earliest, Slot};
-use crate::station::{Station, Time};
+use super::request::{Ready, Slot};
+use crate::station::{Earliest, Station, Time};
 
 /// Starts in `from..to` at which one kind of operation cannot be staffed by one team.
 #[derive(Clone, Copy, Default)]
@@ -20,18 +20,17 @@ pub(crate) struct Crowded {
 
 impl Crowded {
     #[inline(always)]
-    pub(super) fn skip(self, earliest: Earliest) -> Earliest {
-        let inside = self.from <= earliest.start && earliest.start < self.to;
-        if inside {
-            Earliest { start: self.to, segment: self.segment, ..earliest }
+    pub(super) fn skip(self, ready: Ready) -> Ready {
+        if (self.from..self.to).contains(&ready.earliest.start) {
+            Ready { earliest: Earliest { start: self.to, ..ready.earliest }, segment: self.segment }
         } else {
-            earliest
+            ready
         }
     }
 
-    /// Takes note that a search from `earliest` found nothing before `slot`.
+    /// Takes note that a search from where it was ready found nothing before `slot`.
     #[inline(always)]
-    pub(super) fn learn(&mut self, earliest: Earliest, slot: Slot) {
+    pub(super) fn learn(&mut self, Ready { earliest, .. }: Ready, slot: Slot) {
         let touches = earliest.start <= self.to && self.from <= slot.start;
         let from = if touches { earliest.start.min(self.from) } else { earliest.start };
         // A link on the end may have ruled out starts that were free.

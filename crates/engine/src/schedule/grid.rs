@@ -6,14 +6,14 @@
 use std::arch::x86_64::*;
 
 use super::relaxation::common_step;
-use super::{Direction, Frame, Jagged, Layout};
+use super::{Direction, Frame, Jagged, Packing};
 use crate::station::{Station, Time};
 
 const BLOCK: usize = 16;
 /// An operation's slots must fit a 64-bit mask wherever in two blocks it begins.
 const LONGEST: Time = 32;
 
-/// The [`Layout`] resource word of sixteen slots.
+/// The [`Packing`] resource word of sixteen slots.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub(crate) struct Block([u32; BLOCK]);
@@ -50,7 +50,7 @@ impl Grid {
     /// `None` when the station or the processor does not suit.
     pub fn new(
         station: &Station,
-        layout: &Layout,
+        packing: &Packing,
         frames: &[Frame; 2],
         lengths: &[Time],
     ) -> Option<Self> {
@@ -58,12 +58,12 @@ impl Grid {
             station
                 .resources
                 .iter()
-                .zip(&layout.fields)
+                .zip(&packing.fields)
                 .filter_map(|(resource, field)| Some((resource, (*field)?)))
         };
         let step = common_step(lengths.iter().copied());
         let longest = lengths.iter().max()? / step;
-        let suits = layout.classes.is_empty()
+        let suits = packing.classes.is_empty()
             && !station.has_calendars()
             && frames[0].is_sequential
             && longest <= LONGEST
@@ -88,7 +88,7 @@ impl Grid {
                 shift
             });
             Task {
-                demand: layout.demands[operation].first().map_or(0, |demand| demand.amount as u32),
+                demand: packing.demands[operation].first().map_or(0, |demand| demand.amount as u32),
                 length,
                 shifts,
             }

@@ -23,11 +23,13 @@ impl<T> Jagged<T> {
         self.ends[row] as usize..self.ends[row + 1] as usize
     }
 
-    pub fn to_rows(&self) -> Vec<Vec<T>>
-    where
-        T: Clone,
-    {
-        (1..self.ends.len()).map(|row| self[row - 1].to_vec()).collect()
+    pub fn rows(&self) -> impl Iterator<Item = &[T]> {
+        (1..self.ends.len()).map(|row| &self[row - 1])
+    }
+
+    /// Every item of every row.
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
     }
 }
 

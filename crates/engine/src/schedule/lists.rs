@@ -1,17 +1,43 @@
-//! Operation lists with every predecessor before its successors: making, mixing and changing them.
+//! Operation lists that keep the order of links: making, mixing and changing them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::Jagged;
 use crate::random::Random;
-use crate::schedule::Jagged;
-use crate::station::Time;
+use crate::station::{Link, Station, Time};
 
 /// The links of a network in one direction.
 #[derive(Clone, Copy)]
 pub(crate) struct Network<'a> {
     pub before: &'a Jagged<u32>,
     pub after: &'a Jagged<u32>,
+}
+
+/// The order that some of a station's links put on a list.
+pub(crate) struct Precedence {
+    before: Jagged<u32>,
+    after: Jagged<u32>,
+}
+
+impl Precedence {
+    pub fn of(station: &Station, counts: fn(Link) -> bool) -> Self {
+        let others = |links: &[Link]| -> Vec<u32> {
+            links.iter().filter(|link| counts(**link)).map(|link| link.other as u32).collect()
+        };
+        Self {
+            before: Jagged::new(station.operations.iter().map(|own| others(&own.links))),
+            after: Jagged::new(station.successors().iter().map(|links| others(links))),
+        }
+    }
+
+    pub fn forward(&self) -> Network<'_> {
+        Network { before: &self.before, after: &self.after }
+    }
+
+    pub fn backward(&self) -> Network<'_> {
+        Network { before: &self.after, after: &self.before }
+    }
 }
 
 impl Network<'_> {
@@ -33,13 +59,14 @@ impl Network<'_> {
         list
     }
 
-    /// The first and last places to which the operation at `place` can move.
+    /// The first and last places to which the operation at `place` can move without overtaking.
     #[inline]
     pub fn range(self, list: &[u32], places: &[u32], place: usize) -> (usize, usize) {
         let operation = list[place] as usize;
         let at = |other: &u32| places[*other as usize] as usize;
-        let first = self.before[operation].iter().map(at).max().map_or(0, |at| at + 1);
-        (first, self.after[operation].iter().map(at).min().unwrap_or(list.len()) - 1)
+        let earlier = self.before[operation].iter().map(at).filter(|at| *at < place);
+        let later = self.after[operation].iter().map(at).filter(|at| *at > place);
+        (earlier.max().map_or(0, |at| at + 1), later.min().unwrap_or(list.len()) - 1)
     }
 
     /// Moves a random operation to a random place that its links allow.

@@ -1,69 +1,40 @@
 //! Decoding with crews that are chosen by name.
 
-use super::{Decoder, Direction, Frame, Grouping, Jagged, Layout, Network, Schedule};
+use super::{
+    AnyShape, Decoder, Direction, Frame, Grouping, Jagged, Network, Packing, Precedence, Schedule,
+};
 use crate::station::{Station, Time};
 
 /// A station laid out with every worker told apart.
 pub(crate) struct Named<'a> {
     pub station: &'a Station,
-    pub layout: Layout,
+    pub packing: Packing,
     pub frame: Frame,
-    /// The successors of each operation.
-    pub after: Jagged<u32>,
+    precedence: Precedence,
 }
 
 impl<'a> Named<'a> {
     pub fn new(station: &'a Station) -> Self {
-        let layout = Layout::new(station, Grouping::Named);
-        let frame = Frame::new(station, &layout, Direction::Forward);
-        let after = Jagged::new(
-            station
-                .successors()
-                .into_iter()
-                .map(|links| links.into_iter().map(|link| link.other as u32)),
-        );
-        Self { station, layout, frame, after }
+        let packing = Packing::new(station, Grouping::Named);
+        let frame = Frame::new(station, &packing, Direction::Forward);
+        Self { station, packing, frame, precedence: Precedence::of(station, |_| true) }
     }
 
     pub fn decoder(&self) -> Decoder<'_> {
-        Decoder::new(self.station, &self.layout, &self.frame)
+        Decoder::new(self.station, &self.packing, &self.frame)
     }
 
     pub fn network(&self) -> Network<'_> {
-        Network { before: &self.frame.before, after: &self.after }
+        self.precedence.forward()
     }
 
-    /// The operations by start, as far as the links allow.
-    pub fn list_by_start(&self, start: &[Time]) -> Vec<u32> {
-        self.network().list_by(start.len(), |index| start[index])
-    }
-
-    /// Places each operation of `list` with its crew and rework, not before its floor.
-    pub fn place(
-        &self,
-        list: &[u32],
-        crews: Vec<Vec<usize>>,
-        rework: Vec<Time>,
-        floors: &[Time],
-    ) -> Schedule {
+    /// Places each operation of a list that keeps the order of every link.
+    pub fn place(&self, list: &[u32], crews: Jagged<usize>, length: Vec<Time>) -> Schedule {
         let mut decoder = self.decoder();
-        let mut mask = vec![0; self.layout.crew_words];
+        let mut mask = vec![0; self.packing.crew_words];
         for index in list.iter().map(|&index| index as usize) {
-            let operation = &self.station.operations[index];
-            let (earliest, length) = (
-                decoder.earliest(index).not_before(floors[index]),
-                operation.duration + rework[index],
-            );
-            if let Some(actual) = operation.news.actual {
-                decoder.place_begun(index, actual);
-            } else if operation.is_milestone() {
-                decoder.place_milestone(index, earliest, length);
-            } else {
-                self.layout.mark(crews[index].iter().copied(), &mut mask);
-                let slot = decoder.fit_crew::<0>(index, earliest, length, &mask);
-                decoder.commit::<0>(index, slot, &mask);
-            }
+            decoder.place_named::<AnyShape>(index, &crews[index], length[index], &mut mask);
         }
-        Schedule { start: decoder.start, end: decoder.end, rework, crews }
+        Schedule { start: decoder.start, end: decoder.end, length, crews }
     }
 }

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::station::{Need, Operation, Outage, Station, Time};
+use crate::station::{Need, Operation, Outage, Station, Time, stacked};
 
 /// With at most this many roles, every set of them gives a pool.
 const EVERY_SUBSET: usize = 8;
@@ -18,15 +18,11 @@ pub(crate) struct Pool {
     pub workers: Vec<usize>,
 }
 
-/// Every plan keeps within every pool. Operations that have begun are left out.
+/// Every plan keeps within every pool. Work that has begun may have any crew, so it counts
+/// only on resources.
 pub(crate) fn pools(station: &Station) -> Vec<Pool> {
-    let open = || {
-        station
-            .operations
-            .iter()
-            .enumerate()
-            .filter(|(_, operation)| operation.news.actual.is_none())
-    };
+    let open =
+        || station.operations.iter().enumerate().filter(|(_, operation)| !operation.has_begun());
     let of_resource = station.resources.iter().map(|resource| Pool {
         capacity: resource.capacity,
         demands: Vec::new(),
@@ -34,7 +30,9 @@ pub(crate) fn pools(station: &Station) -> Vec<Pool> {
         workers: Vec::new(),
     });
     let mut pools: Vec<Pool> = of_resource.collect();
-    for (index, operation) in open() {
+    for (index, operation) in
+        station.operations.iter().enumerate().filter(|own| own.1.least_length() > 0)
+    {
         operation
             .demands
             .iter()
@@ -67,7 +65,7 @@ pub(crate) fn pools(station: &Station) -> Vec<Pool> {
                 .map(|(index, operation)| (index, seats(operation)))
                 .filter(|demand| demand.1 > 0)
                 .collect(),
-            blocks: crate::station::stacked(
+            blocks: stacked(
                 absences.map(|&(from, to)| Outage { from, to, units: 1 }),
                 workers.len() as i32,
             ),
@@ -115,15 +113,4 @@ pub(crate) fn common_step(times: impl IntoIterator<Item = Time>) -> Time {
         }
     }
     step.max(1)
-}
-
-/// The least time from the start of a link's predecessor to the start of `operation`, when both
-/// take exactly their durations.
-pub(crate) fn start_gap(
-    station: &Station,
-    operation: &Operation,
-    link: crate::station::Link,
-) -> Time {
-    let ahead = if link.follows_end() { station.operations[link.other].duration } else { 0 };
-    ahead + link.lag - if link.holds_end() { operation.duration } else { 0 }
 }

@@ -1,21 +1,15 @@
 //! What one operation asks of the timeline, and the place that it gets.
 
-use super::layout::Demand;
-use crate::station::{Hours, Time};
+use super::packing::Demand;
+use super::timeline::Segment;
+use crate::station::{Assignment, Earliest, Time};
 
-/// What links and the release allow.
+/// What links and the release allow, and where in the timeline to look from.
 #[derive(Clone, Copy)]
-pub(crate) struct Earliest {
-    pub(super) start: Time,
-    pub(super) end: Time,
-    /// A segment that begins no later than `start`.
+pub(crate) struct Ready {
+    pub(super) earliest: Earliest,
+    /// A segment that begins no later than the earliest start.
     pub(super) segment: usize,
-}
-
-impl Earliest {
-    pub fn not_before(self, time: Time) -> Self {
-        Self { start: self.start.max(time), ..self }
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -26,41 +20,30 @@ pub(crate) struct Slot {
 }
 
 /// One operation's request for time.
-#[derive(Clone, Copy)]
 pub(super) struct Request<'a> {
-    pub earliest: Earliest,
-    pub length: Time,
-    /// The open time that its start must have ahead of it.
-    pub unbroken: Time,
-    /// `None` on a station without calendars.
-    pub hours: Option<Hours<'a>>,
+    pub ready: Ready,
+    pub assignment: Assignment<'a>,
     pub demands: &'a [Demand],
+    pub idle_demands: &'a [Demand],
 }
 
 impl Request<'_> {
-    /// Its start and end when it begins as soon as it can from `time`.
-    #[inline(always)]
-    pub fn from(&self, time: Time) -> (Time, Time) {
-        let Some(hours) = self.hours else { return (time, time + self.length) };
-        let start = hours.start(time, self.unbroken);
-        (start, hours.finish(start, self.length))
-    }
-
     #[inline(always)]
     pub fn first(&self) -> (Time, Time) {
-        let Earliest { start, end, .. } = self.earliest;
-        if end <= start {
-            return self.from(start);
-        }
-        let held = self
-            .hours
-            .map_or(end - self.length, |hours| hours.start_to_last_until(end, self.length));
-        self.from(start.max(held))
+        self.assignment.span_from(self.assignment.ready(self.ready.earliest))
+    }
+
+    /// Whether a span pauses right through a segment with absences or outages, which then do not
+    /// touch it.
+    #[inline(always)]
+    pub fn is_idle_in(&self, segment: Segment, (start, end): (Time, Time)) -> bool {
+        let (from, to) = (segment.from.max(start), segment.to.min(end));
+        segment.block != 0 && self.assignment.hours.first_within(from, to).is_none()
     }
 
     #[inline(always)]
-    pub fn has_resources(&self, resources: &[u64]) -> bool {
-        self.demands.iter().all(|demand| {
+    pub fn has_resources(&self, resources: &[u64], is_idle: bool) -> bool {
+        if is_idle { self.idle_demands } else { self.demands }.iter().all(|demand| {
             resources[demand.word].wrapping_sub(demand.amount) & demand.guards == demand.guards
         })
     }

@@ -3,42 +3,31 @@
 use std::collections::BTreeMap;
 
 use super::Schedule;
-use crate::station::{Hours, Link, Station, Time};
+use crate::station::{Assignment, Link, Station, Time};
 
 pub(crate) struct Room<'a> {
     station: &'a Station,
     successors: Vec<Vec<Link>>,
-    /// For each worker, the starts of their operations and absences, in order.
-    engagements: Vec<Vec<Time>>,
-    /// For each resource, the units in use from each time on.
+    /// For each worker, the starts of their operations, in order.
+    engagements: Vec<Vec<(Time, usize)>>,
+    /// For each resource, the units held from each time on.
     loads: Vec<BTreeMap<Time, i64>>,
 }
 
 impl<'a> Room<'a> {
     pub fn new(station: &'a Station, schedule: &Schedule) -> Self {
-        let mut engagements: Vec<Vec<Time>> = station
-            .workers
-            .iter()
-            .map(|worker| worker.absences.iter().map(|span| span.0).collect())
-            .collect();
+        let mut engagements = vec![Vec::new(); station.workers.len()];
         let mut loads = vec![BTreeMap::from([(Time::MIN, 0)]); station.resources.len()];
-        let mut change = |resource: usize, from: Time, to: Time, units: i32| {
-            *loads[resource].entry(from).or_default() += i64::from(units);
-            *loads[resource].entry(to).or_default() -= i64::from(units);
-        };
-        for (index, resource) in station.resources.iter().enumerate() {
-            resource
-                .outages
-                .iter()
-                .for_each(|outage| change(index, outage.from, outage.to, outage.units));
-        }
         for (index, operation) in station.operations.iter().enumerate() {
-            schedule.crews[index]
-                .iter()
-                .for_each(|&worker| engagements[worker].push(schedule.start[index]));
-            operation.demands.iter().for_each(|&(resource, units)| {
-                change(resource, schedule.start[index], schedule.end[index], units)
-            });
+            let (start, end) = schedule.times(index);
+            for &worker in operation.held_workers(&schedule.crews[index]) {
+                engagements[worker].push((start, index));
+            }
+            let from = if operation.reserved().is_empty() { start } else { Time::MIN };
+            for &(resource, units) in &operation.demands {
+                *loads[resource].entry(from).or_default() += i64::from(units);
+                *loads[resource].entry(end).or_default() -= i64::from(units);
+            }
         }
         engagements.iter_mut().for_each(|starts| starts.sort_unstable());
         for load in &mut loads {
@@ -51,33 +40,17 @@ impl<'a> Room<'a> {
     }
 
     /// The working time, up to `most`, that an operation can add and still end by `until`.
-    pub fn after(&self, schedule: &Schedule, index: usize, most: Time, mut until: Time) -> Time {
-        let (station, end) = (self.station, schedule.end[index]);
-        let operation = &station.operations[index];
-        let mut calendars = Vec::new();
-        station.calendars_of(&schedule.crews[index], &mut calendars);
-        let hours = Hours::new(&station.calendars, &calendars);
-        for starts in schedule.crews[index].iter().map(|&worker| &self.engagements[worker]) {
-            until = starts
-                .get(starts.partition_point(|start| *start < end))
-                .map_or(until, |next| until.min(*next));
-        }
-        if operation.uninterrupted {
-            until = until.min(hours.stretch_from(schedule.start[index]).1);
-        }
-        for &(resource, units) in &operation.demands {
-            let spare = i64::from(station.resources[resource].capacity - units);
-            let mut steps = self.loads[resource].range(end..until.max(end));
-            until = steps.find(|(_, load)| **load > spare).map_or(until, |(time, _)| *time);
-        }
+    pub fn after(&self, schedule: &Schedule, index: usize, most: Time, until: Time) -> Time {
+        let (station, (start, end)) = (self.station, schedule.times(index));
+        let assignment = schedule.assignment(station, index);
+        let until = self.free_until(schedule, index, &assignment, until);
         let keeps_links = |extra: Time| {
-            let end = hours.finish(end, extra);
+            let times = (start, assignment.hours.finish(end, extra));
             self.successors[index].iter().filter(|link| link.follows_end()).all(|link| {
-                let bound = if link.holds_end() { &schedule.end } else { &schedule.start };
-                link.after(end, &station.calendars[0]) <= bound[link.other]
+                link.bound(times, &station.calendars) <= link.target(schedule.times(link.other))
             })
         };
-        let (mut fits, mut fails) = (0, most.min(hours.between(end, until)) + 1);
+        let (mut fits, mut fails) = (0, most.min(assignment.hours.between(end, until)) + 1);
         while fails - fits > 1 {
             let middle = fits + (fails - fits) / 2;
             *(if keeps_links(middle) { &mut fits } else { &mut fails }) = middle;
@@ -85,27 +58,67 @@ impl<'a> Room<'a> {
         fits
     }
 
-    /// Plans as much of `rework` for an operation as there is room for.
-    pub fn add_rework(&mut self, schedule: &mut Schedule, index: usize, rework: Time) {
-        let station = self.station;
-        let mut calendars = Vec::new();
-        station.calendars_of(&schedule.crews[index], &mut calendars);
-        let hours = Hours::new(&station.calendars, &calendars);
-        if hours.start(schedule.start[index], 1) != schedule.start[index] {
-            // Only a milestone can lie in closed time, and no work can begin there.
+    /// How long after its end, up to `until`, an operation could keep its crew and its resources.
+    fn free_until(
+        &self,
+        schedule: &Schedule,
+        index: usize,
+        assignment: &Assignment,
+        mut until: Time,
+    ) -> Time {
+        let (station, (start, end)) = (self.station, schedule.times(index));
+        let operation = &station.operations[index];
+        for starts in schedule.crews[index].iter().map(|&worker| &self.engagements[worker]) {
+            let mut later = starts[starts.partition_point(|other| other.0 < end)..].iter();
+            until = later.find(|other| other.1 != index).map_or(until, |next| until.min(next.0));
+        }
+        if assignment.is_uninterrupted() {
+            until = until.min(assignment.hours.stretch_from(start).1);
+        }
+        until = assignment.first_block(end, until).map_or(until, |block| block.0);
+        for &(at, units) in &operation.demands {
+            let resource = &station.resources[at];
+            until = self.first_above(at, resource.capacity - units, end, until).unwrap_or(until);
+            for outage in resource.outages_after(end) {
+                let (to, spare) = (outage.to.min(until), resource.capacity - units - outage.units);
+                let working = assignment.hours.first_within(outage.from.max(end), to);
+                until =
+                    working.and_then(|from| self.first_above(at, spare, from, to)).unwrap_or(until);
+            }
+        }
+        until
+    }
+
+    /// The first time in `from..to` at which more than `units` of a resource are held.
+    fn first_above(&self, resource: usize, units: i32, from: Time, to: Time) -> Option<Time> {
+        let load = &self.loads[resource];
+        let steps =
+            load.range(..=from).next_back().into_iter().chain(load.range(from..to.max(from)));
+        let above = steps.into_iter().find(|step| *step.1 > i64::from(units));
+        above.map(|step| from.max(*step.0)).filter(|time| *time < to)
+    }
+
+    /// Lengthens an operation towards `length`, as far as there is room.
+    pub fn lengthen(&mut self, schedule: &mut Schedule, index: usize, length: Time) {
+        let (station, (start, old_end)) = (self.station, schedule.times(index));
+        let wanted =
+            station.plannable(index, &schedule.crews[index], length) - schedule.length[index];
+        let assignment = schedule.assignment(station, index);
+        // No work can begin at a milestone in closed time, nor follow an end that a link holds.
+        let begins = assignment.clone().lasting(1).span_from(start).0 == start;
+        if wanted <= 0 || !begins || assignment.span_from(start).1 != old_end {
             return;
         }
-        let (old_end, rework) =
-            (schedule.end[index], station.plannable_rework(index, &schedule.crews[index], rework));
-        let extra = self.after(schedule, index, rework, hours.finish(old_end, rework));
-        let end = hours.finish(old_end, extra);
+        let extra = self.after(schedule, index, wanted, assignment.hours.finish(old_end, wanted));
+        let end = assignment.hours.finish(old_end, extra);
+        drop(assignment);
         for &(resource, units) in &station.operations[index].demands {
             let load = &mut self.loads[resource];
             let at_end = load.range(..=end).next_back().map_or(0, |step| *step.1);
             load.insert(end, at_end);
             load.range_mut(old_end..end).for_each(|(_, load)| *load += i64::from(units));
         }
-        schedule.rework[index] += extra;
+        schedule.length[index] += extra;
         schedule.end[index] = end;
     }
 }

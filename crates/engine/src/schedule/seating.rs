@@ -1,8 +1,7 @@
 //! Matches free workers to an operation's seats, on bit masks and without allocating.
-//!
-//! Throughout the decoder, `W` is the number of crew words when it is known to be 1, else 0.
 
-use super::layout::{CrewMasks, Layout};
+use super::Shape;
+use super::packing::{CrewMasks, Packing};
 
 /// Whom to seat first. After them come the workers who are least wanted elsewhere.
 #[derive(Clone, Copy)]
@@ -24,9 +23,9 @@ pub(super) struct Seating {
 }
 
 impl Seating {
-    pub fn new(layout: &Layout) -> Self {
-        let words = layout.crew_words;
-        let needs = layout.crewings.iter().map(|masks| masks.needs.len()).max().unwrap_or(0);
+    pub fn new(packing: &Packing) -> Self {
+        let words = packing.crew_words;
+        let needs = packing.crewings.iter().map(|masks| masks.needs.len()).max().unwrap_or(0);
         Self {
             words,
             seated: vec![0; needs * words],
@@ -38,14 +37,14 @@ impl Seating {
 
     /// Fills every seat from `free` and writes the whole crew to `crew`, if that can be done.
     #[inline(always)]
-    pub fn fill<const W: usize>(
+    pub fn fill<S: Shape>(
         &mut self,
         masks: &CrewMasks,
         free: &[u64],
         preference: Preference,
         crew: &mut [u64],
     ) -> bool {
-        let words = if W > 0 { W } else { self.words };
+        let words = if S::WORDS > 0 { S::WORDS } else { self.words };
         self.idle[..words].copy_from_slice(&free[..words]);
         for (at, need) in masks.needs.iter().enumerate() {
             let qualified = &masks.qualified[at * words..][..words];

@@ -1,25 +1,26 @@
 //! Serial schedule generation: each operation of a list goes to the earliest place that holds it.
 //!
-//! Nothing here allocates once the decoder is made.
+//! Nothing here allocates once the decoder is warm.
 
 use multiversion::multiversion;
 
 use super::crowding::{Crowded, Kinds};
-use super::layout::CrewMasks;
-use super::request::{Earliest, Request, Slot};
+use super::overtaking::Overtaking;
+use super::packing::CrewMasks;
+use super::request::{Ready, Request, Slot};
 use super::seating::Seating;
 use super::timeline::Timeline;
-use super::{Frame, Layout, Preference};
-use crate::station::{Hours, Station, Time};
+use super::{AnyShape, Frame, OneWord, Packing, Preference, Shape, Unbroken};
+use crate::station::{Assignment, Earliest, Hours, Station, Time};
 
 /// A long decoding asks whether to give up after this many operations.
 const POLL_EVERY: usize = 512;
 
 pub(crate) struct Decoder<'a> {
     station: &'a Station,
-    layout: &'a Layout,
+    packing: &'a Packing,
     frame: &'a Frame,
-    has_calendars: bool,
+    pub has_calendars: bool,
     origin: Time,
     timeline: Timeline,
     pub start: Vec<Time>,
@@ -30,19 +31,19 @@ pub(crate) struct Decoder<'a> {
     free: Vec<u64>,
     found: Vec<u64>,
     best: Vec<u64>,
-    calendars: Vec<usize>,
+    overtaking: Overtaking,
     crowded: Vec<Crowded>,
     /// For each class in a crew: its word, its mask and how many it gives.
     shares: Vec<(usize, u64, u32)>,
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(station: &'a Station, layout: &'a Layout, frame: &'a Frame) -> Self {
+    pub fn new(station: &'a Station, packing: &'a Packing, frame: &'a Frame) -> Self {
         let count = station.operations.len();
-        let words = || vec![0; layout.crew_words];
+        let words = || vec![0; packing.crew_words];
         Self {
             station,
-            layout,
+            packing,
             frame,
             has_calendars: station.has_calendars(),
             origin: 0,
@@ -50,13 +51,13 @@ impl<'a> Decoder<'a> {
             start: vec![0; count],
             end: vec![0; count],
             end_segment: vec![0; count],
-            seating: Seating::new(layout),
+            seating: Seating::new(packing),
             free: words(),
             found: words(),
             best: words(),
-            calendars: Vec::with_capacity(station.calendars.len()),
+            overtaking: Overtaking::default(),
             crowded: Vec::new(),
-            shares: Vec::with_capacity(layout.classes.len()),
+            shares: Vec::with_capacity(packing.classes.len()),
         }
     }
 
@@ -67,130 +68,154 @@ impl<'a> Decoder<'a> {
         self.timeline.reset(&frame.empty);
     }
 
-    /// Places a whole list after [`Self::reset`] and gives the latest end, unless it gives up.
-    /// Each operation starts as soon as any crew is free, keeping what it can of the one in `masks`.
+    /// Places a whole list after [`Self::reset`] and gives the latest end. Each operation starts as
+    /// soon as any crew is free, keeping what it can of the one in `masks`. `None` if it gives up, or
+    /// if `passes` are too few to settle the successors that the list has ahead of their predecessors.
     pub fn decode(
         &mut self,
         order: &[u32],
         kinds: &Kinds,
         masks: &mut [u64],
+        passes: usize,
         give_up: &dyn Fn() -> bool,
     ) -> Option<Time> {
-        self.crowded.clear();
-        self.crowded.resize(kinds.count, Crowded::default());
-        if self.layout.crew_words == 1 {
-            decode::<1>(self, order, kinds, masks, give_up)
-        } else {
-            decode::<0>(self, order, kinds, masks, give_up)
+        self.overtaking.begin(self.frame, order);
+        for _ in 0..passes {
+            self.overtaking.estimate(&mut self.start, &mut self.end);
+            self.crowded.clear();
+            self.crowded.resize(kinds.count, Crowded::default());
+            let latest = match (self.packing.crew_words, self.has_calendars) {
+                (1, false) => decode::<Unbroken>(self, order, kinds, masks, give_up)?,
+                (1, true) => decode::<OneWord>(self, order, kinds, masks, give_up)?,
+                _ => decode::<AnyShape>(self, order, kinds, masks, give_up)?,
+            };
+            if self.overtaking.review(self.frame, &self.start, &self.end) {
+                return Some(latest);
+            }
+            self.timeline.reset(&self.frame.empty);
         }
+        None
     }
 
     #[inline(always)]
-    fn words<const W: usize>(&self) -> usize {
-        if W > 0 { W } else { self.layout.crew_words }
+    fn words<S: Shape>(&self) -> usize {
+        if S::WORDS > 0 { S::WORDS } else { self.packing.crew_words }
     }
 
     #[inline(always)]
-    pub fn earliest(&self, operation: usize) -> Earliest {
+    pub fn ready(&self, operation: usize) -> Ready {
         let (mut latest, mut segment) = (Time::MIN, 0);
         for &(other, lag) in &self.frame.plain[operation] {
             let time = self.end[other as usize] + lag;
             segment = if time > latest { self.end_segment[other as usize] } else { segment };
             latest = latest.max(time);
         }
-        let start = latest.max(self.origin).max(self.frame.releases[operation]);
-        let mut earliest = Earliest { start, end: Time::MIN, segment: segment as usize };
-        for link in &self.frame.special[operation] {
-            let from = if link.follows_end() { &self.end } else { &self.start };
-            let bound = if link.holds_end() { &mut earliest.end } else { &mut earliest.start };
-            *bound = link.after(from[link.other], &self.frame.calendars[0]).max(*bound);
+        let mut earliest =
+            Earliest::starting(latest.max(self.origin).max(self.frame.releases[operation]));
+        for &link in &self.frame.special[operation] {
+            let times = (self.start[link.other], self.end[link.other]);
+            earliest.raise(link, link.bound(times, &self.frame.calendars));
         }
-        earliest
+        Ready { earliest, segment: segment as usize }
+    }
+
+    /// The common hours of workers with these calendars.
+    #[inline(always)]
+    fn hours<S: Shape>(&self, calendars: impl Iterator<Item = usize>) -> Hours<'a> {
+        if S::MAY_PAUSE && self.has_calendars {
+            Hours::of_workers(&self.frame.calendars, calendars)
+        } else {
+            Hours::default()
+        }
     }
 
     #[inline(always)]
-    fn request<'s>(
+    fn hours_of<S: Shape>(&self, crew: &[u64]) -> Hours<'a> {
+        self.hours::<S>(
+            self.packing.classes_in(crew).map(|class| self.packing.classes[class].calendar),
+        )
+    }
+
+    #[inline(always)]
+    fn request<S: Shape>(
         &self,
         operation: usize,
-        earliest: Earliest,
+        ready: Ready,
         length: Time,
-        calendars: &'s [usize],
-    ) -> Request<'s>
-    where
-        'a: 's,
-    {
-        let hours = self.has_calendars.then(|| Hours::new(&self.frame.calendars, calendars));
-        let unbroken = if self.has_calendars && self.station.operations[operation].uninterrupted {
-            length
+        hours: Hours<'a>,
+    ) -> Request<'a> {
+        let assignment = if S::MAY_PAUSE && self.has_calendars {
+            Assignment::unblocked(&self.station.operations[operation], hours, length)
         } else {
-            1
+            Assignment::unbroken(length)
         };
-        Request { earliest, length, unbroken, hours, demands: &self.layout.demands[operation] }
+        let idle_demands = if S::MAY_PAUSE && self.has_calendars {
+            &self.packing.idle_demands[operation]
+        } else {
+            &[]
+        };
+        Request { ready, assignment, demands: &self.packing.demands[operation], idle_demands }
+    }
+
+    /// Places an operation with this very crew, and gives its end. `mask` is working memory.
+    #[inline(always)]
+    pub fn place_named<S: Shape>(
+        &mut self,
+        operation: usize,
+        crew: &[usize],
+        length: Time,
+        mask: &mut [u64],
+    ) -> Time {
+        let ready = self.ready(operation);
+        if self.station.operations[operation].is_milestone() {
+            return self.place_milestone::<S>(operation, ready, length);
+        }
+        self.packing.mark(crew.iter().copied(), mask);
+        let slot = self.fit_crew::<S>(
+            &self.request::<S>(operation, ready, length, self.hours_of::<S>(mask)),
+            mask,
+        );
+        self.commit::<S>(operation, slot, mask);
+        slot.end
     }
 
     /// Places an operation that occupies nothing. Only rework gives it a length.
     #[inline(always)]
-    pub fn place_milestone(&mut self, operation: usize, earliest: Earliest, length: Time) -> Time {
-        let time = earliest.start.max(earliest.end);
-        let earliest = Earliest { start: time, end: Time::MIN, ..earliest };
-        let (start, end) = if length == 0 {
-            (time, time)
-        } else {
-            self.request(operation, earliest, length, &[]).first()
-        };
+    fn place_milestone<S: Shape>(&mut self, operation: usize, ready: Ready, length: Time) -> Time {
+        let (start, end) =
+            self.request::<S>(operation, ready, length, self.hours::<S>([].into_iter())).first();
         (self.start[operation], self.end[operation]) = (start, end);
-        self.end_segment[operation] = earliest.segment as u32;
+        self.end_segment[operation] = ready.segment as u32;
         end
-    }
-
-    /// Records the times of an operation that has begun. What it holds is already blocked.
-    pub fn place_begun(&mut self, operation: usize, (start, end): (Time, Time)) {
-        (self.start[operation], self.end[operation], self.end_segment[operation]) = (start, end, 0);
     }
 
     /// The earliest slot in which this very crew is free.
     #[inline(always)]
-    pub fn fit_crew<const W: usize>(
-        &mut self,
-        operation: usize,
-        earliest: Earliest,
-        length: Time,
-        crew: &[u64],
-    ) -> Slot {
-        let words = self.words::<W>();
-        self.find_calendars(crew);
-        let request = self.request(operation, earliest, length, &self.calendars);
-        let timeline = &self.timeline;
+    fn fit_crew<S: Shape>(&self, request: &Request, crew: &[u64]) -> Slot {
+        let (timeline, words) = (&self.timeline, self.words::<S>());
         let (mut start, mut end) = request.first();
-        let mut first = timeline.seek(earliest.segment, start);
+        let mut first = timeline.seek(request.ready.segment, start);
         let mut at = first;
         loop {
             let (workers, resources) = timeline.row(at).split_at(words);
             let segment = timeline.segments[at];
             let fits = (0..words).all(|word| crew[word] & !workers[word] == 0)
-                && request.has_resources(resources);
+                && request.has_resources(resources, false);
+            let fits_idle = || {
+                let absent = &self.frame.empty.absent[segment.block as usize * words..];
+                (0..words).all(|word| crew[word] & !(workers[word] | absent[word]) == 0)
+                    && request.has_resources(resources, true)
+            };
+            let fits =
+                fits || (S::MAY_PAUSE && request.is_idle_in(segment, (start, end)) && fits_idle());
             if fits && segment.to >= end {
                 return Slot { start, end, segment: first };
             }
             at = segment.next as usize;
             if !fits {
-                (start, end) = request.from(segment.to);
+                (start, end) = request.assignment.span_from(segment.to);
                 at = timeline.seek(at, start);
                 first = at;
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn find_calendars(&mut self, crew: &[u64]) {
-        self.calendars.clear();
-        if self.station.calendars.len() > 1 {
-            for calendar in
-                self.layout.classes_in(crew).map(|class| self.layout.classes[class].calendar)
-            {
-                if calendar != 0 && !self.calendars.contains(&calendar) {
-                    self.calendars.push(calendar);
-                }
             }
         }
     }
@@ -199,43 +224,45 @@ impl<'a> Decoder<'a> {
     /// or empty, and leaves as the crew found. `by_level` makes it prefer the highest levels.
     /// `crowded` is for each team, or empty.
     #[inline(always)]
-    pub fn fit_any<const W: usize>(
+    pub fn fit_any<S: Shape>(
         &mut self,
         operation: usize,
-        earliest: Earliest,
+        ready: Ready,
         length: Time,
         crew: &mut [u64],
         by_level: Option<&[Vec<u64>]>,
         crowded: &mut [Crowded],
     ) -> Slot {
-        let words = self.words::<W>();
-        let crewing = self.layout.crewing_of[operation];
-        let masks = &self.layout.crewings[crewing];
+        let words = self.words::<S>();
+        let crewing = self.packing.crewing_of[operation];
+        let masks = &self.packing.crewings[crewing];
         let mut best = Slot { start: Time::MAX, end: Time::MAX, segment: 0 };
         for (index, team) in self.station.crewings[crewing].teams.iter().enumerate() {
             let unknown = &mut Crowded::default();
             let crowded = crowded.get_mut(index).unwrap_or(unknown);
+            let hours = self.hours::<S>(team.calendars.iter().copied());
+            let request = self.request::<S>(operation, crowded.skip(ready), length, hours);
             if masks.needs.is_empty() {
-                let slot = self.fit_crew::<W>(operation, crowded.skip(earliest), length, crew);
-                crowded.learn(earliest, slot);
+                let slot = self.fit_crew::<S>(&request, crew);
+                crowded.learn(ready, slot);
                 return slot;
             }
-            let request = self.request(operation, crowded.skip(earliest), length, &team.calendars);
             let members = &masks.teams[index * words..][..words];
             let Some(mut slot) =
-                self.fit_team::<W>(&request, masks, members, crew, by_level, best.end)
+                self.fit_team::<S>(&request, masks, members, crew, by_level, best.end)
             else {
                 continue;
             };
-            crowded.learn(earliest, slot);
-            if self.station.calendars.len() > 1 {
+            crowded.learn(ready, slot);
+            if S::MAY_PAUSE && self.station.calendars.len() > 1 {
                 // The crew found may share more hours than its team is sure to.
-                let found = std::mem::take(&mut self.found);
-                self.find_calendars(&found);
-                if self.calendars != team.calendars {
-                    slot = self.fit_crew::<W>(operation, earliest, length, &found);
+                let hours = self.hours_of::<S>(&self.found);
+                if !hours.is_same(&request.assignment.hours) {
+                    slot = self.fit_crew::<S>(
+                        &self.request::<S>(operation, ready, length, hours),
+                        &self.found,
+                    );
                 }
-                self.found = found;
             }
             if slot.end < best.end || (slot.end == best.end && self.found[..words] == crew[..words])
             {
@@ -249,7 +276,7 @@ impl<'a> Decoder<'a> {
 
     /// The earliest slot that ends by `limit` with a crew from `members`, left in `self.found`.
     #[inline(always)]
-    fn fit_team<const W: usize>(
+    fn fit_team<S: Shape>(
         &mut self,
         request: &Request,
         masks: &CrewMasks,
@@ -258,7 +285,7 @@ impl<'a> Decoder<'a> {
         by_level: Option<&[Vec<u64>]>,
         limit: Time,
     ) -> Option<Slot> {
-        let words = self.words::<W>();
+        let words = self.words::<S>();
         let (timeline, free, wish) = (&self.timeline, &mut self.free[..words], &wish[..words]);
         let enough = |free: &[u64]| {
             masks.counts.iter().zip(masks.qualified.chunks_exact(words)).all(
@@ -269,7 +296,7 @@ impl<'a> Decoder<'a> {
             )
         };
         let (mut start, mut end) = request.first();
-        let mut first = request.earliest.segment;
+        let mut first = request.ready.segment;
         while end <= limit {
             first = timeline.seek(first, start);
             free.copy_from_slice(members);
@@ -277,14 +304,21 @@ impl<'a> Decoder<'a> {
             // The segment that no later start can include either.
             let obstacle = loop {
                 let (workers, resources) = timeline.row(at).split_at(words);
-                if !request.has_resources(resources) {
+                let segment = timeline.segments[at];
+                let is_idle = S::MAY_PAUSE && request.is_idle_in(segment, (start, end));
+                if !request.has_resources(resources, is_idle) {
                     break at;
                 }
-                (0..words).for_each(|word| free[word] &= workers[word]);
-                if !enough(free) {
-                    break if at == first || enough(workers) { first } else { at };
+                if is_idle {
+                    let absent = &self.frame.empty.absent[segment.block as usize * words..];
+                    (0..words).for_each(|word| free[word] &= workers[word] | absent[word]);
+                } else {
+                    (0..words).for_each(|word| free[word] &= workers[word]);
                 }
-                if timeline.segments[at].to >= end {
+                if !enough(free) {
+                    break if at == first || is_idle || enough(workers) { first } else { at };
+                }
+                if segment.to >= end {
                     let slot = Some(Slot { start, end, segment: first });
                     if wish.iter().any(|bits| *bits != 0)
                         && (0..words).all(|word| wish[word] & !free[word] == 0)
@@ -293,62 +327,69 @@ impl<'a> Decoder<'a> {
                         return slot;
                     }
                     let preference = by_level.map_or(Preference::Among(wish), Preference::ByLevel);
-                    if self.seating.fill::<W>(masks, free, preference, &mut self.found) {
+                    if self.seating.fill::<S>(masks, free, preference, &mut self.found) {
                         return slot;
                     }
                     break first;
                 }
-                at = timeline.segments[at].next as usize;
+                at = segment.next as usize;
             };
             first = obstacle;
-            (start, end) = request.from(timeline.segments[obstacle].to);
+            (start, end) = request.assignment.span_from(timeline.segments[obstacle].to);
         }
         None
     }
 
     /// Seats a whole crew, and gives for each need `crew_words` words of who sits there.
     #[inline(always)]
-    pub fn seat<const W: usize>(
+    pub fn seat<S: Shape>(
         &mut self,
         operation: usize,
         pool: &[u64],
         preference: Preference,
         crew: &mut [u64],
     ) -> Option<&[u64]> {
-        let masks = &self.layout.crewings[self.layout.crewing_of[operation]];
-        self.seating.fill::<W>(masks, pool, preference, crew).then_some(&self.seating.seated[..])
+        let masks = &self.packing.crewings[self.packing.crewing_of[operation]];
+        self.seating.fill::<S>(masks, pool, preference, crew).then_some(&self.seating.seated[..])
     }
 
     /// Takes the slot's resources and crew.
     #[inline(always)]
-    pub fn commit<const W: usize>(&mut self, operation: usize, slot: Slot, crew: &[u64]) {
-        let (layout, words) = (self.layout, self.words::<W>());
+    fn commit<S: Shape>(&mut self, operation: usize, slot: Slot, crew: &[u64]) {
+        let (packing, words) = (self.packing, self.words::<S>());
         self.shares.clear();
-        for (word, (taken, grouped)) in crew[..words].iter().zip(&layout.grouped).enumerate() {
+        for (word, (taken, grouped)) in crew[..words].iter().zip(&packing.grouped).enumerate() {
             let mut rest = taken & grouped;
             while rest != 0 {
-                let mask = layout.classes
-                    [layout.class_of_bit[64 * word + rest.trailing_zeros() as usize] as usize]
+                let mask = packing.classes
+                    [packing.class_of_bit[64 * word + rest.trailing_zeros() as usize] as usize]
                     .mask;
                 self.shares.push((word, mask, (rest & mask).count_ones()));
                 rest &= !mask;
             }
         }
-        let timeline = &mut self.timeline;
-        let mut at = timeline.split(slot.segment, slot.start);
-        while timeline.segments[at].from < slot.end {
-            if timeline.segments[at].to > slot.end {
-                timeline.split(at, slot.end);
+        let mut at = self.timeline.split(slot.segment, slot.start);
+        while self.timeline.segments[at].from < slot.end {
+            if self.timeline.segments[at].to > slot.end {
+                self.timeline.split(at, slot.end);
             }
+            let segment = self.timeline.segments[at];
+            let is_idle = S::MAY_PAUSE
+                && segment.block != 0
+                && self.hours_of::<S>(crew).first_within(segment.from, segment.to).is_none();
+            let (timeline, demands) = (
+                &mut self.timeline,
+                if is_idle { &packing.idle_demands } else { &packing.demands },
+            );
             let row = &mut timeline.rows[at * timeline.stride..][..timeline.stride];
-            (0..words).for_each(|word| row[word] &= !crew[word] | layout.grouped[word]);
+            (0..words).for_each(|word| row[word] &= !crew[word] | packing.grouped[word]);
             for &(word, mask, count) in &self.shares {
                 row[word] = row[word] & !mask | (row[word] & mask).unbounded_shr(count) & mask;
             }
-            for demand in &layout.demands[operation] {
+            for demand in &demands[operation] {
                 row[words + demand.word] -= demand.amount;
             }
-            at = timeline.segments[at].next as usize;
+            at = segment.next as usize;
         }
         (self.start[operation], self.end[operation]) = (slot.start, slot.end);
         self.end_segment[operation] = at as u32;
@@ -356,14 +397,14 @@ impl<'a> Decoder<'a> {
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn decode<const W: usize>(
+fn decode<S: Shape>(
     decoder: &mut Decoder,
     order: &[u32],
     kinds: &Kinds,
     masks: &mut [u64],
     give_up: &dyn Fn() -> bool,
 ) -> Option<Time> {
-    let words = decoder.words::<W>();
+    let words = decoder.words::<S>();
     let mut latest = Time::MIN;
     let mut crowded = std::mem::take(&mut decoder.crowded);
     for (round, chunk) in order.chunks(POLL_EVERY).enumerate() {
@@ -372,15 +413,15 @@ fn decode<const W: usize>(
         }
         for &operation in chunk {
             let operation = operation as usize;
-            let (earliest, length) = (decoder.earliest(operation), kinds.lengths[operation]);
+            let (ready, length) = (decoder.ready(operation), kinds.lengths[operation]);
             if length == 0 {
-                latest = latest.max(decoder.place_milestone(operation, earliest, 0));
+                latest = latest.max(decoder.place_milestone::<S>(operation, ready, 0));
                 continue;
             }
             let crew = &mut masks[operation * words..][..words];
             let crowded = &mut crowded[kinds.places[operation].clone()];
-            let slot = decoder.fit_any::<W>(operation, earliest, length, crew, None, crowded);
-            decoder.commit::<W>(operation, slot, crew);
+            let slot = decoder.fit_any::<S>(operation, ready, length, crew, None, crowded);
+            decoder.commit::<S>(operation, slot, crew);
             latest = latest.max(slot.end);
         }
     }

@@ -1,29 +1,38 @@
 //! What is free over time, as a linked list of segments. Its cost does not depend on the time unit.
 
-use super::Layout;
+use super::Packing;
 use crate::station::{Station, Time};
+
+/// Partial outages are cut at this many changes of shift at most. Beyond that, work that pauses for
+/// part of a segment counts as being at work in all of it.
+const MOST_SHIFT_CHANGES: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(super) struct Segment {
     pub from: Time,
     pub to: Time,
     pub next: u32,
+    /// Its place in [`Timeline::absent`], if work may pause in it while someone or something is away.
+    /// Otherwise 0.
+    pub block: u32,
 }
 
 /// Segment 0 is the first. A segment keeps its index and its `from` when it is split.
 #[derive(Clone)]
 pub(super) struct Timeline {
     pub segments: Vec<Segment>,
-    /// A [`Layout`] row for each segment: the crew words, then the resource words.
+    /// A [`Packing`] row for each segment: the crew words, then the resource words.
     pub rows: Vec<u64>,
     pub stride: usize,
+    /// For each block, the crew words of those who are absent.
+    pub absent: Vec<u64>,
     used: usize,
 }
 
 impl Timeline {
     /// An empty plan: everything is free but for absences and outages. `sign` is -1 for a mirror.
-    pub fn new(station: &Station, layout: &Layout, sign: Time) -> Self {
-        let stride = layout.crew_words + layout.resource_words;
+    pub fn new(station: &Station, packing: &Packing, sign: Time) -> Self {
+        let stride = packing.crew_words + packing.resource_words;
         let mut row = vec![0u64; stride];
         // Each is a time, a word and what to add to it.
         let mut changes: Vec<(Time, usize, u64)> = Vec::new();
@@ -31,31 +40,42 @@ impl Timeline {
             let (from, to) = if sign < 0 { (-to, -from) } else { (from, to) };
             changes.extend([(from, word, amount.wrapping_neg()), (to, word, amount)]);
         };
-        for class in &layout.classes {
+        for class in &packing.classes {
             row[class.word] |= class.mask;
             for &(from, to) in &station.workers[class.workers[0]].absences {
                 block(from, to, class.word, class.mask);
             }
         }
-        for (resource, field) in station.resources.iter().zip(&layout.fields) {
-            let Some(field) = field else { continue };
-            let word = layout.crew_words + field.word;
-            row[word] |= field.guard | (resource.capacity as u64) << field.shift;
+        for (at, resource) in station.resources.iter().enumerate() {
+            for field in [packing.fields[at], packing.held_fields[at]].into_iter().flatten() {
+                row[packing.crew_words + field.word] |=
+                    field.guard | (resource.capacity as u64) << field.shift;
+            }
+            let Some(field) = packing.fields[at] else { continue };
+            let word = packing.crew_words + field.word;
             for outage in &resource.outages {
                 block(outage.from, outage.to, word, (outage.units as u64) << field.shift);
             }
         }
+        changes.extend(shift_changes(station).map(|time| (sign * time, 0, 0)));
         changes.sort_unstable();
+        let (whole, pauses) = (row.clone(), station.has_calendars());
+        let mut absent = vec![0; packing.crew_words];
         let (mut segments, mut rows, mut from) = (Vec::new(), Vec::new(), Time::MIN);
         for (to, word, amount) in changes.into_iter().chain([(Time::MAX, 0, 0)]) {
             if to > from {
-                segments.push(Segment { from, to, next: segments.len() as u32 + 1 });
+                let mut block = 0;
+                if pauses && row != whole {
+                    block = (absent.len() / packing.crew_words) as u32;
+                    absent.extend((0..packing.crew_words).map(|word| whole[word] & !row[word]));
+                }
+                segments.push(Segment { from, to, next: segments.len() as u32 + 1, block });
                 rows.extend_from_slice(&row);
                 from = to;
             }
             row[word] = row[word].wrapping_add(amount);
         }
-        Self { used: segments.len(), segments, rows, stride }
+        Self { used: segments.len(), segments, rows, stride, absent }
     }
 
     /// A copy with room for the splits that `operations` can make.
@@ -97,7 +117,7 @@ impl Timeline {
         let new = self.used;
         self.used += 1;
         self.segments[new] = Segment { from: time, ..old };
-        self.segments[segment] = Segment { from: old.from, to: time, next: new as u32 };
+        self.segments[segment] = Segment { to: time, next: new as u32, ..old };
         let (old_rows, new_rows) = self.rows.split_at_mut(new * self.stride);
         match self.stride {
             // A call to `memcpy` would cost more than these short copies.
@@ -108,4 +128,18 @@ impl Timeline {
         }
         new
     }
+}
+
+/// The times within partial outages at which one crew may stop work and another begin.
+fn shift_changes(station: &Station) -> impl Iterator<Item = Time> + '_ {
+    let calendars = if station.calendars.len() > 1 { &station.calendars[..] } else { &[] };
+    let partial = station.resources.iter().flat_map(|resource| {
+        resource.outages.iter().filter(|outage| outage.units < resource.capacity)
+    });
+    let changes = partial.flat_map(move |outage| {
+        let edges =
+            calendars.iter().flat_map(|own| own.closed(outage.to)).flat_map(<[Time; 2]>::from);
+        edges.filter(|time| (outage.from..outage.to).contains(time))
+    });
+    changes.take(MOST_SHIFT_CHANGES)
 }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::{Budget, Problem, shortest};
+use super::{Instance, justified, shortest};
+use crate::control::Budget;
 use crate::exact;
 use crate::random::Random;
-use crate::schedule::relaxation::{pools, start_gap};
-use crate::schedule::{Direction, Schedule};
-use crate::station::{Station, Time};
+use crate::schedule::Schedule;
+use crate::schedule::relaxation::pools;
+use crate::station::{Link, Station, Time, Worker};
 
 /// When iterations steer a run, the exact solver may ask this often whether to stop, for each.
 const POLLS_PER_ITERATION: u64 = 20;
@@ -37,15 +38,12 @@ pub(crate) fn shortest_with_proof(
     shares: (f64, f64),
     most_polls: u64,
 ) -> Bounded {
-    let problem = Problem::new(
-        station,
-        station.operations.iter().map(|operation| operation.duration).collect(),
-    );
+    let instance = Instance::new(station, station.standard_lengths());
     if !is_expressible(station) || shares.1 == 0.0 {
-        return Bounded { schedule: shortest(&problem, lower_bound, seed, budget), lower_bound };
+        return Bounded { schedule: shortest(&instance, lower_bound, seed, budget), lower_bound };
     }
     let mut best = Bounded {
-        schedule: shortest(&problem, lower_bound, seed, &budget.part(0.0, shares.0)),
+        schedule: shortest(&instance, lower_bound, seed, &budget.part(0.0, shares.0)),
         lower_bound,
     };
     let has_gap =
@@ -68,16 +66,14 @@ pub(crate) fn shortest_with_proof(
                 polls > most_polls || solving.is_interrupted()
             });
         best.lower_bound = lower_bound.max(outcome.lower_bound);
-        if let Some(starts) = outcome.starts {
-            // The solver saw pools, not people, so its order has yet to be staffed.
-            let list =
-                problem.network(Direction::Forward).list_by(starts.len(), |index| starts[index]);
-            best.keep_shorter(problem.justified(list));
+        // The solver saw pools, not people, so its order has yet to be staffed.
+        if let Some(staffed) = outcome.starts.and_then(|starts| justified(&instance, &starts)) {
+            best.keep_shorter(staffed);
         }
     }
     if has_gap(&best) {
         let again = budget.part(shares.0, 1.0);
-        best.keep_shorter(shortest(&problem, best.lower_bound, seed ^ 1, &again));
+        best.keep_shorter(shortest(&instance, best.lower_bound, seed ^ 1, &again));
     }
     best
 }
@@ -90,44 +86,42 @@ impl Bounded {
     }
 }
 
-fn relaxed(station: &Station) -> exact::Problem {
+fn relaxed(station: &Station) -> exact::Rcpsp {
     let operations = &station.operations;
+    let durations = station.standard_lengths();
+    let gap = |link: &Link, index: usize| link.start_gap(durations[link.other], durations[index]);
     let links = operations.iter().enumerate().flat_map(|(index, operation)| {
-        operation
-            .links
-            .iter()
-            .map(move |link| (link.other, index, start_gap(station, operation, *link)))
+        operation.links.iter().map(move |link| (link.other, index, gap(link, index)))
     });
     let resources = pools(station).into_iter().map(|pool| exact::Cumulative {
         capacity: pool.capacity,
         demands: pool.demands,
         blocks: pool.blocks.iter().map(|block| (block.from, block.to, block.units)).collect(),
     });
-    exact::Problem {
-        durations: operations.iter().map(|operation| operation.duration).collect(),
+    exact::Rcpsp {
         releases: operations.iter().map(|operation| operation.release).collect(),
         links: links.collect(),
         resources: resources.collect(),
+        durations,
     }
 }
 
 /// Draws other crews at random among those that fit the schedule's times.
 pub(crate) fn redraw_crews(station: &Station, schedule: &mut Schedule, random: &mut Random) {
     // For each worker, when each engagement ends and begins, and its operation unless it is an absence.
-    let away = |worker: &crate::station::Worker| {
-        worker.absences.iter().map(|span| (span.1, span.0, None)).collect()
-    };
+    let away =
+        |worker: &Worker| worker.absences.iter().map(|span| (span.1, span.0, None)).collect();
     let mut diaries: Vec<BTreeSet<(Time, Time, Option<usize>)>> =
         station.workers.iter().map(away).collect();
     let Schedule { start, end, crews, .. } = schedule;
     let entry = |index: usize| (end[index], start[index], Some(index));
-    for (index, crew) in crews.iter().enumerate() {
+    for (index, crew) in crews.rows().enumerate() {
         for &worker in crew {
             diaries[worker].insert(entry(index));
         }
     }
     let mut seats: Vec<(usize, usize)> = crews
-        .iter()
+        .rows()
         .enumerate()
         .flat_map(|(index, crew)| (0..crew.len()).map(move |seat| (index, seat)))
         .collect();

@@ -1,31 +1,24 @@
 //! Makes one member of the makespan search's population: crossover, mutation, and
 //! forward-backward improvement.
 
+use super::Instance;
 use crate::random::Random;
 #[cfg(target_arch = "x86_64")]
 use crate::schedule::grid::{Grid, Sheet};
-use crate::schedule::lists::{Network, Sorter, find_places};
-use crate::schedule::{
-    Decoder, Direction, Frame, Grouping, Kinds, Layout, Preference, Schedule, bounds,
-};
-use crate::station::{Station, Time};
+use crate::schedule::lists::{Sorter, find_places};
+use crate::schedule::{AnyShape, Decoder, Direction, Preference, Schedule};
+use crate::station::Time;
 
 /// A mutation moves up to this many operations, and draws up to half as many crews afresh.
 const MOST_SHIFTS: usize = 4;
 /// The chance that a child forgets the crews of a stretch of its list.
 const FORGET_CREWS: f64 = 0.5;
-
-/// A station with fixed lengths, made ready to be decoded in both directions.
-pub(crate) struct Problem<'a> {
-    pub station: &'a Station,
-    pub kinds: Kinds,
-    layout: Layout,
-    frames: [Frame; 2],
-    #[cfg(target_arch = "x86_64")]
-    grid: Option<Grid>,
-    /// The latest finish times of the critical path method, negated.
-    urgency: Vec<Time>,
-}
+/// The chance that a child's moves may put a successor first, where its link allows that.
+const OVERTAKE: f64 = 0.25;
+/// Such a list is placed this often at most before it is given up.
+const PASSES: usize = 6;
+/// The same for a list that is known to come from a schedule.
+const PATIENT_PASSES: usize = 200;
 
 /// A left-justified schedule.
 #[derive(Clone, Default)]
@@ -49,69 +42,21 @@ impl Member {
         self.lists.clone_from(&other.lists);
         self.crews.clone_from(&other.crews);
     }
-}
 
-impl<'a> Problem<'a> {
-    pub fn new(station: &'a Station, lengths: Vec<Time>) -> Self {
-        let layout = Layout::new(station, Grouping::Classes);
-        let frames = [Direction::Forward, Direction::Backward]
-            .map(|direction| Frame::new(station, &layout, direction));
-        Self {
-            #[cfg(target_arch = "x86_64")]
-            grid: Grid::new(station, &layout, &frames, &lengths),
-            urgency: bounds::tails(station),
-            station,
-            kinds: Kinds::new(station, lengths),
-            layout,
-            frames,
-        }
-    }
-
-    pub fn network(&self, direction: Direction) -> Network<'_> {
-        Network {
-            before: &self.frames[direction as usize].before,
-            after: &self.frames[direction.reversed() as usize].before,
-        }
-    }
-
-    pub(super) fn schedule(&self, member: &Member) -> Schedule {
-        let station = self.station;
-        let start = match &member.start[..] {
-            [] => member
-                .end
-                .iter()
-                .zip(&self.kinds.lengths)
-                .map(|(end, length)| end - length)
-                .collect(),
+    pub fn schedule(&self, instance: &Instance) -> Schedule {
+        let (length, end) = (instance.kinds.lengths.clone(), self.end.clone());
+        let start = match &self.start[..] {
+            [] => end.iter().zip(&length).map(|(end, length)| end - length).collect(),
             stored => stored.to_vec(),
         };
-        Schedule {
-            crews: self.layout.name_crews(station, &start, &member.end, &member.crews),
-            rework: station
-                .operations
-                .iter()
-                .zip(&self.kinds.lengths)
-                .map(|(operation, length)| length - operation.duration)
-                .collect(),
-            start,
-            end: member.end.clone(),
-        }
-    }
-
-    /// The justified schedule of a forward list.
-    pub fn justified(&self, list: Vec<u32>) -> Schedule {
-        let (mut breeder, mut member) =
-            (Breeder::new(self), Member { makespan: Time::MAX, ..Member::default() });
-        breeder.list = list;
-        breeder.pass(Direction::Forward, 0, &mut member, &|| false);
-        breeder.justify(member.makespan, &mut member, &|| false);
-        self.schedule(&member)
+        let crews = instance.packing.name_crews(instance.station, &start, &end, &self.crews);
+        Schedule { start, end, length, crews }
     }
 }
 
 /// The working memory of one thread.
 pub(super) struct Breeder<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     decoder: Decoder<'a>,
     #[cfg(target_arch = "x86_64")]
     sheet: Option<Sheet>,
@@ -121,30 +66,32 @@ pub(super) struct Breeder<'a> {
     times: Vec<Time>,
     crews: Vec<u64>,
     wish: Vec<u64>,
+    passes: usize,
     /// The schedules decoded since this was last taken.
     pub decoded: usize,
 }
 
 impl<'a> Breeder<'a> {
-    pub fn new(problem: &'a Problem<'a>) -> Self {
-        let (count, words) = (problem.kinds.lengths.len(), problem.layout.crew_words);
+    pub fn new(instance: &'a Instance<'a>) -> Self {
+        let (count, words) = (instance.kinds.lengths.len(), instance.packing.crew_words);
         Self {
-            problem,
-            decoder: Decoder::new(problem.station, &problem.layout, &problem.frames[0]),
+            instance,
+            decoder: Decoder::new(instance.station, &instance.packing, &instance.frames[0]),
             #[cfg(target_arch = "x86_64")]
-            sheet: problem.grid.as_ref().map(Grid::sheet),
+            sheet: instance.grid.as_ref().map(Grid::sheet),
             sorter: Sorter::new(count),
             list: vec![0; count],
             places: vec![0; count],
             times: vec![0; count],
             crews: vec![0; count * words],
             wish: vec![0; words],
+            passes: PASSES,
             decoded: 0,
         }
     }
 
     fn has_crews(&self) -> bool {
-        !self.problem.layout.classes.is_empty()
+        !self.instance.packing.classes.is_empty()
     }
 
     /// A member from the latest-finish rule, blurred by `noise` from 0 up. The first schedule of
@@ -156,23 +103,34 @@ impl<'a> Breeder<'a> {
         member: &mut Member,
         give_up: &dyn Fn() -> bool,
     ) {
-        let problem = self.problem;
+        let instance = self.instance;
         let spread = noise
             * f64::from(
-                problem.urgency.iter().max().copied().unwrap_or(0)
-                    + problem.kinds.lengths.iter().max().copied().unwrap_or(0),
+                instance.urgency.iter().max().copied().unwrap_or(0)
+                    + instance.kinds.lengths.iter().max().copied().unwrap_or(0),
             );
         let key = |index: usize| {
-            -(f64::from(problem.urgency[index]) * 16.0
+            -(f64::from(instance.urgency[index]) * 16.0
                 + 16.0 * spread * random.unit()
-                + f64::from(problem.kinds.lengths[index]) * 8.0) as i64
+                + f64::from(instance.kinds.lengths[index]) * 8.0) as i64
         };
-        self.list = problem.network(Direction::Forward).list_by(self.list.len(), key);
+        self.list = instance.network(Direction::Forward).list_by(self.list.len(), key);
         self.crews.fill(0);
         member.makespan = Time::MAX;
         if self.pass(Direction::Forward, 0, member, &|| noise > 0.0 && give_up()).is_some() {
             self.justify(member.makespan, member, give_up);
         }
+    }
+
+    /// The member that takes operations by these starts, or `None` if that order cannot be staffed.
+    pub fn follow(mut self, starts: &[Time]) -> Option<Member> {
+        let mut member = Member { makespan: Time::MAX, ..Member::default() };
+        let network = self.instance.loose_network(Direction::Forward);
+        (self.list, self.passes) =
+            (network.list_by(starts.len(), |index| starts[index]), PATIENT_PASSES);
+        self.pass(Direction::Forward, 0, &mut member, &|| false)?;
+        self.justify(member.makespan, &mut member, &|| false);
+        Some(member)
     }
 
     /// A child of two members. Its makespan is `Time::MAX` if it was given up.
@@ -266,12 +224,17 @@ impl<'a> Breeder<'a> {
     }
 
     fn mutate(&mut self, direction: Direction, random: &mut Random) {
-        let problem = self.problem;
+        let instance = self.instance;
         find_places(&self.list, &mut self.places);
+        let network = if instance.has_overtaking && random.chance(OVERTAKE) {
+            instance.loose_network(direction)
+        } else {
+            instance.network(direction)
+        };
         for _ in 0..random.within(0, MOST_SHIFTS) {
-            problem.network(direction).shift_one(&mut self.list, &mut self.places, random);
+            network.shift_one(&mut self.list, &mut self.places, random);
         }
-        if problem.layout.classes.len() < 2 {
+        if instance.packing.classes.len() < 2 {
             return;
         }
         let words = self.wish.len();
@@ -284,7 +247,7 @@ impl<'a> Breeder<'a> {
         for _ in 0..random.within(0, MOST_SHIFTS / 2) {
             let operation = random.below(self.list.len());
             let teams =
-                &problem.layout.crewings[problem.station.operations[operation].crewing].teams;
+                &instance.packing.crewings[instance.station.operations[operation].crewing].teams;
             if !teams.is_empty() {
                 let team = &teams[random.below(teams.len() / words) * words..][..words];
                 let crew = &mut self.crews[operation * words..][..words];
@@ -292,7 +255,7 @@ impl<'a> Breeder<'a> {
                     .iter_mut()
                     .zip(&*crew)
                     .for_each(|(wish, old)| *wish = old ^ (random.bits() & random.bits()));
-                self.decoder.seat::<0>(operation, team, Preference::Among(&self.wish), crew);
+                self.decoder.seat::<AnyShape>(operation, team, Preference::Among(&self.wish), crew);
             }
         }
     }
@@ -315,13 +278,17 @@ impl<'a> Breeder<'a> {
     ) -> Option<()> {
         let latest = self.decode(direction, origin, give_up)?;
         self.decoded += 1;
-        let frame = &self.problem.frames[direction as usize];
+        let frame = &self.instance.frames[direction as usize];
         let mut times = &self.decoder.end;
         if !frame.is_sequential {
-            // A successor may end before its predecessor does, yet must stay ahead of it in the next list.
+            // A successor may end before its predecessor does. Unless this list had it overtake, the
+            // next one keeps the order of their link.
             self.times.copy_from_slice(times);
+            find_places(&self.list, &mut self.places);
+            let place = |operation: u32| self.places[operation as usize];
             for &operation in self.list.iter().rev() {
-                for &other in &frame.before[operation as usize] {
+                let before = frame.before[operation as usize].iter();
+                for &other in before.filter(|&&other| place(other) < place(operation)) {
                     self.times[other as usize] =
                         self.times[other as usize].min(self.times[operation as usize]);
                 }
@@ -335,7 +302,7 @@ impl<'a> Breeder<'a> {
             member.end.clone_from(&self.decoder.end);
             member.lists[0].clone_from(&self.places);
             member.lists[1].clone_from(&self.list);
-            if self.problem.station.has_calendars() {
+            if self.instance.station.has_calendars() {
                 member.start.clone_from(&self.decoder.start);
             }
             if self.has_crews() {
@@ -351,12 +318,12 @@ impl<'a> Breeder<'a> {
         origin: Time,
         give_up: &dyn Fn() -> bool,
     ) -> Option<Time> {
-        let problem = self.problem;
+        let instance = self.instance;
         #[cfg(target_arch = "x86_64")]
-        if let (Some(grid), Some(sheet)) = (&problem.grid, &mut self.sheet) {
+        if let (Some(grid), Some(sheet)) = (&instance.grid, &mut self.sheet) {
             return Some(grid.decode(sheet, direction, &self.list, origin, &mut self.decoder.end));
         }
-        self.decoder.reset(&problem.frames[direction as usize], origin);
-        self.decoder.decode(&self.list, &problem.kinds, &mut self.crews, give_up)
+        self.decoder.reset(&instance.frames[direction as usize], origin);
+        self.decoder.decode(&self.list, &instance.kinds, &mut self.crews, self.passes, give_up)
     }
 }

@@ -7,7 +7,9 @@ use super::pricing::Pricer;
 use super::tabu_list::{TabuList, TabuSettings};
 use crate::quality::Forecast;
 use crate::random::Random;
-use crate::schedule::{Decoder, Jagged, Named, Preference, Schedule};
+use crate::schedule::{
+    AnyShape, Decoder, Jagged, Named, OneWord, Preference, Schedule, Shape, Unbroken,
+};
 use crate::station::Time;
 
 /// The share of moves that change one seat. The rest are exchanges.
@@ -27,7 +29,7 @@ impl Score {
 }
 
 /// What every thread of a tabu search shares.
-pub(crate) struct Staffing<'a> {
+pub(crate) struct CrewOptions<'a> {
     pub named: Named<'a>,
     pub forecast: &'a Forecast<'a>,
     /// For each skill, a mask of the workers at each level, highest first.
@@ -36,11 +38,11 @@ pub(crate) struct Staffing<'a> {
     choices: Vec<usize>,
 }
 
-impl<'a> Staffing<'a> {
+impl<'a> CrewOptions<'a> {
     pub fn new(named: Named<'a>, forecast: &'a Forecast<'a>) -> Self {
         let station = named.station;
         let at_level = |skill: usize, level: u8| {
-            named.layout.mask(
+            named.packing.mask(
                 (0..station.workers.len())
                     .filter(|&worker| station.workers[worker].levels[skill] == level),
             )
@@ -64,17 +66,14 @@ impl<'a> Staffing<'a> {
     }
 
     /// A list and its crews in full, with predicted rework.
-    pub fn schedule(&self, list: &[u32], crews: Vec<Vec<usize>>) -> Schedule {
+    pub fn schedule(&self, list: &[u32], crews: Jagged<usize>) -> Schedule {
         let station = self.named.station;
-        let (mut pricer, mut rework) = (Pricer::new(station, self.forecast), vec![0; list.len()]);
+        let (mut pricer, mut lengths) = (Pricer::new(station, self.forecast), vec![0; list.len()]);
         for &index in &station.order {
-            rework[index] = station.plannable_rework(
-                index,
-                &crews[index],
-                pricer.price(index, &crews[index]).rework,
-            );
+            lengths[index] =
+                pricer.price(index, &crews[index]).length(station, index, &crews[index]);
         }
-        self.named.place(list, crews, rework, &vec![0; list.len()])
+        self.named.place(list, crews, lengths)
     }
 }
 
@@ -91,7 +90,7 @@ type Move = [Option<Change>; 2];
 
 /// The working memory of one thread.
 pub(crate) struct LowerTabu<'a> {
-    staffing: &'a Staffing<'a>,
+    crew_options: &'a CrewOptions<'a>,
     settings: TabuSettings,
     decoder: Decoder<'a>,
     pricer: Pricer<'a>,
@@ -108,16 +107,16 @@ pub(crate) struct LowerTabu<'a> {
 }
 
 impl<'a> LowerTabu<'a> {
-    pub fn new(staffing: &'a Staffing<'a>, settings: TabuSettings) -> Self {
-        let station = staffing.named.station;
+    pub fn new(crew_options: &'a CrewOptions<'a>, settings: TabuSettings) -> Self {
+        let station = crew_options.named.station;
         let crews =
             Jagged::new(station.operations.iter().map(|operation| operation.seats().map(|_| 0)));
-        let mask = vec![0; staffing.named.layout.crew_words];
+        let mask = vec![0; crew_options.named.packing.crew_words];
         Self {
-            staffing,
+            crew_options,
             settings,
-            decoder: staffing.named.decoder(),
-            pricer: Pricer::new(station, staffing.forecast),
+            decoder: crew_options.named.decoder(),
+            pricer: Pricer::new(station, crew_options.forecast),
             tabu: TabuList::new(settings),
             best_crews: crews.clone(),
             crews,
@@ -142,7 +141,7 @@ impl<'a> LowerTabu<'a> {
         self.tabu.clear();
         // Asking the time costs about as much as placing a few operations.
         let poll = |neighbour: u32| (neighbour == 0 || list.len() > 200) && give_up();
-        for _ in 0..if self.staffing.has_choices() { self.settings.iterations } else { 0 } {
+        for _ in 0..if self.crew_options.has_choices() { self.settings.iterations } else { 0 } {
             let mut chosen: Option<(Score, Move)> = None;
             for neighbour in 0..self.settings.neighbours {
                 // At the bound, only a model can still tell one crew from another.
@@ -203,8 +202,8 @@ impl<'a> LowerTabu<'a> {
 
     /// Puts any qualified worker in a seat, or exchanges workers with an overlapping operation.
     fn draw_move(&mut self, random: &mut Random) -> Option<Move> {
-        let station = self.staffing.named.station;
-        let operation = *random.pick(&self.staffing.choices);
+        let station = self.crew_options.named.station;
+        let operation = *random.pick(&self.crew_options.choices);
         let seat = random.below(self.crews[operation].len());
         let team = random.pick(&station.crewings[station.operations[operation].crewing].teams);
         let (leaving, worker) = (self.crews[operation][seat], *random.pick(&team.workers));
@@ -223,7 +222,7 @@ impl<'a> LowerTabu<'a> {
         }
         let [start, end] = &self.times;
         let mut overlapping = self
-            .staffing
+            .crew_options
             .choices
             .iter()
             .filter(|&&other| start[other] < end[operation] && start[operation] < end[other]);
@@ -239,29 +238,21 @@ impl<'a> LowerTabu<'a> {
     /// Decodes the list, after choosing crews by HQL if asked. Past `limit` it stops, with the worst score.
     fn score(&mut self, list: &[u32], by_hql: bool, limit: Time) -> Score {
         self.decoded += 1;
-        if self.mask.len() == 1 {
-            score::<1>(self, list, by_hql, limit)
-        } else {
-            score::<0>(self, list, by_hql, limit)
+        match (self.mask.len(), self.decoder.has_calendars) {
+            (1, false) => score::<Unbroken>(self, list, by_hql, limit),
+            (1, true) => score::<OneWord>(self, list, by_hql, limit),
+            _ => score::<AnyShape>(self, list, by_hql, limit),
         }
     }
 
     /// Seats the best workers among those free when the operation can first start.
     #[inline(always)]
-    fn seat_by_level<const W: usize>(&mut self, index: usize) {
-        let Staffing { named, by_level, .. } = self.staffing;
-        let (earliest, duration) =
-            (self.decoder.earliest(index), named.station.operations[index].duration);
+    fn seat_by_level<S: Shape>(&mut self, index: usize) {
+        let CrewOptions { named, by_level, .. } = self.crew_options;
+        let (ready, length) = (self.decoder.ready(index), named.station.length(index, 0));
         self.pool.fill(0);
-        self.decoder.fit_any::<W>(
-            index,
-            earliest,
-            duration,
-            &mut self.pool,
-            Some(by_level),
-            &mut [],
-        );
-        let seated = self.decoder.seat::<W>(
+        self.decoder.fit_any::<S>(index, ready, length, &mut self.pool, Some(by_level), &mut []);
+        let seated = self.decoder.seat::<S>(
             index,
             &self.pool,
             Preference::ByLevel(by_level),
@@ -270,35 +261,27 @@ impl<'a> LowerTabu<'a> {
         let classes = seated
             .unwrap_or_default()
             .chunks(self.pool.len())
-            .flat_map(|need| named.layout.classes_in(need));
+            .flat_map(|need| named.packing.classes_in(need));
         self.crews[index]
             .iter_mut()
             .zip(classes)
-            .for_each(|(seat, class)| *seat = named.layout.classes[class].workers[0]);
+            .for_each(|(seat, class)| *seat = named.packing.classes[class].workers[0]);
     }
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn score<const W: usize>(search: &mut LowerTabu, list: &[u32], by_hql: bool, limit: Time) -> Score {
-    let named = &search.staffing.named;
+fn score<S: Shape>(search: &mut LowerTabu, list: &[u32], by_hql: bool, limit: Time) -> Score {
+    let named = &search.crew_options.named;
     let mut score = Score { makespan: 0, strain: 0.0 };
     search.decoder.reset(&named.frame, 0);
     for index in list.iter().map(|&index| index as usize) {
         if by_hql && !search.crews[index].is_empty() {
-            search.seat_by_level::<W>(index);
+            search.seat_by_level::<S>(index);
         }
-        let (crew, duration) = (&search.crews[index], named.station.operations[index].duration);
+        let crew = &search.crews[index];
         let price = search.pricer.price(index, crew);
-        let length = duration + named.station.plannable_rework(index, crew, price.rework);
-        let earliest = search.decoder.earliest(index);
-        let end = if duration == 0 {
-            search.decoder.place_milestone(index, earliest, length)
-        } else {
-            named.layout.mark(crew.iter().copied(), &mut search.mask);
-            let slot = search.decoder.fit_crew::<W>(index, earliest, length, &search.mask);
-            search.decoder.commit::<W>(index, slot, &search.mask);
-            slot.end
-        };
+        let length = price.length(named.station, index, crew);
+        let end = search.decoder.place_named::<S>(index, crew, length, &mut search.mask);
         if end > limit {
             return Score::WORST;
         }

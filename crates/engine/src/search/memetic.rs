@@ -7,8 +7,9 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::breeding::{Breeder, Member, Problem};
-use super::{Budget, PerThread};
+use super::breeding::{Breeder, Member};
+use super::{Instance, PerThread};
+use crate::control::Budget;
 use crate::random::Random;
 use crate::schedule::Schedule;
 use crate::station::Time;
@@ -38,21 +39,21 @@ struct Population {
 
 /// The shortest schedule found. The search ends early when it meets `lower_bound`.
 pub(crate) fn shortest(
-    problem: &Problem,
+    instance: &Instance,
     lower_bound: Time,
     seed: u64,
     budget: &Budget,
 ) -> Schedule {
-    let count = problem.kinds.lengths.len();
+    let count = instance.kinds.lengths.len();
     let breeders = PerThread::new();
     let give_up = || budget.is_interrupted();
     let mut best = Member::default();
     breeders.with(
-        || Breeder::new(problem),
+        || Breeder::new(instance),
         |breeder| breeder.found(0.0, &mut Random::new(&[seed]), &mut best, &give_up),
     );
-    if !problem.station.has_alternatives() {
-        return problem.schedule(&best);
+    if !instance.station.has_alternatives() {
+        return best.schedule(instance);
     }
     let mut brood = vec![Child::default(); (BROOD_OPERATIONS / count).clamp(4, 64)];
     // A tiny station has few schedules, and nobody wants to wait out the limit for it.
@@ -97,7 +98,7 @@ pub(crate) fn shortest(
                 }
                 child.decoded = std::mem::take(&mut breeder.decoded);
             };
-            breeders.with(|| Breeder::new(problem), work);
+            breeders.with(|| Breeder::new(instance), work);
         });
         population.changed.clear();
         for child in brood.iter().filter(|child| child.member.makespan < Time::MAX) {
@@ -117,7 +118,12 @@ pub(crate) fn shortest(
             Some(best.makespan.into()),
         );
     }
-    problem.schedule(&best)
+    best.schedule(instance)
+}
+
+/// The justified schedule that takes operations by these starts, if that order can be staffed.
+pub(crate) fn justified(instance: &Instance, starts: &[Time]) -> Option<Schedule> {
+    Some(Breeder::new(instance).follow(starts)?.schedule(instance))
 }
 
 /// A population that can converge within this many children.

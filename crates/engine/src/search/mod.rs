@@ -2,7 +2,7 @@
 
 pub(crate) mod baselines;
 mod breeding;
-mod budget;
+mod instance;
 mod lower_tabu;
 mod memetic;
 mod per_thread;
@@ -10,10 +10,9 @@ mod pricing;
 mod tabu_list;
 mod upper_tabu;
 
-pub(crate) use breeding::Problem;
-pub(crate) use budget::{Budget, Spent};
-pub(crate) use lower_tabu::Staffing;
-pub(crate) use memetic::shortest;
+pub(crate) use instance::Instance;
+pub(crate) use lower_tabu::CrewOptions;
+pub(crate) use memetic::{justified, shortest};
 use per_thread::PerThread;
 pub(crate) use pricing::Pricer;
 pub(crate) use upper_tabu::TabuRun;

@@ -2,7 +2,6 @@
 
 use crate::quality::Forecast;
 use crate::schedule::Jagged;
-use crate::simulate::known_upstream;
 use crate::station::{Station, Time};
 
 /// The cache holds about this many values.
@@ -29,6 +28,14 @@ pub(crate) struct Price {
     pub rework: Time,
     /// Falls as the prediction moves inside tolerance, steeply near a limit.
     pub strain: f32,
+}
+
+impl Price {
+    /// The length to plan for the operation that was priced.
+    #[inline]
+    pub fn length(self, station: &Station, index: usize, crew: &[usize]) -> Time {
+        station.plannable(index, crew, station.length(index, self.rework))
+    }
 }
 
 impl<'a> Pricer<'a> {
@@ -113,8 +120,7 @@ impl<'a> Pricer<'a> {
                     [characteristic];
                 Some(limits.delivered(self.values[source][characteristic]))
             };
-            self.inputs
-                .extend(known_upstream(station, self.forecast, index, input).or_else(predicted));
+            self.inputs.extend(self.forecast.known_upstream(index, input).or_else(predicted));
         }
         self.forecast.predict(index, &self.levels, 1, &self.inputs, &mut self.values[index]);
         let excess = inspection.excess(self.values[index].iter().copied());

@@ -5,9 +5,10 @@
 
 use rayon::prelude::*;
 
-use super::lower_tabu::{LowerTabu, Score, Staffing};
+use super::PerThread;
+use super::lower_tabu::{CrewOptions, LowerTabu, Score};
 use super::tabu_list::{TabuList, TabuSettings};
-use super::{Budget, PerThread};
+use crate::control::Budget;
 use crate::document::PlanOptions;
 use crate::random::Random;
 use crate::schedule::lists::find_places;
@@ -16,7 +17,7 @@ use crate::station::Time;
 
 /// The lower level's results for one list, shared by the two methods that use it.
 pub(crate) struct TabuRun<'a> {
-    staffing: &'a Staffing<'a>,
+    crew_options: &'a CrewOptions<'a>,
     options: &'a PlanOptions,
     lower_bound: Time,
     budget: Budget<'a>,
@@ -28,19 +29,18 @@ pub(crate) struct TabuRun<'a> {
 
 impl<'a> TabuRun<'a> {
     pub fn new(
-        staffing: &'a Staffing<'a>,
+        crew_options: &'a CrewOptions<'a>,
         options: &'a PlanOptions,
         lower_bound: Time,
         budget: Budget<'a>,
     ) -> Self {
         // Without a model, crews matter much less than the order.
-        let has_model = (0..staffing.named.station.operations.len())
-            .any(|index| staffing.forecast.covers(index));
-        let (iterations, neighbours) = if has_model { (20, 15) } else { (3, 8) };
+        let (iterations, neighbours) =
+            if crew_options.forecast.covers_any() { (20, 15) } else { (3, 8) };
         let lower =
             TabuSettings { iterations, neighbours, tenures: (3, 8) }.with(&options.lower_tabu);
         Self {
-            staffing,
+            crew_options,
             options,
             lower_bound,
             budget,
@@ -53,7 +53,7 @@ impl<'a> TabuRun<'a> {
 
     /// The two-level search. After its iterations are spent it starts again from a new random list.
     pub fn two_level(mut self) -> Schedule {
-        let named = &self.staffing.named;
+        let named = &self.crew_options.named;
         let count = named.station.operations.len();
         let network = named.network();
         let upper = TabuSettings { iterations: 1000, neighbours: 8, tenures: (5, 12) }
@@ -100,9 +100,9 @@ impl<'a> TabuRun<'a> {
 
     /// The lower level alone, started afresh on one list until the budget is spent.
     pub fn crews_for(mut self, list: &[u32]) -> Schedule {
-        let repeats = vec![list.to_vec(); if self.staffing.has_choices() { 8 } else { 1 }];
+        let repeats = vec![list.to_vec(); if self.crew_options.has_choices() { 8 } else { 1 }];
         self.score_all(&repeats);
-        while self.staffing.has_choices() && !self.is_done() {
+        while self.crew_options.has_choices() && !self.is_done() {
             self.score_all(&repeats);
         }
         self.schedule()
@@ -115,7 +115,7 @@ impl<'a> TabuRun<'a> {
     fn is_done(&self) -> bool {
         // A tiny station has few schedules, and nobody wants to wait out the limit for it.
         let exhausted =
-            self.round as f64 > (self.staffing.named.station.operations.len() as f64).powi(3);
+            self.round as f64 > (self.crew_options.named.station.operations.len() as f64).powi(3);
         self.best.is_some()
             && (exhausted
                 || self.best_score().makespan <= self.lower_bound
@@ -138,7 +138,7 @@ impl<'a> TabuRun<'a> {
                     std::mem::take(&mut lower.decoded),
                 )
             };
-            self.searchers.with(|| LowerTabu::new(self.staffing, self.lower), work)
+            self.searchers.with(|| LowerTabu::new(self.crew_options, self.lower), work)
         });
         let (mut scores, mut decoded) = (Vec::new(), 0);
         for ((score, crews, count), list) in results.collect::<Vec<_>>().into_iter().zip(lists) {
@@ -159,7 +159,7 @@ impl<'a> TabuRun<'a> {
 
     fn schedule(self) -> Schedule {
         let (score, list, crews) = self.best.expect("the first list is always scored");
-        let schedule = self.staffing.schedule(&list, crews.to_rows());
+        let schedule = self.crew_options.schedule(&list, crews);
         debug_assert_eq!(schedule.makespan(), score.makespan);
         schedule
     }

@@ -1,13 +1,17 @@
-//! Executes a plan under drawn quality: scenarios, right shift, and what they add up to.
+//! Executes a plan with drawn lengths: scenarios, right shift, and what they add up to.
 
+mod forward_pass;
+mod occupancy;
 mod outcomes;
-mod report;
 mod right_shift;
 mod scenarios;
 mod sequence;
+mod study;
+mod workload;
 
+pub(crate) use forward_pass::ForwardPass;
 pub(crate) use outcomes::{Outcomes, rounded};
-pub(crate) use report::critical_operations;
-pub use report::evaluate;
 pub(crate) use right_shift::{Execution, RightShift, Tracer};
-pub(crate) use scenarios::{Batch, Luck, Scenarios, known_upstream};
+pub(crate) use scenarios::{Batch, Draws, Scenarios, excesses};
+pub(crate) use sequence::{Event, Sequence};
+pub(crate) use study::study;

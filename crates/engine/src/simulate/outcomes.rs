@@ -2,9 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Execution, RightShift, Scenarios};
+use super::{RightShift, Scenarios};
 use crate::document::{Bounds, ConfidenceIntervals, HistogramBin, Objective, Risk};
-use crate::schedule::Schedule;
 use crate::station::{Station, Time};
 
 /// The standard normal value that leaves 2.5% above it.
@@ -32,26 +31,21 @@ impl Outcomes {
         Self { makespans, deviations }
     }
 
-    /// Executes a schedule in `count` scenarios, or in fewer batches once `enough` says so.
+    /// Executes a plan in `count` scenarios, or in fewer batches once `enough` says so.
     pub fn sample(
         scenarios: Scenarios,
-        schedule: &Schedule,
+        shift: &RightShift,
         count: usize,
         enough: &(dyn Fn() -> bool + Sync),
     ) -> Self {
-        let shift = RightShift::new(scenarios.station, schedule);
+        let schedule = shift.schedule();
         let count = if scenarios.is_certain() { 1 } else { count };
         let (rows, least) = (scenarios.batch_rows(), LEAST_WORK / schedule.start.len());
         let batches = (0..count.div_ceil(rows))
             .into_par_iter()
             .filter(|&number| number * rows <= least || !enough());
         let executions = batches.flat_map_iter(|number| {
-            let (batch, mut run, shift) =
-                (scenarios.draw(&schedule.crews, number), Execution::default(), &shift);
-            (0..rows.min(count - number * rows)).map(move |row| {
-                shift.run(&schedule.start, batch.rework(row), &mut run, &mut ());
-                (run.makespan, run.deviation)
-            })
+            shift.execute(&scenarios.draw(&schedule.crews, number), rows.min(count - number * rows))
         });
         Self::new(executions.collect::<Vec<_>>())
     }

@@ -1,11 +1,13 @@
-//! Draws parts and residuals, and carries quality down the network, a batch of scenarios at a time.
+//! How long each operation takes, a batch of scenarios at a time. Parts and residuals are drawn,
+//! quality is carried down the network, and what is out of tolerance is reworked.
 //!
 //! The draws depend only on the seed, the batch and the operation, so different crews and plans
-//! meet the same luck.
+//! share them (common random numbers).
 
 use crate::document::Noise;
 use crate::quality::Forecast;
-use crate::random::Random;
+use crate::random::{Random, mix};
+use crate::schedule::Jagged;
 use crate::station::{Inspection, Station, Time};
 
 /// A batch holds about this many values at most, however many characteristics there are.
@@ -23,8 +25,8 @@ pub(crate) struct Scenarios<'a> {
 #[derive(Default)]
 pub(crate) struct Batch {
     pub rows: usize,
-    /// For each scenario, a row of each operation's rework.
-    rework: Vec<Time>,
+    /// For each scenario, a row of each operation's working time.
+    lengths: Vec<Time>,
     /// Likewise, whether it fails inspection, which may take no rework time.
     failures: Vec<bool>,
     /// For each forecast operation, what it delivers.
@@ -32,15 +34,15 @@ pub(crate) struct Batch {
 }
 
 /// What an operation meets in each scenario of a batch, whoever does it.
-pub(crate) struct Luck {
+pub(crate) struct Draws {
     pub inputs: Vec<f64>,
-    pub draws: Vec<u64>,
+    pub residuals: Vec<u64>,
 }
 
 impl Batch {
-    /// Each operation's rework in one scenario.
-    pub fn rework(&self, row: usize) -> &[Time] {
-        &self.rework[row * self.delivered.len()..][..self.delivered.len()]
+    /// Each operation's working time in one scenario.
+    pub fn lengths(&self, row: usize) -> &[Time] {
+        &self.lengths[row * self.delivered.len()..][..self.delivered.len()]
     }
 
     pub fn failures(&self, row: usize) -> &[bool] {
@@ -49,14 +51,32 @@ impl Batch {
 }
 
 impl Scenarios<'_> {
-    /// Whether the operation's rework is drawn.
-    pub fn is_uncertain(&self, index: usize) -> bool {
-        self.forecast.covers(index) && !self.station.operations[index].has_begun()
+    /// Other scenarios of the same kind, one set for each number.
+    #[must_use]
+    pub fn stream(self, number: u64) -> Self {
+        Self { seed: mix([self.seed, number]), ..self }
     }
 
-    /// Whether every scenario is the same, with no rework.
+    /// Whether scenarios draw the result of an operation's inspection.
+    pub fn is_inspected(&self, index: usize) -> bool {
+        self.forecast.covers(index) && self.station.operations[index].awaits_inspection()
+    }
+
+    /// Whether its length can differ from one scenario to the next.
+    pub fn is_uncertain(&self, index: usize) -> bool {
+        let inspection = self.station.operations[index].inspection.as_ref();
+        self.is_inspected(index) && inspection.is_some_and(Inspection::takes_time)
+    }
+
+    /// Whether every scenario has the standard lengths.
     pub fn is_certain(&self) -> bool {
         !(0..self.station.operations.len()).any(|index| self.is_uncertain(index))
+    }
+
+    /// Whether any scenario can differ from another at all.
+    pub fn draws_anything(&self) -> bool {
+        !self.is_certain()
+            || (0..self.station.operations.len()).any(|index| self.is_inspected(index))
     }
 
     /// The scenarios in a full batch.
@@ -70,12 +90,12 @@ impl Scenarios<'_> {
     }
 
     /// Batch number `number` for these crews.
-    pub fn draw(&self, crews: &[Vec<usize>], number: usize) -> Batch {
+    pub fn draw(&self, crews: &Jagged<usize>, number: usize) -> Batch {
         let (station, rows) = (self.station, self.batch_rows());
         let count = station.operations.len();
         let mut batch = Batch {
             rows,
-            rework: vec![0; rows * count],
+            lengths: station.standard_lengths().repeat(rows),
             failures: vec![false; rows * count],
             delivered: vec![Vec::new(); count],
         };
@@ -83,11 +103,12 @@ impl Scenarios<'_> {
             let Some(inspection) = &station.operations[index].inspection else { continue };
             let levels: Vec<u8> = station.levels_of(index, &crews[index]).collect();
             let mut values =
-                self.values(index, inspection, &levels, &self.luck(&batch, index, number));
+                self.values(index, inspection, &levels, &self.draws(&batch, index, number));
             for (row, excess) in
-                excesses(inspection, &values).enumerate().filter(|_| self.is_uncertain(index))
+                excesses(inspection, &values).enumerate().filter(|_| self.is_inspected(index))
             {
-                batch.rework[row * count + index] = inspection.rework(excess);
+                batch.lengths[row * count + index] =
+                    station.length(index, inspection.rework(excess));
                 batch.failures[row * count + index] = excess > 0.0;
             }
             for (column, limits) in values.chunks_mut(rows).zip(&inspection.characteristics) {
@@ -99,7 +120,7 @@ impl Scenarios<'_> {
     }
 
     /// The parts, upstream values and residual draws that an operation has in a batch.
-    pub fn luck(&self, batch: &Batch, index: usize, number: usize) -> Luck {
+    pub fn draws(&self, batch: &Batch, index: usize, number: usize) -> Draws {
         let rows = batch.rows;
         let mut random = Random::new(&[self.seed, number as u64, index as u64]);
         let mut inputs = Vec::new();
@@ -113,13 +134,13 @@ impl Scenarios<'_> {
         for (input, &(source, characteristic)) in
             self.forecast.upstream_inputs(index).iter().enumerate()
         {
-            match known_upstream(self.station, self.forecast, index, input) {
+            match self.forecast.known_upstream(index, input) {
                 Some(value) => inputs.extend(std::iter::repeat_n(value, rows)),
                 None => inputs
                     .extend_from_slice(&batch.delivered[source][characteristic * rows..][..rows]),
             }
         }
-        Luck { inputs, draws: (0..rows).map(|_| random.bits()).collect() }
+        Draws { inputs, residuals: (0..rows).map(|_| random.bits()).collect() }
     }
 
     /// The characteristics at first inspection, a column each.
@@ -128,38 +149,16 @@ impl Scenarios<'_> {
         index: usize,
         inspection: &Inspection,
         levels: &[u8],
-        luck: &Luck,
+        draws: &Draws,
     ) -> Vec<f64> {
-        let rows = luck.draws.len();
+        let rows = draws.residuals.len();
         let mut values = vec![0.0; rows * inspection.characteristics.len()];
-        self.forecast.predict(index, levels, rows, &luck.inputs, &mut values);
+        self.forecast.predict(index, levels, rows, &draws.inputs, &mut values);
         if self.noise == Noise::All {
-            self.forecast.add_scatter(index, levels, &luck.draws, &mut values);
+            self.forecast.add_scatter(index, levels, &draws.residuals, &mut values);
         }
         values
     }
-}
-
-/// An upstream input that no scenario or crew changes: it is measured, or its source has no model.
-pub(crate) fn known_upstream(
-    station: &Station,
-    forecast: &Forecast,
-    index: usize,
-    input: usize,
-) -> Option<f64> {
-    let (source, characteristic) = forecast.upstream_inputs(index)[input];
-    let operation = &station.operations[source];
-    let measured = operation
-        .news
-        .measured
-        .get(characteristic)
-        .copied()
-        .flatten()
-        .zip(operation.inspection.as_ref());
-    let delivered = measured
-        .map(|(value, inspection)| inspection.characteristics[characteristic].delivered(value));
-    delivered
-        .or_else(|| (!forecast.covers(source)).then(|| forecast.typical_upstream(index, input)))
 }
 
 /// The excess in each row of an operation's values.

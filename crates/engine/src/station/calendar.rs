@@ -1,6 +1,6 @@
 //! Working time as a list of open stretches, with constant-time conversion to and from the clock.
 
-use super::{FAR, Time};
+use super::{FAR, Time, merged};
 
 /// Open stretches in order. All time before 0 and after the horizon counts as open, so that
 /// every question has an answer.
@@ -58,7 +58,13 @@ impl Calendar {
     /// From open stretches within `0..horizon` that are in order and apart.
     pub fn new(open: &[(Time, Time)], horizon: Time) -> Self {
         let all = [(-FAR, 0)].into_iter().chain(open.iter().copied()).chain([(horizon, FAR)]);
-        Self::of_stretches(super::merged(all.collect()).into_iter())
+        Self::of_stretches(merged(all.collect()).into_iter())
+    }
+
+    /// Open but for some closed times, which are in order and apart.
+    pub fn closed_during(closed: &[(Time, Time)]) -> Self {
+        let opens = [-FAR].into_iter().chain(closed.iter().map(|span| span.1));
+        Self::of_stretches(opens.zip(closed.iter().map(|span| span.0).chain([FAR])))
     }
 
     fn of_stretches(open: impl Iterator<Item = (Time, Time)>) -> Self {
@@ -137,16 +143,14 @@ impl Calendar {
         stretch.from.wrapping_add(work.wrapping_sub(stretch.work))
     }
 
-    /// The moment `amount` of working time after `time`, or before it when negative.
+    /// The earliest moment that is `amount` of working time after `time`, or before it when
+    /// negative. Either way that is an evening rather than the next morning.
     #[inline]
     pub fn add(&self, time: Time, amount: Time) -> Time {
         if self.is_always_open() || amount == 0 {
-            time + amount
-        } else if amount > 0 {
-            self.resume(self.work(time) + amount - 1) + 1
-        } else {
-            self.resume(self.work(time) + amount)
+            return time + amount;
         }
+        self.resume(self.work(time) + amount - 1) + 1
     }
 
     /// The closed times that begin before `until`.

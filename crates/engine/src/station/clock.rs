@@ -36,6 +36,12 @@ impl Clock {
         Self { unit: document.time_unit, start, zone }
     }
 
+    /// Whether times in this unit from this start, as a plan writes it, mean the same here.
+    pub fn counts_like(&self, unit: TimeUnit, start: Option<&str>) -> bool {
+        let start = start.and_then(|text| DateTime::parse_from_rfc3339(text).ok());
+        unit == self.unit && start.zip(self.start).is_none_or(|(theirs, own)| theirs == own)
+    }
+
     /// Reads a point in time, which may lie before the start.
     pub fn read(&self, point: &TimePoint, pointer: &str, faults: &mut Faults) -> Option<Time> {
         let elapsed = match point {
@@ -64,7 +70,7 @@ impl Clock {
         Some(elapsed as Time)
     }
 
-    /// Reads a span, cut to the time from 0. One that is over by then, or is empty, gives nothing.
+    /// Reads a span, cut to the time from 0. It may be empty.
     pub fn read_span(
         &self,
         from: &TimePoint,
@@ -82,7 +88,7 @@ impl Clock {
                 format!("it ends at {to}, before it begins at {from}"),
             );
         }
-        (from.max(0) < to).then_some((from.max(0), to))
+        (from <= to).then_some((from.max(0), to.max(0)))
     }
 
     fn whole(&self, span: TimeDelta) -> Option<i64> {

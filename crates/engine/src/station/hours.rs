@@ -1,31 +1,76 @@
-//! The time in which a whole crew works: the overlap of its members' calendars.
+//! The time in which a whole crew works: the overlap of some calendars.
+
+use smallvec::{SmallVec, smallvec};
 
 use super::{Calendar, Time};
 
-/// The overlap of some calendars, walked stretch by stretch so that no combination is stored.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Hours<'a> {
-    all: &'a [Calendar],
-    set: &'a [usize],
+/// The overlap is walked stretch by stretch, so that no combination is stored.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Hours<'a> {
+    #[default]
+    Always,
+    One(&'a Calendar),
+    Several(SmallVec<[&'a Calendar; 4]>),
 }
 
 impl<'a> Hours<'a> {
-    /// An empty `set` stands for the project's calendar, which every other lies within.
-    #[inline]
-    pub fn new(all: &'a [Calendar], set: &'a [usize]) -> Self {
-        Self { all, set: if set.is_empty() { &[0] } else { set } }
+    /// The overlap of exactly these calendars.
+    #[inline(always)]
+    pub fn of(all: &'a [Calendar], set: impl IntoIterator<Item = usize>) -> Self {
+        let mut hours = Self::Always;
+        for calendar in set.into_iter().map(|index| &all[index]) {
+            match &mut hours {
+                _ if calendar.is_always_open() => {}
+                Self::Always => hours = Self::One(calendar),
+                Self::One(own) if std::ptr::eq(*own, calendar) => {}
+                Self::One(own) => hours = Self::Several(smallvec![*own, calendar]),
+                Self::Several(own) if own.iter().any(|own| std::ptr::eq(*own, calendar)) => {}
+                Self::Several(own) => own.push(calendar),
+            }
+        }
+        hours
     }
 
+    #[inline(always)]
+    fn calendars(&self) -> &[&'a Calendar] {
+        match self {
+            Self::Always => &[],
+            Self::One(calendar) => std::slice::from_ref(calendar),
+            Self::Several(calendars) => calendars,
+        }
+    }
+
+    /// The hours of workers with these calendars. Each lies within the project's, which stands in
+    /// when there is no other.
+    #[inline(always)]
+    pub fn of_workers(all: &'a [Calendar], theirs: impl IntoIterator<Item = usize>) -> Self {
+        let hours = Self::of(all, theirs.into_iter().filter(|calendar| *calendar != 0));
+        if hours.is_always_open() { Self::of(all, [0]) } else { hours }
+    }
+
+    #[inline(always)]
+    pub fn is_always_open(&self) -> bool {
+        matches!(self, Self::Always)
+    }
+
+    /// Whether both overlap the same calendars.
     #[inline]
-    fn single(self) -> Option<&'a Calendar> {
-        (self.set.len() == 1).then(|| &self.all[self.set[0]])
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.calendars().len() == other.calendars().len()
+            && self
+                .calendars()
+                .iter()
+                .all(|own| other.calendars().iter().any(|theirs| std::ptr::eq(*own, *theirs)))
     }
 
     /// What is left of the first common stretch that ends after `time`.
     #[inline]
-    pub fn stretch_from(self, mut time: Time) -> (Time, Time) {
+    pub fn stretch_from(&self, mut time: Time) -> (Time, Time) {
+        if let Self::One(calendar) = self {
+            return calendar.stretch_from(time);
+        }
         loop {
-            let each = self.set.iter().map(|&index| self.all[index].stretch_from(time));
+            let each = self.calendars().iter().map(|calendar| calendar.stretch_from(time));
             let (from, to) = each.fold((time, Time::MAX), |a, b| (a.0.max(b.0), a.1.min(b.1)));
             if from < to {
                 return (from, to);
@@ -34,9 +79,9 @@ impl<'a> Hours<'a> {
         }
     }
 
-    fn stretch_until(self, mut time: Time) -> (Time, Time) {
+    fn stretch_until(&self, mut time: Time) -> (Time, Time) {
         loop {
-            let each = self.set.iter().map(|&index| self.all[index].stretch_until(time));
+            let each = self.calendars().iter().map(|calendar| calendar.stretch_until(time));
             let (from, to) = each.fold((Time::MIN, time), |a, b| (a.0.max(b.0), a.1.min(b.1)));
             if from < to {
                 return (from, to);
@@ -47,7 +92,7 @@ impl<'a> Hours<'a> {
 
     /// The first moment from `time` at which work can begin and go on for `unbroken` units.
     #[inline]
-    pub fn start(self, mut time: Time, unbroken: Time) -> Time {
+    pub fn start(&self, mut time: Time, unbroken: Time) -> Time {
         loop {
             let (from, to) = self.stretch_from(time);
             if to.saturating_sub(from) >= unbroken {
@@ -59,9 +104,11 @@ impl<'a> Hours<'a> {
 
     /// The moment at which `work` units begun at `time` are done.
     #[inline]
-    pub fn finish(self, mut time: Time, mut work: Time) -> Time {
-        if let Some(calendar) = self.single() {
-            return calendar.add(time, work);
+    pub fn finish(&self, mut time: Time, mut work: Time) -> Time {
+        match self {
+            Self::Always => return time + work,
+            Self::One(calendar) => return calendar.add(time, work),
+            Self::Several(_) => {}
         }
         while work > 0 {
             let (from, to) = self.stretch_from(time);
@@ -71,35 +118,30 @@ impl<'a> Hours<'a> {
         time
     }
 
-    /// The same, pausing over `absences`, which are in order and end after `time`.
+    /// The earliest start from which `work` units are not done before `end`.
     #[inline]
-    pub fn finish_around(self, mut time: Time, mut work: Time, absences: &[(Time, Time)]) -> Time {
-        let mut end = self.finish(time, work);
-        for &(from, to) in absences {
-            if end <= from || work == 0 {
-                break;
-            }
-            work -= self.between(time, from);
-            time = to;
-            end = self.finish(time, work);
+    pub fn start_to_last_until(&self, end: Time, mut work: Time) -> Time {
+        if work == 0 || self.is_always_open() {
+            return end.saturating_sub(work);
         }
-        end
-    }
-
-    /// The earliest start from which `work` units, at least one, are not done before `end`.
-    pub fn start_to_last_until(self, end: Time, mut work: Time) -> Time {
         let mut time = self.stretch_from(end - 1).0 + 1;
         while work > 0 {
             let (from, to) = self.stretch_until(time);
             let done = work.min(to.saturating_sub(from));
-            (time, work) = (to - done, work - done);
+            (time, work) = (to.saturating_sub(done), work - done);
         }
         time
     }
 
+    /// The first working moment in `from..to`.
+    #[inline]
+    pub fn first_within(&self, from: Time, to: Time) -> Option<Time> {
+        Some(self.stretch_from(from).0).filter(|moment| *moment < to)
+    }
+
     /// The working time in `from..to`.
-    pub fn between(self, mut from: Time, to: Time) -> Time {
-        if let Some(calendar) = self.single() {
+    pub fn between(&self, mut from: Time, to: Time) -> Time {
+        if let Self::One(calendar) = self {
             return (calendar.work(to) - calendar.work(from)).max(0);
         }
         let mut work = 0;

@@ -51,6 +51,11 @@ impl Inspection {
         each.fold(f64::NEG_INFINITY, f64::max)
     }
 
+    /// Whether a failure can cost any time.
+    pub fn takes_time(&self) -> bool {
+        self.max > 0 && self.fixed + self.per_excess > 0.0
+    }
+
     pub fn rework(&self, excess: f64) -> Time {
         if excess <= 0.0 {
             return 0;

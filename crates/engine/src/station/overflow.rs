@@ -1,7 +1,7 @@
 //! Keeps every time that a plan or a scenario can reach within range.
 
 use super::clock::LATEST;
-use super::{FAR, Station, Time};
+use super::{FAR, Operation, Station, Time};
 use crate::fault::Faults;
 
 impl Station {
@@ -11,9 +11,7 @@ impl Station {
         let Self { operations, workers, resources, .. } = self;
         let absences = workers.iter().filter_map(|worker| Some(worker.absences.last()?.1));
         let outages = resources.iter().filter_map(|resource| Some(resource.outages.last()?.to));
-        let releases = operations.iter().map(|operation| {
-            operation.earliest_start().max(operation.news.actual.map_or(0, |actual| actual.1))
-        });
+        let releases = operations.iter().map(Operation::earliest_start);
         let mut total = i64::from(absences.chain(outages).chain(releases).max().unwrap_or(0));
         for (at, operation) in operations.iter().enumerate() {
             let lag = operation.links.iter().map(|link| link.lag.abs()).max().unwrap_or(0);

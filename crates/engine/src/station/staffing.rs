@@ -5,17 +5,6 @@ use crate::document::Seat;
 use crate::random::Random;
 
 impl Station {
-    /// Puts the distinct calendars of a crew in `set`.
-    pub(crate) fn calendars_of(&self, crew: &[usize], set: &mut Vec<usize>) {
-        set.clear();
-        for &worker in crew {
-            let calendar = self.workers[worker].calendar;
-            if calendar != 0 && !set.contains(&calendar) {
-                set.push(calendar);
-            }
-        }
-    }
-
     /// The team with the longest stretches among those that hold all of `crew`.
     pub(crate) fn team_of(&self, operation: usize, crew: &[usize]) -> Option<&Team> {
         let teams = self.crewings[self.operations[operation].crewing].teams.iter();
@@ -38,7 +27,8 @@ impl Station {
     /// Whether there is more than one order, or more than one crew for any operation.
     pub(crate) fn has_alternatives(&self) -> bool {
         let follows = |pair: &[usize]| {
-            self.operations[pair[1]].links.iter().any(|link| link.other == pair[0])
+            let mut links = self.operations[pair[1]].links.iter();
+            links.any(|link| link.other == pair[0] && !link.lets_overtake())
         };
         !self.order.windows(2).all(follows)
             || self.order.iter().any(|&index| self.has_choice_of_crew(index))
@@ -53,6 +43,17 @@ impl Station {
             random.shuffle(&mut candidates);
             fill_seats(&operation.needs, &candidates, &self.workers).unwrap_or_default()
         })
+    }
+
+    /// Whether a crew fills the operation's seats and shares enough hours.
+    pub(crate) fn is_valid_crew(&self, index: usize, crew: &[usize]) -> bool {
+        self.fills_seats(index, crew) && self.team_of(index, crew).is_some()
+    }
+
+    pub(crate) fn fills_seats(&self, index: usize, crew: &[usize]) -> bool {
+        let seats = || self.operations[index].seats();
+        seats().count() == crew.len()
+            && seats().zip(crew).all(|(need, &worker)| self.workers[worker].can_fill(need))
     }
 
     /// Whether `worker` may take a seat of `crew` from whoever has it.
@@ -89,14 +90,14 @@ impl Station {
         need(a) != need(b) && able(a, b) && able(b, a)
     }
 
-    /// `rework`, cut so that an uninterrupted operation still fits a stretch of its crew's hours.
+    /// `length`, cut so that an uninterrupted operation still fits a stretch of its crew's hours.
     #[inline]
-    pub(crate) fn plannable_rework(&self, index: usize, crew: &[usize], rework: Time) -> Time {
-        let operation = &self.operations[index];
-        if !operation.uninterrupted || rework == 0 {
-            return rework;
+    pub(crate) fn plannable(&self, index: usize, crew: &[usize], length: Time) -> Time {
+        let (operation, least) = (&self.operations[index], self.length(index, 0));
+        if !operation.uninterrupted || length == least {
+            return length;
         }
-        rework.min(self.team_of(index, crew).map_or(0, |team| team.longest - operation.duration))
+        length.min(self.team_of(index, crew).map_or(least, |team| team.longest))
     }
 
     /// The level in each seat, as the quality model takes it. A crew that has begun may be of

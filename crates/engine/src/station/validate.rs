@@ -7,66 +7,14 @@ use indexmap::IndexSet;
 use super::clock::LATEST;
 use super::working_time::WorkingTime;
 use super::{
-    Clock, Crewing, FAR, Link, Need, Operation, Outage, Resource, Station, Time, Worker, crewing,
-    fill_seats, merged, network, stacked, tolerances,
+    Clock, Crewing, FAR, Ids, Link, Need, Operation, Outage, Resource, Station, Time, Worker,
+    crewing, fill_seats, merged, network, stacked, tolerances,
 };
 use crate::document::{OperationDocument, StationDocument};
-use crate::fault::{Faults, step, suggestion};
+use crate::fault::{Faults, step};
 
 /// The search keeps a table of these two sizes multiplied, so each product has a limit.
 const LARGEST_TABLE: usize = 100_000_000;
-
-/// The place of each id in its list.
-pub(crate) struct Ids<'a> {
-    kind: &'static str,
-    list: Vec<&'a str>,
-    places: HashMap<&'a str, usize>,
-}
-
-impl<'a> Ids<'a> {
-    /// `kind` is the singular of the list's field. A repeated id is a fault.
-    pub fn new(
-        kind: &'static str,
-        ids: impl Iterator<Item = &'a String>,
-        faults: &mut Faults,
-    ) -> Self {
-        let list: Vec<&str> = ids.map(String::as_str).collect();
-        let mut places = HashMap::new();
-        for (at, id) in list.iter().enumerate() {
-            let first = *places.entry(*id).or_insert(at);
-            if first != at {
-                let detail =
-                    format!("the {kind} id {id:?} is already used by {kind} number {}", first + 1);
-                faults.add("duplicate_id", format!("/{kind}s/{at}/id"), detail);
-            }
-        }
-        Self { kind, list, places }
-    }
-
-    /// The place of `id`. An unknown one is a fault at `pointer`.
-    pub fn find(
-        &self,
-        id: &str,
-        pointer: impl FnOnce() -> String,
-        faults: &mut Faults,
-    ) -> Option<usize> {
-        let place = self.places.get(id).copied();
-        if place.is_none() {
-            let kind = self.kind;
-            let hint = if faults.0.len() < 50 {
-                suggestion(id, self.list.iter().copied())
-            } else {
-                String::new()
-            };
-            faults.add(
-                &format!("unknown_{kind}"),
-                pointer(),
-                format!("there is no {kind} {id:?}{hint}"),
-            );
-        }
-        place
-    }
-}
 
 struct Builder<'a> {
     document: &'a StationDocument,
@@ -134,7 +82,20 @@ pub(super) fn build(document: &StationDocument) -> Result<Station, Faults> {
     let serial = station.bound_times(&mut faults);
     (station.calendars, station.horizon) =
         working_time.lay_out(&clock, serial.min(LATEST), waits, &mut faults);
+    simplify_links(&mut station);
     faults.or(station)
+}
+
+/// Puts each link in the simplest form that means the same.
+fn simplify_links(station: &mut Station) {
+    for operation in &mut station.operations {
+        let is_milestone = operation.is_milestone();
+        for link in &mut operation.links {
+            link.calendar =
+                link.calendar.filter(|&at| !station.calendars[usize::from(at)].is_always_open());
+            link.kind = Link::kind_joining(link.follows_end(), link.holds_end() && !is_milestone);
+        }
+    }
 }
 
 impl Builder<'_> {
@@ -177,7 +138,9 @@ impl Builder<'_> {
                     self.clock.read_span(&outage.from, &outage.to, &pointer, &mut self.faults)?;
                 Some(Outage { from, to, units })
             });
-            Resource { id: resource.id.clone(), capacity, outages: stacked(outages, capacity) }
+            let stated_outages: Vec<Outage> = outages.collect();
+            let outages = stacked(stated_outages.iter().copied(), capacity);
+            Resource { id: resource.id.clone(), capacity, outages, stated_outages }
         });
         resources.collect()
     }
@@ -205,8 +168,15 @@ impl Builder<'_> {
                 let pointer = format!("/workers/{at}/absences/{index}");
                 self.clock.read_span(&absence.from, &absence.to, &pointer, &mut self.faults)
             });
-            let absences = merged(absences.collect());
-            Worker { id: worker.id.clone(), levels, absences, calendar: working_time.of_worker[at] }
+            let stated_absences: Vec<(Time, Time)> = absences.collect();
+            Worker {
+                id: worker.id.clone(),
+                levels,
+                absences: merged(stated_absences.clone()),
+                stated_absences,
+                calendar: working_time.of_worker[at],
+                has_left: false,
+            }
         });
         workers.collect()
     }
@@ -218,7 +188,8 @@ impl Builder<'_> {
             let link = predecessor.link();
             let pointer = || format!("/operations/{at}/predecessors/{index}");
             let other = self.operation_ids.find(&link.id, pointer, faults)?;
-            Some(Link { other, kind: link.kind, lag: link.lag as Time, elapsed: link.elapsed })
+            let calendar = (!link.elapsed && link.lag != 0).then_some(0);
+            Some(Link { other, kind: link.kind, lag: link.lag as Time, calendar })
         });
         let links = links.collect();
         let demands = document.resources.iter().filter_map(|(name, &units)| {

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 
 use super::shifts::{self, Rota, WEEK, Week};
-use super::validate::Ids;
-use super::{Calendar, Clock, FAR, Time};
+use super::{Calendar, Clock, FAR, Ids, Time};
 use crate::document::StationDocument;
 use crate::fault::Faults;
 

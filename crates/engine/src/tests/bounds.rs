@@ -6,7 +6,7 @@ use serde_json::json;
 use super::generated::{Features, PLAIN, document};
 use super::{cases, plan, station};
 use crate::random::Random;
-use crate::schedule::{Named, bounds};
+use crate::schedule::{Jagged, Named, bounds};
 
 #[test]
 fn the_load_on_a_group_of_skills_is_a_bound() {
@@ -32,8 +32,8 @@ proptest! {
         let station = station(document(seed, features));
         let (named, count, random) = (Named::new(&station), station.operations.len(), &mut Random::new(&[seed]));
         let makespans = (0..2000).map(|_| {
-            let crews = (0..count).map(|index| station.random_crew(index, random)).collect();
-            named.place(&named.network().list_by(count, |_| random.bits()), crews, vec![0; count], &vec![0; count]).makespan()
+            let crews = Jagged::new((0..count).map(|index| station.random_crew(index, random)));
+            named.place(&named.network().list_by(count, |_| random.bits()), crews, station.standard_lengths()).makespan()
         });
         let best = makespans.min().unwrap();
         prop_assert!(bounds::lower_bound(&station) <= best);

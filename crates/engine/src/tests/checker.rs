@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::station;
 use crate::check::broken_rules;
-use crate::schedule::Schedule;
+use crate::schedule::{Jagged, Schedule};
 
 #[test]
 fn each_broken_rule_is_named() {
@@ -22,8 +22,8 @@ fn each_broken_rule_is_named() {
     let good = Schedule {
         start: vec![1, 4, 0],
         end: vec![3, 6, 1],
-        rework: vec![0; 3],
-        crews: vec![vec![0], vec![0, 1], vec![]],
+        length: vec![2, 2, 1],
+        crews: Jagged::new([vec![0], vec![0, 1], vec![]]),
     };
     assert_eq!(broken_rules(&station, &good), [""; 0]);
     let moved = |index: usize, start, end| {
@@ -33,7 +33,9 @@ fn each_broken_rule_is_named() {
     };
     let crewed = |index: usize, crew: &[usize]| {
         let mut schedule = good.clone();
-        schedule.crews[index] = crew.to_vec();
+        let rows =
+            good.crews.rows().enumerate().map(|(at, old)| if at == index { crew } else { old });
+        schedule.crews = Jagged::new(rows.map(<[usize]>::to_vec));
         schedule
     };
     for (schedule, rule) in [

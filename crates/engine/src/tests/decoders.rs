@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::generated::{Features, PLAIN, document};
 use super::{cases, station};
 use crate::random::Random;
-use crate::schedule::{Decoder, Direction, Frame, Grouping, Kinds, Layout, Named};
+use crate::schedule::{Decoder, Direction, Frame, Grouping, Kinds, Named, Packing};
 use crate::station::{Station, Time};
 
 /// Tries each start in turn.
@@ -45,14 +45,14 @@ proptest! {
         let list = Named::new(&station).network().list_by(lengths.len(), |_| random.bits());
         let expected = plain_ends(&station, &list);
 
-        let layout = Layout::new(&station, Grouping::Classes);
-        let frames = [Direction::Forward, Direction::Backward].map(|direction| Frame::new(&station, &layout, direction));
-        let mut decoder = Decoder::new(&station, &layout, &frames[0]);
-        decoder.decode(&list, &Kinds::new(&station, lengths.clone()), &mut vec![0; list.len()],  &|| false);
+        let packing = Packing::new(&station, Grouping::Classes);
+        let frames = [Direction::Forward, Direction::Backward].map(|direction| Frame::new(&station, &packing, direction));
+        let mut decoder = Decoder::new(&station, &packing, &frames[0]);
+        decoder.decode(&list, &Kinds::new(&station, lengths.clone()), &mut vec![0; list.len()], 1, &|| false);
         prop_assert_eq!(&decoder.end, &expected);
 
         #[cfg(target_arch = "x86_64")]
-        for grid in crate::schedule::grid::Grid::new(&station, &layout, &frames, &lengths).into_iter().flat_map(|grid| [grid.narrowed(), grid]) {
+        for grid in crate::schedule::grid::Grid::new(&station, &packing, &frames, &lengths).into_iter().flat_map(|grid| [grid.narrowed(), grid]) {
             let mut ends = vec![0; list.len()];
             grid.decode(&mut grid.sheet(), Direction::Forward, &list, 0, &mut ends);
             prop_assert_eq!(&ends, &expected);

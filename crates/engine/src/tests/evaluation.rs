@@ -105,3 +105,43 @@ fn a_plan_of_another_station_is_refused() {
     );
     assert!(matches!(result, Err(Error::Input(faults)) if faults.0[0].code == "foreign_plan"));
 }
+
+#[test]
+fn without_a_model_it_says_that_nothing_was_simulated() {
+    let station =
+        station(json!({"operations": [{"id": "A", "duration": 5, "quality": quality(40)}]}));
+    let plan = plan(&station, None, json!({}));
+    let report = crate::evaluate(&station, None, &plan, &Default::default(), &Unobserved).unwrap();
+    assert_eq!((report.scenarios, report.inspections, report.first_pass_yield), (1, Some(0), 0.0));
+    assert!(report.warnings[0].starts_with("nothing was simulated, as no quality model"));
+}
+
+#[test]
+fn failures_that_take_no_time_lower_the_yield_and_leave_the_plan_certain() {
+    let station =
+        station(json!({"operations": [{"id": "A", "duration": 5, "quality": quality(0)}]}));
+    let model = learn(&station, 600, |_, _, _| 1.0);
+    let plan = plan(&station, Some(&model), json!({}));
+    let report =
+        crate::evaluate(&station, Some(&model), &plan, &Default::default(), &Unobserved).unwrap();
+    assert!(plan.optimal && report.scenarios == 2000);
+    assert_near(report.first_pass_yield, 0.5, 0.06);
+}
+
+#[test]
+fn a_replan_that_has_work_go_through_a_breakdown_is_mended_and_not_refused() {
+    let station = station(
+        json!({"resources": [{"id": "jig"}], "operations": [{"id": "A", "duration": 400, "resources": {"jig": 1}}]}),
+    );
+    let mut stored = serde_json::to_value(plan(&station, None, json!({}))).unwrap();
+    stored["operations"][0]["status"] = json!("running");
+    stored["shop_floor"] = json!({
+        "now": 100, "finished": [], "absences": [], "pins": [],
+        "running": [{"id": "A", "start": 0, "remaining": 300, "crew": []}],
+        "outages": [{"resource": "jig", "from": 100, "to": 1000}],
+    });
+    let stored = serde_json::from_value(stored).unwrap();
+    let report =
+        crate::evaluate(&station, None, &stored, &Default::default(), &Unobserved).unwrap();
+    assert!(report.mean_makespan == 1300.0 && report.warnings.concat().contains("no longer holds"));
+}

@@ -3,8 +3,9 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::{METHODS, cases, learn, plan, quality, station};
-use crate::document::{Plan, from_json};
+use super::{METHODS, cases, learn, merged, plan, quality, station};
+use crate::document::{Plan, PlannedOperation, Status, from_json};
+use crate::quality::Model;
 use crate::random::Random;
 use crate::{Error, Station, Unobserved};
 
@@ -109,27 +110,91 @@ fn any_features(seed: u64) -> Features {
     }
 }
 
-/// A report on the shop floor at some time, by which things have slipped a little.
-fn progress(plan: &Plan, random: &mut Random) -> Value {
-    let now = random.below(plan.makespan as usize + 1) as i64;
-    let (mut finished, mut running, mut pins) = (Vec::new(), Vec::new(), Vec::new());
-    for operation in plan.operations.iter().filter(|operation| operation.status.is_none()) {
-        let values = if operation.predicted.is_empty() {
-            json!({})
-        } else {
-            json!({"gap": 2.0 * random.unit()})
-        };
-        if operation.end <= now && random.chance(0.9) {
-            finished.push(json!({"id": operation.id, "end": now.min(operation.end + random.below(3) as i64), "values": values}));
-        } else if operation.start < now && operation.end > now {
-            running.push(json!({"id": operation.id, "remaining": random.below(12)}));
-        } else if random.chance(0.15) {
-            pins.push(json!({"id": operation.id, "start": operation.start.max(now) + 24 * random.within(1, 7) as i64}));
+/// A report on the shop floor at some time, by which all kinds of things have gone otherwise.
+pub(crate) fn news(plan: &Plan, random: &mut Random) -> Value {
+    let since = plan.shop_floor.as_ref().map_or(0, |own| own.now);
+    let now = since + random.below((plan.makespan - since).max(0) as usize + 1) as i64;
+    let workers: Vec<&str> =
+        plan.operations.iter().flat_map(|own| &own.crew).map(|own| &*own.worker).collect();
+    let (mut finished, mut running, mut paused, mut pins) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for operation in plan.operations.iter().filter(|own| own.status != Some(Status::Finished)) {
+        let inspected = !operation.predicted.is_empty() && random.chance(0.5);
+        let report = json!({
+            "id": operation.id,
+            "start": operation.start.min(now),
+            "values": if inspected { json!({"gap": 2.0 * random.unit()}) } else { json!({}) },
+            "crew": (!workers.is_empty() && random.chance(0.1)).then(|| [*random.pick(&workers)]),
+        });
+        let out_of_turn = random.chance(0.1);
+        if (operation.end <= now && random.chance(0.8)) || (out_of_turn && random.chance(0.5)) {
+            let end = now.min(operation.end + random.below(3) as i64);
+            finished.push(merged(report, json!({"end": end})));
+        } else if operation.start < now || out_of_turn {
+            let list = if random.chance(0.3) { &mut paused } else { &mut running };
+            list.push(merged(
+                report,
+                json!({"remaining": random.chance(0.7).then(|| random.below(12))}),
+            ));
+        } else if random.chance(0.1) {
+            let start = operation.start.max(now) + 24 * random.within(1, 7) as i64;
+            pins.push(json!({"id": operation.id, "start": start}));
         }
     }
+    let mut span = |mut block: Value| {
+        let from = now + random.below(5) as i64 - 2;
+        (block["from"], block["to"]) = (from.into(), (from + random.below(9) as i64).into());
+        block
+    };
     let outages =
-        [json!({"resource": "jig", "from": now, "to": now + random.below(9) as i64, "units": 1})];
-    json!({"now": now, "finished": finished, "running": running, "pins": pins, "outages": outages, "iterations": 30, "threads": 1})
+        [span(json!({"resource": "jig", "units": 1})), span(json!({"resource": "crane"}))];
+    let absences: Vec<Value> =
+        workers.first().map(|id| span(json!({"worker": id}))).into_iter().collect();
+    json!({
+        "now": now, "finished": finished, "running": running, "paused": paused, "pins": pins,
+        "outages": outages, "absences": absences, "iterations": 10, "threads": 1,
+    })
+}
+
+/// Replans on random news, unless its pins are refused, and holds the result to what must be true.
+fn replanned(
+    station: &Station,
+    model: Option<&Model>,
+    plan: &Plan,
+    random: &mut Random,
+) -> Option<Plan> {
+    let request = news(plan, random);
+    let new = match crate::replan(
+        station,
+        model,
+        plan,
+        &from_json(request.clone()).unwrap(),
+        &Unobserved,
+    ) {
+        Ok(new) => new,
+        Err(Error::Input(faults)) => {
+            let has_pins = plan.shop_floor.iter().any(|own| !own.pins.is_empty())
+                || request["pins"] != json!([]);
+            assert!(
+                has_pins && faults.0.iter().all(|fault| fault.code == "pin_conflict"),
+                "{faults}"
+            );
+            return None;
+        }
+        Err(other) => panic!("{other}"),
+    };
+    let now = request["now"].as_i64().unwrap();
+    let waits = |own: &PlannedOperation| own.resume.or(own.status.is_none().then_some(own.start));
+    assert!(new.operations.iter().filter_map(waits).all(|start| start >= now));
+    let options = from_json(json!({"scenarios": 20})).unwrap();
+    let report = crate::evaluate(station, model, &new, &options, &Unobserved).unwrap();
+    assert!(!report.warnings.concat().contains("no longer holds"), "{:?}", report.warnings);
+    let again = crate::replan(station, model, &new, &Default::default(), &Unobserved).unwrap();
+    let times = |plan: &Plan| {
+        Vec::from_iter(plan.operations.iter().map(|own| (own.start, own.end, own.resume)))
+    };
+    assert_eq!((times(&again), again.changes.as_deref()), (times(&new), Some(&[][..])));
+    Some(new)
 }
 
 proptest! {
@@ -151,18 +216,8 @@ proptest! {
             if method != "robust" {
                 continue;
             }
-            let request = progress(&plan, random);
-            match crate::replan(station, model, &plan, &from_json(request.clone()).unwrap(), &Unobserved) {
-                Ok(new) => {
-                    let now = request["now"].as_i64().unwrap();
-                    prop_assert!(new.operations.iter().all(|operation| operation.status.is_some() || operation.start >= now));
-                    let report = crate::evaluate(station, model, &new, &from_json(json!({"scenarios": 20})).unwrap(), &Unobserved).unwrap();
-                    prop_assert!(report.p50_makespan >= new.lower_bound.min(now));
-                    let again = crate::replan(station, model, &new, &Default::default(), &Unobserved).unwrap();
-                    prop_assert_eq!(again.changes.unwrap(), []);
-                }
-                Err(Error::Input(faults)) => prop_assert!(faults.0.iter().all(|fault| fault.code == "pin_conflict"), "{faults}"),
-                Err(other) => panic!("{other}"),
+            if let Some(second) = replanned(station, model, &plan, random) {
+                replanned(station, model, &second, random);
             }
         }
     }

@@ -1,11 +1,13 @@
 //! The engine through its public functions. Every plan made here has passed the checker.
 
 mod bounds;
+mod brute_force;
 mod checker;
 mod comparison;
 mod decoders;
 mod evaluation;
 pub(crate) mod generated;
+mod news;
 mod planning;
 mod replanning;
 mod right_shift;
@@ -38,7 +40,7 @@ fn faults(document: Value) -> Vec<Fault> {
     Station::from_json(merged(json!({"name": "test"}), document)).map(drop).unwrap_err().0
 }
 
-fn plan(station: &Station, model: Option<&Model>, options: Value) -> Plan {
+pub(crate) fn plan(station: &Station, model: Option<&Model>, options: Value) -> Plan {
     let options = from_json(merged(json!({"iterations": 20, "threads": 1}), options)).unwrap();
     crate::plan(station, model, &options, &Unobserved).unwrap_or_else(|error| panic!("{error}"))
 }

@@ -7,7 +7,7 @@ use crate::document::{Plan, Status, from_json};
 use crate::quality::Model;
 use crate::{Error, Fault, Station, Unobserved};
 
-fn try_replan(
+pub(super) fn try_replan(
     station: &Station,
     model: Option<&Model>,
     plan: &Plan,

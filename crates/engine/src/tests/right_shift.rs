@@ -5,9 +5,10 @@ use serde_json::{Value, json};
 
 use super::generated::{Features, document};
 use super::{cases, station};
+use crate::check::broken_rules;
 use crate::random::Random;
-use crate::schedule::{Named, Schedule};
-use crate::simulate::{Execution, RightShift};
+use crate::schedule::{Jagged, Named, Precedence, Schedule};
+use crate::simulate::{Execution, ForwardPass, RightShift};
 use crate::station::{Station, Time};
 
 /// For finish-to-start links with lags of 0 or more.
@@ -28,14 +29,22 @@ fn reference(station: &Station, plan: &Schedule, rework: &[Time]) -> Vec<(Time, 
             return done.into_iter().flatten().collect();
         };
         let (operation, crew) = (&operations[index], &plan.crews[index]);
-        let is_open = |time: Time| {
+        let is_open_for = |crew: &[usize], time: Time| {
             !within(&closed[0], time)
                 && crew
                     .iter()
                     .all(|&worker| !within(&closed[station.workers[worker].calendar], time))
         };
-        let is_away =
-            |time: Time| crew.iter().any(|&worker| within(&station.workers[worker].absences, time));
+        let is_open = |time: Time| is_open_for(crew, time);
+        let spare = |at: usize, time: Time| {
+            let outages = station.resources[at].outages.iter();
+            let out = outages.filter(|outage| within(&[(outage.from, outage.to)], time));
+            station.resources[at].capacity - out.map(|outage| outage.units).sum::<i32>()
+        };
+        let is_away = |time: Time| {
+            crew.iter().any(|&worker| within(&station.workers[worker].absences, time))
+                || operation.demands.iter().any(|&(at, wanted)| wanted > spare(at, time))
+        };
         let after = |from: Time, work: Time, counts: &dyn Fn(Time) -> bool| {
             (from..5000)
                 .filter(|time| counts(*time))
@@ -55,7 +64,7 @@ fn reference(station: &Station, plan: &Schedule, rework: &[Time]) -> Vec<(Time, 
         let mut earliest = plan.start[index];
         for link in &operation.links {
             earliest = earliest.max(after(done[link.other].unwrap().1, link.lag, &|time| {
-                link.elapsed || !within(&closed[0], time)
+                link.calendar.is_none() || !within(&closed[0], time)
             }));
         }
         for (other, (start, end)) in taken() {
@@ -68,25 +77,21 @@ fn reference(station: &Station, plan: &Schedule, rework: &[Time]) -> Vec<(Time, 
         }
         let has_units = |time: Time| {
             operation.demands.iter().all(|&(at, wanted)| {
-                let held: i32 = taken()
-                    .filter(|(_, times)| times.1 > time)
-                    .map(|(other, _)| units(other, at))
-                    .sum();
-                let out: i32 = station.resources[at]
-                    .outages
-                    .iter()
-                    .filter(|outage| within(&[(outage.from, outage.to)], time))
-                    .map(|outage| outage.units)
-                    .sum();
-                held + out + wanted <= station.resources[at].capacity
+                let holders =
+                    || taken().filter(|(_, times)| times.1 > time).map(|(other, _)| other);
+                let at_work = holders().filter(|&other| is_open_for(&plan.crews[other], time));
+                let held: i32 = holders().map(|other| units(other, at)).sum();
+                let used: i32 = at_work.map(|other| units(other, at)).sum();
+                held + wanted <= station.resources[at].capacity
+                    && (!is_open(time) || used + wanted <= spare(at, time))
             })
         };
         let fits = |start: &Time| {
-            let mut window =
-                *start..after(*start, operation.duration + plan.rework[index], &is_open);
+            let mut window = *start..after(*start, plan.length[index], &is_open);
             is_open(*start)
                 && window.all(|time| {
-                    !is_away(time) && has_units(time) && (is_open(time) || !operation.uninterrupted)
+                    has_units(time)
+                        && if is_open(time) { !is_away(time) } else { !operation.uninterrupted }
                 })
         };
         let start =
@@ -100,22 +105,32 @@ fn reference(station: &Station, plan: &Schedule, rework: &[Time]) -> Vec<(Time, 
     }
 }
 
+/// Either the decoder's plan of a random list, or the forward pass's with random floors.
 fn random_plan(station: &Station, random: &mut Random) -> Schedule {
     let (named, count) = (Named::new(station), station.operations.len());
-    let crews: Vec<_> = (0..count).map(|index| station.random_crew(index, random)).collect();
-    let planned = |index: usize| {
-        station
-            .plannable_rework(index, &crews[index], random.below(3) as Time)
-            .min(station.operations[index].duration)
+    let crews = Jagged::new((0..count).map(|index| station.random_crew(index, random)));
+    let planned = |(index, length): (usize, Time)| {
+        station.plannable(index, &crews[index], length + length.min(random.below(3) as Time))
     };
-    let rework = (0..count).map(planned).collect();
+    let lengths: Vec<Time> =
+        station.standard_lengths().into_iter().enumerate().map(planned).collect();
     let floors: Vec<Time> = (0..count).map(|_| random.below(8) as Time).collect();
-    named.place(&named.network().list_by(count, |_| random.bits()), crews, rework, &floors)
+    let loose = Precedence::of(station, |link| !link.lets_overtake());
+    let list = loose.forward().list_by(count, |_| random.bits());
+    let passed = ForwardPass::new(station).schedule(&list, &crews, &lengths, &floors);
+    let plan = passed.filter(|_| random.chance(0.5));
+    let plan = plan.unwrap_or_else(|| {
+        named.place(&named.network().list_by(count, |_| random.bits()), crews, lengths)
+    });
+    assert_eq!(broken_rules(station, &plan), [""; 0]);
+    plan
 }
 
 fn shifted(station: &Station, plan: &Schedule, rework: &[Time]) -> Vec<(Time, Time)> {
     let mut run = Execution::default();
-    RightShift::new(station, plan).run(&plan.start, rework, &mut run, &mut ());
+    let lengths: Vec<Time> =
+        (0..rework.len()).map(|index| station.length(index, rework[index])).collect();
+    RightShift::new(station, plan).run(&plan.start, &lengths, &mut run, &mut ());
     run.start.into_iter().zip(run.end).collect()
 }
 
@@ -137,7 +152,8 @@ proptest! {
         let station = station(document(seed, features));
         let plan = random_plan(&station, &mut Random::new(&[seed]));
         let planned: Vec<_> = plan.start.iter().copied().zip(plan.end.iter().copied()).collect();
-        prop_assert_eq!(shifted(&station, &plan, &plan.rework), planned);
+        let rework: Vec<Time> = plan.length.iter().zip(station.standard_lengths()).map(|(planned, standard)| planned - standard).collect();
+        prop_assert_eq!(shifted(&station, &plan, &rework), planned);
     }
 }
 
@@ -156,8 +172,8 @@ fn with_link(link: Value, b_start: Time, shared_worker: bool) -> Vec<(Time, Time
     let plan = Schedule {
         start: vec![0, 10, b_start],
         end: vec![10, 20, b_start + 4],
-        rework: vec![0; 3],
-        crews: vec![vec![], crew.clone(), crew],
+        length: vec![10, 10, 4],
+        crews: Jagged::new([vec![], crew.clone(), crew]),
     };
     shifted(&station, &plan, &[20, 7, 0])
 }

@@ -1,6 +1,7 @@
 // Draws the part of a Gantt chart that is near the screen. All shapes of one kind are one SVG
 // path, so thousands of bars cost the browser a dozen elements.
 
+import { stageOf } from "../baseline.js";
 import { svg } from "../dom.js";
 
 /** @import { Bar, Mark, Operation, Row, Span } from "../types" */
@@ -33,7 +34,7 @@ const LAYERS = /** @type {const} */ ([
 
 /** The space above and below a bar. */
 const MARGIN = 4;
-const SIGNS = { finished: "✓ ", running: "▶ " };
+const SIGNS = { finished: "✓ ", running: "▶ ", paused: "‖ " };
 
 /**
  * @param {Scene} scene
@@ -84,7 +85,8 @@ export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines,
       if (again.to > again.from) paths.rework += band(again, top + MARGIN, height);
       if (first.to - first.from > widest.to - widest.from) widest = first;
     }
-    const signed = `${status ? SIGNS[status] : ""}${text}`;
+    const stage = stageOf(operation.planned);
+    const signed = `${stage ? SIGNS[stage] : ""}${text}`;
     if (!label(signed, widest, middle, `on-${kind}`) && isAlone && x(end) > edge) {
       label(signed, { from: bufferEnd, to }, middle, "beside");
     }

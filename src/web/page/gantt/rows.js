@@ -1,6 +1,6 @@
 // Arranges a plan's operations into the rows of a Gantt chart.
 
-import { crewNames, workByWorker } from "../baseline.js";
+import { crewNames, gapsOf, workByWorker } from "../baseline.js";
 import { count } from "../words.js";
 
 /** @import { Bar, Baseline, Operation, Row, Span } from "../types" */
@@ -69,10 +69,9 @@ function byOperation(baseline, bar, filter) {
 
 /** @type {Arrangement} */
 function byWorker(baseline, bar, filter) {
-  const { station, plan, clock } = baseline;
+  const { station } = baseline;
   const work = workByWorker(baseline);
   return (station.workers ?? []).map((worker) => {
-    const reported = plan.shop_floor?.absences.filter((each) => each.worker === worker.id) ?? [];
     const skills = Object.entries(worker.skills ?? {}).filter(([, level]) => level > 0);
     const own = (work.get(worker.id) ?? []).filter((each) => takesTime(each) && filter(each));
     return {
@@ -80,11 +79,7 @@ function byWorker(baseline, bar, filter) {
       note: skills.map(([skill, level]) => `${skill} ${level}`).join(", "),
       bars: own.map((operation) => bar(operation, operation.title)),
       closed: closedTimes(baseline, worker.calendar),
-      away: [...(worker.absences ?? []), ...reported].map(({ from, to }) => ({
-        from: clock.elapsed(from),
-        to: clock.elapsed(to),
-        label: "Absent",
-      })),
+      away: absencesOf(baseline, worker.id).map((span) => ({ ...span, label: "Absent" })),
     };
   });
 }
@@ -93,7 +88,8 @@ function byWorker(baseline, bar, filter) {
  * A resource has as many lanes as it has operations at once, and one more for its outages.
  * @type {Arrangement}
  */
-function byResource({ station, plan, clock, operations }, bar, filter) {
+function byResource(baseline, bar, filter) {
+  const { station, operations } = baseline;
   /** @type {Map<string, Bar[][]>} */
   const lanesOf = new Map(station.resources?.map(({ id }) => [id, []]));
   for (const operation of operations.values()) {
@@ -110,12 +106,11 @@ function byResource({ station, plan, clock, operations }, bar, filter) {
       else lanes.push([made]);
     }
   }
-  return (station.resources ?? []).flatMap(({ id, name, capacity = 1, outages = [] }) => {
+  return (station.resources ?? []).flatMap(({ id, name, capacity = 1 }) => {
     const [first = [], ...further] = lanesOf.get(id) ?? [];
-    const reported = plan.shop_floor?.outages.filter(({ resource }) => resource === id) ?? [];
-    const away = [...outages, ...reported].map(({ from, to, units }) => ({
-      from: clock.elapsed(from),
-      to: clock.elapsed(to),
+    const away = outagesOf(baseline, id).map(({ from, to, units }) => ({
+      from,
+      to,
       label: `${count(units ?? capacity)} of ${count(capacity)} out`,
     }));
     /** @type {Row[]} */
@@ -128,6 +123,33 @@ function byResource({ station, plan, clock, operations }, bar, filter) {
     }
     return rows;
   });
+}
+
+/** @type {(baseline: Baseline, id: string) => Span[]} */
+function absencesOf({ station, plan, clock }, id) {
+  const stated = station.workers?.find((worker) => worker.id === id)?.absences;
+  return gapsOf(clock, stated, plan.shop_floor?.absences.filter(({ worker }) => worker === id));
+}
+
+/** @type {(baseline: Baseline, id: string) => (Span & {units?: number | null})[]} */
+function outagesOf({ station, plan, clock }, id) {
+  const stated = station.resources?.find((resource) => resource.id === id)?.outages;
+  return gapsOf(clock, stated, plan.shop_floor?.outages.filter(({ resource }) => resource === id));
+}
+
+/**
+ * The times in which begun work waits: for its crew, for a resource that is out, or on hold.
+ * @type {(baseline: Baseline, operation: Operation) => Span[]}
+ */
+function waitsOf(baseline, { id, planned, stated }) {
+  const { now = 0, time_on_hold = {} } = baseline.plan.shop_floor ?? {};
+  const outages = (baseline.station.resources ?? []).flatMap(({ id, capacity = 1 }) => {
+    const spare = capacity - (stated.resources?.[id] ?? 0);
+    return outagesOf(baseline, id).filter(({ units }) => (units ?? capacity) > spare);
+  });
+  const onHold = Object.hasOwn(time_on_hold, id) ? (time_on_hold[id] ?? 0) : 0;
+  const paused = planned.resume == null ? [] : [{ from: now - onHold, to: planned.resume }];
+  return [...planned.crew.flatMap(({ worker }) => absencesOf(baseline, worker)), ...outages, ...paused];
 }
 
 /** @param {Operation} operation */
@@ -150,6 +172,9 @@ function barMaker(baseline) {
       const closed = closedTimes(baseline, id);
       pieces = pieces.flatMap((piece) => without(piece, closed));
       after = after.flatMap((piece) => without(piece, closed));
+    }
+    for (const wait of operation.planned.status ? waitsOf(baseline, operation) : []) {
+      pieces = pieces.flatMap((piece) => without(piece, [wait]));
     }
     // Reported work may have been done entirely out of hours.
     if (pieces.length === 0) pieces = [{ from: start, to: end }];

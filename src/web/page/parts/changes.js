@@ -15,7 +15,8 @@ export function changesTable(baseline, changes) {
   /** @param {string[]} crew */
   const names = (crew) => crew.map(workerName).join(", ") || "nobody";
   /** @param {Api["Change"]} change */
-  const crews = ({ old_crew, new_crew }) =>
+  const crews = ({ old_crew, new_crew, added }) =>
+    added ? `New operation, by ${names(new_crew)}` :
     isSameCrew(old_crew, new_crew)
       ? h("span", { class: "hint" }, "same")
       : `${names(old_crew)} → ${names(new_crew)}`;

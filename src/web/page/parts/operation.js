@@ -1,6 +1,6 @@
 // The panel on a selected operation: its times, crew, predicted quality and links.
 
-import { loadEvaluation, workByWorker } from "../baseline.js";
+import { loadEvaluation, stageOf, workByWorker } from "../baseline.js";
 import { fill, h } from "../dom.js";
 import { percent } from "../words.js";
 import { button } from "./form.js";
@@ -40,7 +40,7 @@ export function operationPanel(baseline, signal, select) {
     const why = isPredicted
       ? awaited(reasons(operation), "Simulating…")
       : h("p", {}, "No quality is predicted here, so any free and qualified crew does as well.");
-    const tags = [planned.status, planned.critical && "critical"].filter(Boolean);
+    const tags = [stageOf(planned), planned.critical && "critical"].filter(Boolean);
     const close = button("×", () => select(undefined), { "aria-label": "Close" });
     fill(
       element,
@@ -89,6 +89,7 @@ function times({ clock, station }, { planned, stated }) {
     "section",
     {},
     line("Start", clock.moment(planned.start)),
+    planned.resume != null && line("Resumes", clock.moment(planned.resume)),
     line("End", clock.moment(planned.end)),
     line("Work", clock.length(stated.duration)),
     planned.rework > 0 && line("Planned rework", clock.length(planned.rework)),

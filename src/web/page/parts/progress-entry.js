@@ -1,11 +1,12 @@
 // The controls in which one operation's progress is entered.
 
+import { stageOf } from "../baseline.js";
 import { fill, h } from "../dom.js";
 import { field, select } from "./form.js";
 import { timeInput } from "./time-input.js";
 
 /** @import { Api, Baseline, Operation } from "../types" */
-/** @typedef {"" | "finished" | "running" | "pins" | "unpinned"} State The list that it joins. */
+/** @typedef {"" | "finished" | "running" | "paused" | "pins" | "unpinned"} State The list that it joins. */
 
 export class ProgressEntry {
   #baseline;
@@ -35,15 +36,17 @@ export class ProgressEntry {
     this.#start = timeInput(clock, "moment", `Start of ${id}`, planned.start);
     this.#end = timeInput(clock, "moment", `End of ${id}`, planned.end);
     this.#remaining = timeInput(clock, "length", `Work left of ${id}`);
-    const isPinned = !planned.status && plan.shop_floor?.pins.some((pin) => pin.id === id);
-    const known = planned.status ?? (isPinned && "pinned");
+    const isPinned = plan.shop_floor?.pins.some((pin) => pin.id === id);
+    const known = stageOf(planned) ?? (isPinned && "pinned");
     /** @type {[State, string][]} */
     const states = [
       ["", known ? `Already ${known}` : "Not begun"],
       ["running", "Running"],
+      ["paused", "Paused"],
       ["finished", "Finished"],
     ];
     if (!planned.status) states.push(["pins", "Pinned"]);
+    if (planned.resume != null) states.push(["pins", "Pinned to resume"]);
     if (isPinned) states.push(["unpinned", "No longer pinned"]);
     const changed = () => {
       this.#showDetails();
@@ -94,7 +97,7 @@ export class ProgressEntry {
       this.#details,
       h("span", {}, state === "pins" ? "to " : "from ", this.#start.element),
       state === "finished" && h("span", {}, "to ", this.#end.element),
-      state === "running" && h("span", {}, "work left ", this.#remaining.element),
+      (state === "running" || state === "paused") && h("span", {}, "work left ", this.#remaining.element),
       this.#more,
     );
   }

@@ -2,9 +2,9 @@
 
 import { address, go } from "../address.js";
 import { Problem, send } from "../api.js";
-import { crewNames } from "../baseline.js";
+import { crewNames, takenUp } from "../baseline.js";
 import { fill, h } from "../dom.js";
-import { button, field, form, numberInput, select } from "../parts/form.js";
+import { button, checkbox, field, form, numberInput, select, ticked } from "../parts/form.js";
 import { watchJob } from "../parts/job.js";
 import { card, columns, planHeading } from "../parts/layout.js";
 import { ProgressEntry } from "../parts/progress-entry.js";
@@ -15,14 +15,18 @@ import { count, titled } from "../words.js";
 /** @import { Clock } from "../clock.js" */
 /** @import { Api, Baseline, Operation, PlanVisit } from "../types" */
 
+const REPLACES = "One that begins at the same time as an earlier one replaces it.";
+
 /** @param {PlanVisit} visit */
 export function progressView(visit) {
-  const { baseline, signal } = visit;
+  const { baseline, project, signal } = visit;
   const { plan, station, clock } = baseline;
   const now = timeInput(clock, "moment", "Time now", plan.shop_floor?.now ?? 0);
   now.element.required = true;
   const serial = h("input");
   const seconds = numberInput(5, { min: 0.1, step: "any" });
+  const isRevised = project.revision > plan.revision;
+  const latest = checkbox(isRevised);
   const operations = operationList(baseline);
   const absences = gapList(clock, "Worker", "Add an absence", station.workers);
   const outages = gapList(clock, "Resource", "Add an outage", station.resources);
@@ -35,6 +39,7 @@ export function progressView(visit) {
       ...operations.read(),
       absences: absences.read().map(({ id, from, to }) => ({ worker: id, from, to })),
       outages: outages.read().map(({ id, ...gap }) => ({ resource: id, ...gap })),
+      revision: latest.checked ? "latest" : undefined,
       serial: serial.value.trim() || undefined,
       time_limit_s: seconds.valueAsNumber,
     };
@@ -61,11 +66,11 @@ export function progressView(visit) {
   const entry = form(
     "Replan",
     submit,
-    card("Where the station stands", "", h("div", { class: "fields" }, fields)),
+    card("Where the station stands", "", h("div", { class: "fields" }, fields), isRevised && ticked("Go on with the station as it has since been changed", latest)),
     card("Operations", "Correct what went otherwise than planned.", operations.element(asPlanned)),
     columns(
-      Boolean(station.workers?.length) && card("New absences", "", absences.element),
-      Boolean(station.resources?.length) && card("New outages", "", outages.element),
+      Boolean(station.workers?.length) && card("New absences", REPLACES, absences.element),
+      Boolean(station.resources?.length) && card("New outages", REPLACES, outages.element),
     ),
   );
   entry.classList.add("long");
@@ -108,8 +113,8 @@ function operationList(baseline) {
   const inState = (...states) => [...entries.values()].filter((e) => states.includes(e.state));
 
   function recount() {
-    const [finished, running] = [inState("finished").length, inState("running").length];
-    fill(tally, `To report: ${count(finished)} finished, ${count(running)} running`);
+    const states = /** @type {const} */ (["finished", "running", "paused"]);
+    fill(tally, `To report: ${states.map((state) => `${count(inState(state).length)} ${state}`).join(", ")}`);
   }
 
   function show() {
@@ -145,8 +150,8 @@ function operationList(baseline) {
     /** @param {number} now */
     markUpTo(now) {
       for (const operation of operations.values()) {
-        const { start, end, status } = operation.planned;
-        if (status === "finished" || (start >= now && end > now)) continue;
+        const { end, status } = operation.planned;
+        if (status === "finished" || (takenUp(operation) >= now && end > now)) continue;
         const entry = entryOf(operation);
         if (entry.state === "") entry.state = end <= now ? "finished" : "running";
       }
@@ -159,6 +164,7 @@ function operationList(baseline) {
       return {
         finished: inState("finished").map((entry) => entry.read()),
         running: inState("running").map((entry) => entry.read()),
+        paused: inState("paused").map((entry) => entry.read()),
         pins: inState("pins", "unpinned").map((entry) => entry.read()),
       };
     },

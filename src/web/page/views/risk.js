@@ -11,14 +11,12 @@ import { count, counted, percent } from "../words.js";
 
 /** @import { Api, Baseline, PlanVisit } from "../types" */
 
-const NO_MODEL = "This plan was made without a quality model, so no rework is simulated.";
-
 /** @param {PlanVisit} visit */
 export function riskView(visit) {
   const { baseline, signal } = visit;
   const content = loadEvaluation(baseline.plan, signal).then((report) => [
     headline(baseline, report),
-    warnings(baseline.plan.model_id ? report.warnings : [NO_MODEL]),
+    warnings(report.warnings, report.inspections === 0),
     charts(baseline, report, signal),
     card("Operations", "What to expect of each.", operations(baseline, report)),
     report.workers.length > 0 && card("Workers", "", workers(baseline, report)),
@@ -35,7 +33,8 @@ function headline({ clock, plan }, report) {
   /** @param {number} time */
   const late = (time) =>
     time > planned_makespan ? `${clock.length(time - planned_makespan)} after plan` : "As planned";
-  const isInspected = plan.operations.some(({ predicted = {} }) => Object.keys(predicted).length);
+  const isPredicted = plan.operations.some(({ predicted = {} }) => Object.keys(predicted).length);
+  const isInspected = isPredicted && report.inspections !== 0;
   return figures(
     ["Expected finish", clock.moment(mean_makespan), late(mean_makespan)],
     ["Even odds (P50)", clock.moment(p50_makespan), late(p50_makespan)],

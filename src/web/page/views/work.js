@@ -1,7 +1,7 @@
 // A worker's operations in order, to read or to print.
 
 import { remember } from "../address.js";
-import { workByWorker } from "../baseline.js";
+import { takenUp, workByWorker } from "../baseline.js";
 import { fill, h } from "../dom.js";
 import { button, select } from "../parts/form.js";
 import { card, planHeading } from "../parts/layout.js";
@@ -58,7 +58,8 @@ function workList({ station, plan, clock, workerName }, worker, operations) {
   function what({ title, planned, stated }) {
     const checks = stated.quality?.characteristics.map((each) => `${each.name} ${limitsOf(each)}`);
     const rework = planned.rework > 0 && `${clock.length(planned.rework)} allowed for rework`;
-    const notes = [...(checks ?? []), rework].filter(Boolean).join(" · ");
+    const resumed = planned.resume != null && `Paused; begun ${clock.moment(planned.start)}`;
+const notes = [resumed, ...(checks ?? []), rework].filter(Boolean).join(" · ");
     const badge = planned.critical && h("span", { class: "badge critical" }, "critical");
     return [h("b", {}, title), " ", badge, notes && h("small", {}, notes)];
   }
@@ -74,7 +75,7 @@ function workList({ station, plan, clock, workerName }, worker, operations) {
     operations,
     [
       { title: "Done", cell: ({ planned }) => (planned.status === "finished" ? "☑" : "☐") },
-      { title: "Start", numeric: true, cell: ({ planned }) => clock.moment(planned.start) },
+      { title: "Start", numeric: true, cell: (operation) => clock.moment(takenUp(operation)) },
       { title: "End", numeric: true, cell: ({ planned }) => clock.moment(planned.end) },
       { title: "Operation", cell: what },
       { title: "As", cell: (operation) => seats(operation, true) },

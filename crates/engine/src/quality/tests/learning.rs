@@ -124,8 +124,8 @@ fn a_level_never_seen_does_not_look_safe() {
     assert!(risk(3) < 0.01 && risk(2) > 0.1 && risk(1) > risk(2), "{} {}", risk(2), risk(1));
     assert!(mentions(&model.report().warnings, &["A0", "level 1 or 2"]));
     let forecast = Forecast::new(&station, Some(&model));
-    assert!(forecast.caution(0, &[1]).unwrap().contains("no history"));
-    assert_eq!(forecast.caution(0, &[3]), None);
+    assert!(forecast.binding(0).unwrap().caution(&[1]).unwrap().contains("no history"));
+    assert_eq!(forecast.binding(0).unwrap().caution(&[3]), None);
 }
 
 #[test]

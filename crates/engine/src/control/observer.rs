@@ -1,0 +1,39 @@
+//! How a caller watches and ends a long computation.
+
+/// What the caller wants of a running computation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signal {
+    /// Carry on.
+    Continue,
+    /// End a search now and keep its best plan. Work that is not a search carries on.
+    Finish,
+    /// End now with [`crate::Error::Cancelled`].
+    Cancel,
+}
+
+/// Where a computation stands.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The share that is done, from 0 to 1.
+    pub fraction: f64,
+    /// The best makespan so far; under scenarios, the best mean makespan.
+    pub best_makespan: Option<i64>,
+}
+
+/// Watches a computation. Both methods are called often and from any thread, so keep them cheap.
+pub trait Observer: Sync {
+    /// Whether to carry on.
+    fn signal(&self) -> Signal {
+        Signal::Continue
+    }
+
+    /// Takes the latest progress.
+    fn report(&self, _progress: Progress) {}
+}
+
+/// An observer that never interrupts.
+#[derive(Clone, Copy, Debug)]
+pub struct Unobserved;
+
+impl Observer for Unobserved {}

@@ -1,0 +1,67 @@
+//! Says how a plan will hold.
+
+use std::borrow::Cow;
+
+use crate::check::{broken_rules, misfits};
+use crate::control::{Observer, on_threads};
+use crate::document::{Evaluation, EvaluationOptions, Plan, out_of_range};
+use crate::fault::Error;
+use crate::news::{Previous, foreign_plan, with_former_workers, with_shop_floor};
+use crate::planning::{checked_station, stability_of};
+use crate::quality::{Forecast, Model};
+use crate::random::mix;
+use crate::simulate::{Scenarios, study};
+use crate::station::{Operation, Station};
+
+const DEFAULT_SCENARIOS: u32 = 2000;
+
+/// Right-shifts a plan through scenarios. Takes the station and model that made the plan.
+pub fn evaluate(
+    station: &Station,
+    model: Option<&Model>,
+    plan: &Plan,
+    options: &EvaluationOptions,
+    observer: &dyn Observer,
+) -> Result<Evaluation, Error> {
+    out_of_range(options).or(())?;
+    let mut station = with_former_workers(checked_station(station, &plan.options)?, plan);
+    let previous = Previous::new(&station, plan, false)?;
+    if let Some(shop_floor) = &plan.shop_floor {
+        station = Cow::Owned(with_shop_floor(&station, shop_floor)?.0);
+    }
+    let station = &*station;
+    let schedule =
+        &previous.schedule(station).ok_or_else(|| foreign_plan("it lacks an operation"))?;
+    // Release 0.1 let begun work break more rules. Right shift mends those, so its replans still open.
+    let broken = broken_rules(station, schedule);
+    let foreign = if plan.shop_floor.is_some() { &misfits(station, schedule) } else { &broken };
+    foreign.first().map_or(Ok(()), |rule| Err(foreign_plan(rule)))?;
+
+    let forecast = &Forecast::new(station, model);
+    let scenarios =
+        Scenarios { station, forecast, seed: mix([options.seed, 0xE7A1]), noise: options.noise };
+    let wanted = options.scenarios.unwrap_or(DEFAULT_SCENARIOS) as usize;
+    let report = on_threads(options.threads, || {
+        study(scenarios, schedule, wanted, stability_of(&plan.options), observer)
+    })?;
+    let mut warnings =
+        Vec::from_iter((!scenarios.draws_anything()).then(|| nothing_simulated(station)));
+    warnings.extend(
+        broken
+            .first()
+            .map(|rule| format!("the plan no longer holds as written, so replan it: {rule}")),
+    );
+    warnings.extend([forecast.warnings(), forecast.cautions(schedule.crews.rows())].concat());
+    Ok(Evaluation { seed: options.seed, warnings, ..report })
+}
+
+fn nothing_simulated(station: &Station) -> String {
+    let cause = if station.operations.iter().any(Operation::awaits_inspection) {
+        "no quality model covers the work to come"
+    } else {
+        "no inspection lies ahead"
+    };
+    format!(
+        "nothing was simulated, as {cause}: the times are the plan's own, and the yields are not known"
+    )
+}

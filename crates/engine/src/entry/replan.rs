@@ -1,0 +1,131 @@
+//! Plans again from what has happened.
+
+use crate::check::broken_rules;
+use crate::control::{Budget, Observer, Spent, on_threads};
+use crate::document::{
+    Change, Method, Noise, Observation, Plan, PlanOptions, ReplanRequest, out_of_range,
+};
+use crate::fault::{Error, Fault, Faults};
+use crate::news::{self, Previous, Update};
+use crate::planning::{Draft, checked_station, publish, repair, without_unknown_parts};
+use crate::quality::{Forecast, Model};
+use crate::schedule::{Schedule, bounds};
+use crate::simulate::Scenarios;
+use crate::station::{Station, Time};
+
+const DEFAULT_SECONDS: f64 = 5.0;
+
+/// A request that has been read and found sound.
+struct Situation<'a> {
+    /// The work that is left.
+    station: Station,
+    previous: Previous<'a>,
+    /// Those of the old plan, as far as they fit the station.
+    options: PlanOptions,
+    update: Update,
+}
+
+/// Finds the faults of a replan request without searching, and gives the measurements that join
+/// the history (none without a serial).
+pub fn check_replan(
+    station: &Station,
+    plan: &Plan,
+    request: &ReplanRequest,
+) -> Result<Vec<Observation>, Faults> {
+    Ok(prepare(station, plan, request)?.update.observations)
+}
+
+fn prepare<'a>(
+    station: &Station,
+    plan: &'a Plan,
+    request: &ReplanRequest,
+) -> Result<Situation<'a>, Faults> {
+    out_of_range(request).or(())?;
+    let is_revised = request.revision.is_some();
+    if is_revised && !station.clock.counts_like(plan.time_unit, plan.start_at.as_deref()) {
+        let detail = "that revision has another `start` or `time_unit` than the plan, so their times do not compare; make a new plan";
+        return Err(Fault::new("revision_changes_clock", detail).at("/revision").into());
+    }
+    let (options, dropped) = without_unknown_parts(station, &plan.options);
+    let station = news::with_former_workers(checked_station(station, &options)?, plan);
+    let previous = Previous::new(&station, plan, is_revised)?;
+    let mut update = news::read(&station, &previous, plan.shop_floor.as_ref(), request)?;
+    let (station, clashes) = news::with_shop_floor(&station, &update.shop_floor)?;
+    update.warnings.extend(clashes);
+    update.warnings.extend((!dropped.is_empty()).then(|| {
+        format!("this revision does not have these of the plan's `parts`: {}", dropped.join(", "))
+    }));
+    news::conflicts(&station, request).or(Situation { station, previous, options, update })
+}
+
+/// Plans again from progress. Takes the station and model that made the plan or, when the request
+/// names a `revision`, the station of that revision.
+pub fn replan(
+    station: &Station,
+    model: Option<&Model>,
+    plan: &Plan,
+    request: &ReplanRequest,
+    observer: &dyn Observer,
+) -> Result<Plan, Error> {
+    let ReplanRequest { time_limit_s, iterations, threads, seed, .. } = *request;
+    let spent = Spent::default();
+    let budget = &Budget::new(time_limit_s, iterations, DEFAULT_SECONDS, observer, &spent);
+    let Situation { station, previous, mut options, update } = prepare(station, plan, request)?;
+    let (station, forecast) = (&station, &Forecast::new(&station, model));
+    let still_holds =
+        |old: &Schedule| !update.opens_choices && broken_rules(station, old).is_empty();
+    let kept = previous.schedule(station).filter(still_holds);
+    let minimised_makespan = kept.is_some() && plan.optimal;
+    if kept.is_none() {
+        options = PlanOptions {
+            method: Method::Robust,
+            time_limit_s,
+            iterations,
+            threads,
+            seed,
+            ..options
+        };
+    }
+    on_threads(threads, || {
+        let scenarios = Scenarios { station, forecast, seed, noise: Noise::All };
+        let found = kept.or_else(|| repair(scenarios, &previous, request, &options, budget));
+        budget.check_cancelled()?;
+        let schedule = found.ok_or_else(|| news::unmet(station, request))?;
+        let proven =
+            if minimised_makespan && update.shop_floor.now == 0 { plan.lower_bound } else { 0 };
+        let lower_bound = bounds::lower_bound(station).max(proven as Time);
+        let changes = changes(station, &previous, &schedule);
+        let draft = Draft { schedule, lower_bound, minimised_makespan, warnings: update.warnings };
+        Ok(Plan {
+            shop_floor: Some(update.shop_floor),
+            changes: Some(changes),
+            ..publish(draft, station, forecast, &options, budget)?
+        })
+    })
+}
+
+fn changes(station: &Station, previous: &Previous, new: &Schedule) -> Vec<Change> {
+    let open =
+        station.operations.iter().enumerate().filter(|(_, operation)| !operation.has_begun());
+    let changes = open.filter_map(|(index, operation)| {
+        let (old, (start, end)) = (previous.entries[index].as_ref(), new.times(index));
+        let new_crew: Vec<String> =
+            new.crews[index].iter().map(|&at| station.workers[at].id.clone()).collect();
+        let old_crew: Vec<String> =
+            old.iter().flat_map(|own| &own.planned.crew).map(|seat| seat.worker.clone()).collect();
+        let is_same_crew =
+            new_crew.len() == old_crew.len() && new_crew.iter().all(|id| old_crew.contains(id));
+        let (old_start, old_end) = old.map_or((start, end), |old| (old.start, old.end));
+        (old.is_none() || old_start != start || !is_same_crew).then(|| Change {
+            id: operation.id.clone(),
+            old_start: old_start.into(),
+            new_start: start.into(),
+            old_end: old_end.into(),
+            new_end: end.into(),
+            old_crew,
+            new_crew,
+            added: old.is_none(),
+        })
+    });
+    changes.collect()
+}

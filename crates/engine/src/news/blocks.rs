@@ -1,0 +1,117 @@
+//! Reported absences and outages. Each replaces an earlier one of the same worker or resource that
+//! begins at the same time, be that news or the station's own.
+
+use super::directory::{Directory, elapsed};
+use crate::document::{NewAbsence, NewOutage, ReplanRequest, ShopFloor, TimePoint};
+use crate::fault::Faults;
+use crate::station::{Outage, Station, Time, merged, stacked};
+
+/// Adds a request's absences and outages to those that are known.
+pub(super) fn read(
+    station: &Station,
+    request: &ReplanRequest,
+    known: &mut ShopFloor,
+    faults: &mut Faults,
+) {
+    let directory = Directory::new(station);
+    let absences = request.absences.iter().enumerate().filter_map(|(at, absence)| {
+        directory.workers.find(&absence.worker, || format!("/absences/{at}/worker"), faults);
+        let (from, to) = station.clock.read_span(
+            &absence.from,
+            &absence.to,
+            &format!("/absences/{at}"),
+            faults,
+        )?;
+        Some(NewAbsence { from: elapsed(from), to: elapsed(to), ..absence.clone() })
+    });
+    let absences: Vec<NewAbsence> = absences.collect();
+    known.absences.retain(|old| {
+        !absences.iter().any(|new| (&new.worker, &new.from) == (&old.worker, &old.from))
+    });
+    known.absences.extend(absences);
+
+    let outages = request.outages.iter().enumerate().filter_map(|(at, outage)| {
+        let resource = directory.resources.find(
+            &outage.resource,
+            || format!("/outages/{at}/resource"),
+            faults,
+        );
+        let capacity =
+            resource.map_or(i64::MAX, |resource| station.resources[resource].capacity.into());
+        if let Some(units) = outage.units.filter(|units| *units > capacity) {
+            let detail = format!(
+                "an outage takes {units} units of {}, which has {capacity}",
+                outage.resource
+            );
+            faults.add("outage_exceeds_capacity", format!("/outages/{at}/units"), detail);
+        }
+        let (from, to) =
+            station.clock.read_span(&outage.from, &outage.to, &format!("/outages/{at}"), faults)?;
+        Some(NewOutage { from: elapsed(from), to: elapsed(to), ..outage.clone() })
+    });
+    let outages: Vec<NewOutage> = outages.collect();
+    known.outages.retain(|old| {
+        !outages.iter().any(|new| (&new.resource, &new.from) == (&old.resource, &old.from))
+    });
+    known.outages.extend(outages);
+}
+
+/// The station with the shop floor's absences and outages. Those that cannot be read are passed
+/// over, since [`read`] has refused them.
+pub(super) fn apply(original: &Station, shop_floor: &ShopFloor) -> Station {
+    let (directory, mut station) = (Directory::new(original), original.clone());
+    let span = |from: &TimePoint, to: &TimePoint| {
+        original.clock.read_span(from, to, "", &mut Faults::default())
+    };
+    let mut absences: Vec<Vec<(Time, Time)>> = vec![Vec::new(); station.workers.len()];
+    for absence in &shop_floor.absences {
+        if let Some(worker) = directory.workers.get(&absence.worker) {
+            absences[worker].extend(span(&absence.from, &absence.to));
+        }
+    }
+    for (worker, news) in station.workers.iter_mut().zip(absences) {
+        let stated =
+            worker.stated_absences.iter().filter(|old| news.iter().all(|new| new.0 != old.0));
+        worker.absences = merged(stated.chain(&news).copied().collect());
+    }
+    let mut outages: Vec<Vec<Outage>> = vec![Vec::new(); station.resources.len()];
+    for outage in &shop_floor.outages {
+        if let Some(at) = directory.resources.get(&outage.resource) {
+            let units = outage.units.map_or(station.resources[at].capacity, |units| units as i32);
+            outages[at].extend(span(&outage.from, &outage.to).map(|(from, to)| Outage {
+                from,
+                to,
+                units,
+            }));
+        }
+    }
+    for (resource, news) in station.resources.iter_mut().zip(outages) {
+        let stated = resource
+            .stated_outages
+            .iter()
+            .filter(|old| news.iter().all(|new| new.from != old.from));
+        resource.outages = stacked(stated.chain(&news).copied(), resource.capacity);
+    }
+    station
+}
+
+/// Whether some worker or unit that was away in `before` is there in `after`.
+pub(super) fn frees_anything(before: &Station, after: &Station) -> bool {
+    let mut workers = before.workers.iter().zip(&after.workers);
+    let mut resources = before.resources.iter().zip(&after.resources);
+    workers.any(|(old, new)| {
+        let stays = |span: &(Time, Time)| {
+            new.absences_after(span.0).first().is_some_and(|own| own.0 <= span.0 && span.1 <= own.1)
+        };
+        !old.absences.iter().all(stays)
+    }) || resources.any(|(old, new)| {
+        let stays = |outage: &Outage| {
+            let during =
+                new.outages_after(outage.from).iter().take_while(|own| own.from < outage.to);
+            let as_large = during.filter(|own| own.units >= outage.units);
+            as_large.map(|own| own.to.min(outage.to) - own.from.max(outage.from)).sum::<Time>()
+                == outage.to - outage.from
+        };
+        !old.outages.iter().all(stays)
+    })
+}

@@ -1,0 +1,62 @@
+//! What is known of each operation while a replan request is being read.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+
+use super::Previous;
+use super::directory::Directory;
+use crate::document::TimePoint;
+use crate::fault::Faults;
+use crate::station::{Link, Station, Time};
+
+pub(super) struct Reader<'a> {
+    /// With every absence and outage that is known, and nothing begun.
+    pub station: &'a Station,
+    pub previous: &'a Previous<'a>,
+    pub directory: Directory<'a>,
+    /// The `now` of the replan before.
+    pub since: Time,
+    pub reports: BTreeMap<usize, Report>,
+    /// Whether the request holds a value that was not known.
+    pub has_measurements: bool,
+    pub faults: Faults,
+}
+
+/// An operation that has begun.
+#[derive(Default)]
+pub(super) struct Report {
+    pub start: Time,
+    /// `None` until it has finished.
+    pub end: Option<Time>,
+    pub is_paused: bool,
+    pub crew: Vec<usize>,
+    pub values: IndexMap<String, f64>,
+    /// Whether this request speaks of it, and the work that it says is left.
+    pub is_news: bool,
+    pub remaining: Option<Time>,
+    pub is_newly_inspected: bool,
+    /// How it stood at the replan before, if it was unfinished.
+    pub earlier: Option<Unfinished>,
+    /// The working time that it had spent on hold by then.
+    pub on_hold: Time,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Unfinished {
+    pub remaining: Time,
+    pub was_paused: bool,
+}
+
+impl Reader<'_> {
+    pub fn time(&mut self, point: Option<&TimePoint>, pointer: &str) -> Option<Time> {
+        self.station.clock.read(point?, pointer, &mut self.faults)
+    }
+
+    /// The bound of a link, once the start or end that it counts from is a fact.
+    pub fn known_bound(&self, link: Link) -> Option<Time> {
+        let report = self.reports.get(&link.other)?;
+        let origin = link.origin((Some(report.start), report.end))?;
+        Some(link.bound((origin, origin), &self.station.calendars))
+    }
+}

@@ -1,0 +1,146 @@
+//! The station as the shop floor has left it.
+
+use indexmap::IndexMap;
+
+use super::directory::Directory;
+use super::under_way::{self, as_reported, calendars_of};
+use super::{blocks, retained_logic};
+use crate::document::{CrewMember, ShopFloor, TimePoint};
+use crate::fault::Faults;
+use crate::station::{Begun, Stage, Station, Time};
+
+struct Applier<'a> {
+    /// The station with its absences and outages, and nothing begun.
+    before: &'a Station,
+    shop_floor: &'a ShopFloor,
+    directory: Directory<'a>,
+    station: Station,
+    faults: Faults,
+}
+
+/// How far one operation has come, at the time `until`.
+struct Progress<'a> {
+    stage: Stage,
+    start: Option<&'a TimePoint>,
+    until: Time,
+    remaining: Time,
+    crew: Option<&'a [CrewMember]>,
+    values: &'a IndexMap<String, f64>,
+}
+
+/// The station of the work that is left, in which nothing starts before now, and the warnings of
+/// reports that clash.
+pub(crate) fn with_shop_floor(
+    original: &Station,
+    shop_floor: &ShopFloor,
+) -> Result<(Station, Vec<String>), Faults> {
+    let before = &blocks::apply(original, shop_floor);
+    let mut applier = Applier {
+        before,
+        shop_floor,
+        directory: Directory::new(before),
+        station: before.clone(),
+        faults: Faults::default(),
+    };
+    let now = applier.time(Some(&TimePoint::Elapsed(shop_floor.now)));
+    applier.station.operations.iter_mut().for_each(|own| own.release = own.release.max(now));
+    for own in &shop_floor.finished {
+        let (start, until, crew) =
+            (own.start.as_ref(), applier.time(own.end.as_ref()), own.crew.as_deref());
+        applier.begin(
+            &own.id,
+            Progress {
+                stage: Stage::Finished,
+                start,
+                until,
+                remaining: 0,
+                crew,
+                values: &own.values,
+            },
+        );
+    }
+    let running =
+        shop_floor.running.iter().map(|own| (own, Stage::Running { workers: Vec::new() }));
+    let paused =
+        shop_floor.paused.iter().map(|own| (own, Stage::Paused { keeps_resources: false }));
+    for (own, stage) in running.chain(paused) {
+        let remaining = applier.time(own.remaining.map(TimePoint::Elapsed).as_ref());
+        let (start, crew) = (own.start.as_ref(), own.crew.as_deref());
+        applier.begin(
+            &own.id,
+            Progress { stage, start, until: now, remaining, crew, values: &own.values },
+        );
+    }
+    applier.pin();
+    let Applier { mut station, mut faults, .. } = applier;
+    station.bound_times(&mut faults);
+    faults.0.iter_mut().for_each(|fault| fault.pointer = Some(String::new()));
+    faults.or(())?;
+    retained_logic::relink(&mut station, now);
+    let warnings = under_way::settle(before, &mut station, now);
+    Ok((station, warnings))
+}
+
+impl Applier<'_> {
+    fn time(&mut self, point: Option<&TimePoint>) -> Time {
+        point.and_then(|point| self.before.clock.read(point, "", &mut self.faults)).unwrap_or(0)
+    }
+
+    fn crew(&mut self, members: &[CrewMember]) -> Vec<usize> {
+        members
+            .iter()
+            .filter_map(|member| self.directory.worker(member, String::new, &mut self.faults))
+            .collect()
+    }
+
+    /// Makes an operation stand for what is left of it.
+    fn begin(&mut self, id: &str, progress: Progress) {
+        let Some(index) = self.directory.operations.find(id, String::new, &mut self.faults) else {
+            return;
+        };
+        let (start, crew) =
+            (self.time(progress.start), self.crew(progress.crew.unwrap_or_default()));
+        let on_hold = self
+            .time(self.shop_floor.time_on_hold.get(id).copied().map(TimePoint::Elapsed).as_ref());
+        let (before, Progress { stage, until, remaining, values, .. }) = (self.before, progress);
+        let work = as_reported(before, index, &crew);
+        let (standard, worked) = (work.length, (work.working_time(start, until) - on_hold).max(0));
+        let overrun_from = (worked > standard).then(|| work.finish(start, standard + on_hold));
+        let fits_a_stretch =
+            before.team_of(index, &crew).is_some_and(|team| team.longest >= remaining);
+        drop(work);
+        let operation = &mut self.station.operations[index];
+        operation.uninterrupted &= matches!(stage, Stage::Paused { .. }) && fits_a_stretch;
+        (operation.duration, operation.release) = (remaining, until);
+        if stage == Stage::Finished {
+            operation.demands.clear();
+        }
+        let calendars = calendars_of(before, &crew);
+        operation.news.begun =
+            Some(Begun { start, stage, standard, worked, overrun_from, calendars });
+        operation.news.crew = Some(crew);
+        if let Some(inspection) = &mut operation.inspection {
+            let measured =
+                inspection.characteristics.iter().map(|own| values.get(&own.name).copied());
+            operation.news.measured = measured.collect();
+            for part in &mut inspection.parts {
+                (part.mean, part.sd) =
+                    values.get(&part.name).map_or((part.mean, part.sd), |value| (*value, 0.0));
+            }
+        }
+    }
+
+    fn pin(&mut self) {
+        for pin in &self.shop_floor.pins {
+            let Some(index) =
+                self.directory.operations.find(&pin.id, String::new, &mut self.faults)
+            else {
+                continue;
+            };
+            let start = pin.start.as_ref().map(|start| self.time(Some(start)));
+            let crew = pin.crew.as_deref().map(|crew| self.crew(crew));
+            let news = &mut self.station.operations[index].news;
+            (news.pinned_start, news.crew) = (start, crew.or(news.crew.take()));
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Checks a replan request, and adds it to what earlier replans were told.
+
+use std::collections::BTreeMap;
+
+use super::carry_over::carry_over;
+use super::directory::Directory;
+use super::reader::{Reader, Report};
+use super::{Previous, blocks};
+use crate::document::{Observation, ReplanRequest, SeatLevel, ShopFloor};
+use crate::fault::Faults;
+use crate::station::{Station, Time};
+
+pub(crate) struct Update {
+    pub shop_floor: ShopFloor,
+    /// Whether a better plan may now exist even if the old one keeps every rule: something was
+    /// measured, freed, unpinned or revised.
+    pub opens_choices: bool,
+    pub observations: Vec<Observation>,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) fn read(
+    station: &Station,
+    previous: &Previous,
+    earlier: Option<&ShopFloor>,
+    request: &ReplanRequest,
+) -> Result<Update, Faults> {
+    let (mut earlier, directory) = (earlier.cloned().unwrap_or_default(), Directory::new(station));
+    let dropped = carry_over(&mut earlier, &directory);
+    let (absences, outages) = (earlier.absences.clone(), earlier.outages.clone());
+    let (mut shop_floor, mut block_faults) =
+        (ShopFloor { absences, outages, ..ShopFloor::default() }, Faults::default());
+    blocks::read(station, request, &mut shop_floor, &mut block_faults);
+    let blocked = &blocks::apply(station, &shop_floor);
+    let mut reader = Reader {
+        station: blocked,
+        previous,
+        directory,
+        since: earlier.now as Time,
+        reports: BTreeMap::new(),
+        has_measurements: false,
+        faults: Faults::default(),
+    };
+    reader.recall(&earlier);
+    let now = read_progress(&mut reader, request);
+    shop_floor.now = now.into();
+    shop_floor.pins = reader.pins(earlier.pins.clone(), &request.pins);
+    reader.pass_milestones(now, &shop_floor.pins);
+    reader.write_progress(now, &mut shop_floor);
+    let unpins = earlier.pins.iter().any(|old| {
+        request.pins.iter().any(|new| new.id == old.id) && !shop_floor.pins.contains(old)
+    });
+    let update = Update {
+        opens_choices: reader.has_measurements
+            || unpins
+            || request.revision.is_some()
+            || blocks::frees_anything(&blocks::apply(station, &earlier), blocked),
+        shop_floor,
+        observations: request
+            .serial
+            .as_deref()
+            .map_or_else(Vec::new, |own| observations(&reader, own)),
+        warnings: dropped.into_iter().chain(reader.warnings(now)).collect(),
+    };
+    block_faults.0.into_iter().for_each(|fault| reader.faults.push(fault));
+    reader.faults.or(update)
+}
+
+/// Reads what has begun and ended, and gives the time that it now is.
+fn read_progress(reader: &mut Reader, request: &ReplanRequest) -> Time {
+    let stated = reader.time(request.now.as_ref(), "/now");
+    for (at, finished) in request.finished.iter().enumerate() {
+        reader.finished(finished, stated, &format!("/finished/{at}"));
+    }
+    for (list, name, is_paused) in
+        [(&request.running, "running", false), (&request.paused, "paused", true)]
+    {
+        for (at, unfinished) in list.iter().enumerate() {
+            reader.unfinished(unfinished, is_paused, stated, &format!("/{name}/{at}"));
+        }
+    }
+    let times = reader.reports.values().map(|report| report.end.unwrap_or(report.start));
+    let (now, since) = (stated.unwrap_or(times.fold(reader.since, Time::max)), reader.since);
+    if now < since {
+        let detail = format!("now is {now}, but the plan has already reached {since}");
+        reader.faults.add("time_runs_backwards", "/now", detail);
+    }
+    now
+}
+
+fn observations(reader: &Reader, serial: &str) -> Vec<Observation> {
+    let station = reader.station;
+    let measured = reader.reports.iter().filter(|(_, own)| own.is_news && !own.values.is_empty());
+    let observation = |(&index, report): (&usize, &Report)| Observation {
+        serial: serial.into(),
+        operation: station.operations[index].id.as_str().into(),
+        crew: station
+            .seats_of(index, &report.crew)
+            .map(|seat| SeatLevel { skill: seat.skill.into(), level: seat.level })
+            .collect(),
+        values: report.values.iter().map(|(name, value)| (name.as_str().into(), *value)).collect(),
+    };
+    measured.map(observation).collect()
+}

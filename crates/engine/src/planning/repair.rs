@@ -1,0 +1,102 @@
+//! The search of a replan: from the old plan, keeping to it where that costs little.
+
+use super::{before_publishing, stability_of};
+use crate::control::Budget;
+use crate::document::{PlanOptions, ReplanRequest};
+use crate::news::{Previous, latest_starts};
+use crate::random::Random;
+use crate::robust::{Anchor, Candidate, Goal, Robust};
+use crate::schedule::{Jagged, Precedence, Schedule};
+use crate::simulate::Scenarios;
+use crate::station::{Operation, Station, Time};
+
+const DEFAULT_MOVE_COST: f64 = 0.25;
+/// In mean durations, over the root of the number of operations.
+const DEFAULT_CREW_CHANGE_COST: f64 = 0.1;
+
+/// `None` when no plan was found that meets the pins.
+pub(crate) fn repair(
+    scenarios: Scenarios,
+    previous: &Previous,
+    request: &ReplanRequest,
+    options: &PlanOptions,
+    budget: &Budget,
+) -> Option<Schedule> {
+    let (station, entries) = (scenarios.station, &previous.entries);
+    let count = station.operations.len() as f64;
+    let mean_duration =
+        station.operations.iter().map(|own| f64::from(own.standard())).sum::<f64>() / count;
+    let open = station.operations.iter().zip(entries);
+    let anchor = Anchor {
+        starts: open
+            .map(|(own, entry)| entry.as_ref().filter(|_| !own.has_begun()).map(|own| own.start))
+            .collect(),
+        crews: Jagged::new(
+            entries.iter().map(|entry| entry.iter().flat_map(|own| own.crew.iter().copied())),
+        ),
+        move_cost: request.move_cost.unwrap_or(DEFAULT_MOVE_COST) / count,
+        crew_change_cost: request
+            .crew_change_cost
+            .unwrap_or(DEFAULT_CREW_CHANGE_COST * mean_duration / count.sqrt()),
+    };
+    let starts = first_candidates(station, previous, &anchor, scenarios.seed);
+    let goal = Goal {
+        objective: options.objective,
+        stability: stability_of(options),
+        anchor: Some(anchor),
+    };
+    let span = entries.iter().flatten().map(|entry| entry.end).max().unwrap_or(0);
+    Robust::new(scenarios, &goal, &before_publishing(scenarios, budget)).improve(starts, span, 0.0)
+}
+
+/// The old order and crews, with and without their old starts, and orders that are safer.
+fn first_candidates(
+    station: &Station,
+    previous: &Previous,
+    anchor: &Anchor,
+    seed: u64,
+) -> Vec<Candidate> {
+    let (operations, random) = (&station.operations, &mut Random::new(&[seed]));
+    let crews = Jagged::new((0..operations.len()).map(|index| {
+        let old = &anchor.crews[index];
+        let is_kept = operations[index].news.crew.is_none() && station.is_valid_crew(index, old);
+        if is_kept { old.to_vec() } else { station.random_crew(index, random) }
+    }));
+    let deadlines = latest_starts(station);
+    let old_start = |index: usize| {
+        previous.entries[index].as_ref().map_or(0, |entry| entry.resume.unwrap_or(entry.start))
+    };
+    let due =
+        |at: usize| operations[at].news.pinned_start.unwrap_or(old_start(at).min(deadlines[at]));
+    // With all that leads to a pin ahead of the rest, the pins are met if these crews can meet them.
+    let pins_first = |at: usize| {
+        if deadlines[at] < Time::MAX { (false, deadlines[at]) } else { (true, old_start(at)) }
+    };
+    let mut keys: Vec<(bool, &dyn Fn(usize) -> (bool, Time))> = Vec::new();
+    let by_due = |index: usize| (false, due(index));
+    keys.extend([(true, &by_due as &dyn Fn(usize) -> (bool, Time)), (false, &by_due)]);
+    if deadlines.iter().any(|latest| *latest < Time::MAX) {
+        keys.push((false, &pins_first));
+    }
+    // Any list can be planned that keeps the order of every link, and resumes paused work before it
+    // starts anything else that might need its resources.
+    let mut orders = vec![(
+        Precedence::of(station, |link| !link.lets_overtake()),
+        vec![false; operations.len()],
+    )];
+    if station.has_overtaking() || operations.iter().any(Operation::is_paused) {
+        orders.push((Precedence::of(station, |_| true), station.ancestry(Operation::is_paused)));
+    }
+    let candidates = orders.iter().flat_map(|(precedence, is_urgent)| {
+        keys.iter().map(|(stay, key)| {
+            let is_open = |index: usize| !operations[index].is_fixed();
+            let mut list = precedence
+                .forward()
+                .list_by(operations.len(), |at| (is_open(at), !is_urgent[at], key(at)));
+            list.sort_by_key(|&index| is_open(index as usize));
+            let stays = (0..operations.len()).map(|at| *stay && old_start(at) <= deadlines[at]);
+            Candidate::new(list, crews.clone(), stays.collect())
+        })
+    });
+    candidates.collect()
+}

@@ -1,0 +1,144 @@
+//! Makes plans of the best candidates with the full model and the exact right shift, and picks one.
+
+use rayon::prelude::*;
+
+use super::candidate::Timed;
+use super::{Goal, starts};
+use crate::control::Budget;
+use crate::schedule::{Room, Schedule};
+use crate::simulate::{Batch, ForwardPass, Outcomes, RightShift, Scenarios};
+use crate::station::{Station, Time};
+
+/// Scenarios times operations stay near this, within the two limits that follow.
+const SAMPLE_WORK: usize = 2_000_000;
+const SCENARIOS: (usize, usize) = (128, 2048);
+/// The share of the budget in which the plans are made. The rest compares them.
+const PLANNING_SHARE: f64 = 0.6;
+/// Buffers before a missed pin are halved this often, and then dropped.
+const HALVINGS: usize = 6;
+
+/// The best plan, or `None` when none meets its pins.
+pub(super) fn best_plan(
+    scenarios: Scenarios,
+    goal: &Goal,
+    finalists: &[Timed],
+    budget: &Budget,
+) -> Option<Schedule> {
+    let station = scenarios.station;
+    let count = (SAMPLE_WORK / station.operations.len()).clamp(SCENARIOS.0, SCENARIOS.1);
+    let planning = budget.part(0.0, PLANNING_SHARE);
+    let plans =
+        finalists.par_iter().map(|own| plans_of(scenarios.stream(0), goal, own, count, &planning));
+    let mut groups: Vec<Vec<Schedule>> = plans.filter(|plans| !plans.is_empty()).collect();
+    groups.dedup();
+    let shifts: Vec<Vec<RightShift>> = groups
+        .iter()
+        .map(|plans| plans.iter().map(|plan| RightShift::new(station, plan)).collect())
+        .collect();
+    let mut executions: Vec<Vec<Vec<(Time, i64)>>> =
+        groups.iter().map(|own| vec![Vec::new(); own.len()]).collect();
+    // Every plan must meet the same scenarios, so time can only cut all of them short together.
+    let has_choice = groups.iter().map(Vec::len).sum::<usize>() > 1;
+    let rounds = if !has_choice {
+        0
+    } else if scenarios.is_certain() {
+        1
+    } else {
+        count.div_ceil(scenarios.batch_rows())
+    };
+    for round in (0..rounds).take_while(|round| *round == 0 || !budget.is_out_of_time()) {
+        executions.par_iter_mut().zip(&shifts).for_each(|(executions, shifts)| {
+            let batch = scenarios.stream(1).draw(&shifts[0].schedule().crews, round);
+            let rows = if scenarios.is_certain() { 1 } else { batch.rows };
+            for (executions, shift) in executions.iter_mut().zip(shifts) {
+                executions.extend(shift.execute(&batch, rows));
+            }
+        });
+    }
+    drop(shifts);
+    let cost = |plan: &Schedule, executions: Vec<(Time, i64)>| {
+        let outcomes = has_choice
+            .then(|| Outcomes::new(executions).cost(station, goal.objective, goal.stability));
+        outcomes.unwrap_or(0.0)
+            + goal.anchor.as_ref().map_or(0.0, |anchor| anchor.cost_of_all(plan))
+    };
+    let costed = groups.into_iter().flatten().zip(executions.into_iter().flatten());
+    let costed = costed.map(|(plan, executions)| (cost(&plan, executions), plan));
+    costed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+}
+
+/// The plans worth comparing for one candidate. They share its crews.
+fn plans_of(
+    scenarios: Scenarios,
+    goal: &Goal,
+    timed: &Timed,
+    count: usize,
+    budget: &Budget,
+) -> Vec<Schedule> {
+    let (station, list) = (scenarios.station, &timed.candidate.list);
+    let nominal = || settle(station, timed, list, &timed.nominal);
+    let Some(first) = settle(station, timed, list, &timed.expected).or_else(nominal) else {
+        return Vec::new();
+    };
+    if scenarios.is_certain() {
+        return vec![first];
+    }
+    let wanted = (0..count.div_ceil(scenarios.batch_rows())).into_par_iter();
+    let wanted = wanted.filter(|&number| number == 0 || !budget.is_out_of_time());
+    let batches: Vec<Batch> = wanted.map(|number| scenarios.draw(&first.crews, number)).collect();
+    let drawn: Vec<&[Time]> =
+        batches.iter().flat_map(|batch| (0..batch.rows).map(|row| batch.lengths(row))).collect();
+    let shift = RightShift::new(station, &first);
+    let floors = starts::descend(station, &shift, goal, timed, &drawn, budget);
+    let mut bare = Vec::from_iter(settle(station, timed, shift.list(), &floors));
+    // Gaps and overtaking make the cost jump, so that the descent may end somewhere worse than no
+    // buffers at all, and planned rework may make an operation wait.
+    let is_smooth = !station.has_gaps() && !station.has_overtaking();
+    bare.extend((!is_smooth || bare.is_empty()).then(nominal).flatten());
+    let medians = medians(&drawn);
+    let mut plans: Vec<Schedule> =
+        bare.iter().map(|plan| with_lengths(station, plan, list, &medians)).collect();
+    for plan in bare.into_iter().filter(|_| !is_smooth) {
+        if !plans.contains(&plan) {
+            plans.push(plan);
+        }
+    }
+    plans
+}
+
+fn medians(drawn: &[&[Time]]) -> Vec<Time> {
+    let median = |index: usize| {
+        let mut own: Vec<Time> = drawn.iter().map(|lengths| lengths[index]).collect();
+        *own.select_nth_unstable((drawn.len() - 1) / 2).1
+    };
+    (0..drawn[0].len()).map(median).collect()
+}
+
+/// The plan with each operation lengthened towards its entry in `lengths`, where there is room.
+fn with_lengths(station: &Station, plan: &Schedule, list: &[u32], lengths: &[Time]) -> Schedule {
+    let (mut room, mut plan) = (Room::new(station, plan), plan.clone());
+    list.iter()
+        .for_each(|&index| room.lengthen(&mut plan, index as usize, lengths[index as usize]));
+    plan
+}
+
+/// A feasible schedule with starts at their targets, or before a pin as near them as it allows.
+fn settle(station: &Station, timed: &Timed, list: &[u32], targets: &[Time]) -> Option<Schedule> {
+    let pin = |index: usize| station.operations[index].news.pinned_start;
+    let mut floors: Vec<Time> =
+        (0..targets.len()).map(|at| pin(at).unwrap_or(targets[at])).collect();
+    let mut pass = ForwardPass::new(station);
+    for attempt in 0..HALVINGS + 2 {
+        let schedule = pass.schedule(list, &timed.candidate.crews, &timed.lengths, &floors)?;
+        let is_missed =
+            |&at: &u32| pin(at as usize).is_some_and(|pin| pin != schedule.start[at as usize]);
+        let Some(last) = list.iter().rposition(is_missed) else { return Some(schedule) };
+        // A link on its end can make a pin wait for work further down the list.
+        let ahead = if station.has_overtaking() { list } else { &list[..last] };
+        for index in ahead.iter().map(|&at| at as usize).filter(|&at| pin(at).is_none()) {
+            let buffer = (floors[index] - timed.nominal[index]).max(0);
+            floors[index] -= if attempt < HALVINGS { (buffer + 1) / 2 } else { buffer };
+        }
+    }
+    None
+}

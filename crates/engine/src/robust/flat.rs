@@ -1,0 +1,106 @@
+//! What the vector lanes need of a station, laid out flat.
+
+use super::Goal;
+use crate::schedule::{Jagged, Precedence};
+use crate::simulate::Sequence;
+use crate::station::{Link, Station, Time};
+
+/// The spread of a start stands in for its deviation from a planned start that is not yet chosen.
+/// This much of it remains as deviation at a low stability.
+const SPREAD_TO_DEVIATION: f64 = 0.6;
+/// Buffers absorb ever more of the spread as its weight grows. At this stability they take half.
+const HALF_ABSORBED: f64 = 4.0;
+
+pub(super) struct FlatStation<'a> {
+    pub station: &'a Station,
+    pub goal: &'a Goal,
+    /// The order that every list keeps.
+    pub precedence: Precedence,
+    /// Whether a list is not by itself a plan and its sequence. It may then have a successor first,
+    /// or work ahead of a paused operation whose resources it needs.
+    pub needs_sequencing: bool,
+    /// Each operation's plain links, as the event that ends the predecessor and the lag.
+    pub plain: Jagged<(usize, Time)>,
+    pub demands: Jagged<(usize, i32)>,
+    pub traits: Vec<Traits>,
+    /// The units of each resource that paused work does not keep.
+    pub available: Vec<i32>,
+    /// The events that can end the plan.
+    pub terminals: Vec<usize>,
+    /// The cost of a unit of spread in one start.
+    pub spread_weight: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Traits {
+    pub release: Time,
+    /// Whether anything later reads its start.
+    pub keeps_start: bool,
+    pub has_begun: bool,
+    /// It is pinned, has unusual links, or may meet closed time, an absence or an outage.
+    pub unusual: bool,
+}
+
+impl<'a> FlatStation<'a> {
+    /// Without `may_overtake`, lists keep the order of every link, which is several times faster
+    /// where some links would allow otherwise. Nothing may have begun then.
+    pub fn new(station: &'a Station, goal: &'a Goal, may_overtake: bool) -> Self {
+        let (operations, successors) = (&station.operations, station.successors());
+        let reserved = || operations.iter().flat_map(|operation| operation.reserved());
+        let needs_sequencing =
+            may_overtake && (station.has_overtaking() || reserved().next().is_some());
+        let end_event = if needs_sequencing {
+            Sequence::new(station).end_event
+        } else {
+            (0..operations.len() as u32).collect()
+        };
+        let has_calendars = station.has_calendars();
+        let anyone_away = station.workers.iter().any(|worker| !worker.absences.is_empty());
+        let traits = operations.iter().zip(&successors).map(|(operation, successors)| Traits {
+            release: operation.earliest_start(),
+            has_begun: operation.has_begun(),
+            keeps_start: !operation.demands.is_empty()
+                || !successors.iter().all(|link| link.is_sequential()),
+            unusual: has_calendars
+                || anyone_away
+                || operation.news.pinned_start.is_some()
+                || !operation.links.iter().all(|link| link.is_plain())
+                || operation.demands.iter().any(|own| !station.resources[own.0].outages.is_empty()),
+        });
+        let plain = |links: &[Link]| -> Vec<(usize, Time)> {
+            let plain = links.iter().filter(|link| link.is_plain());
+            plain.map(|link| (end_event[link.other] as usize, link.lag)).collect()
+        };
+        let mut available: Vec<i32> = station.resources.iter().map(|own| own.capacity).collect();
+        reserved().for_each(|&(resource, units)| available[resource] -= units);
+        let weight = SPREAD_TO_DEVIATION * goal.stability / (1.0 + goal.stability / HALF_ABSORBED);
+        Self {
+            station,
+            goal,
+            precedence: Precedence::of(
+                station,
+                if may_overtake { |link| !link.lets_overtake() } else { |_| true },
+            ),
+            needs_sequencing,
+            plain: Jagged::new(operations.iter().map(|operation| plain(&operation.links))),
+            demands: Jagged::new(operations.iter().map(|own| own.demands.iter().copied())),
+            traits: traits.collect(),
+            available,
+            terminals: (0..operations.len())
+                .filter(|&index| !successors[index].iter().any(|link| link.is_sequential()))
+                .map(|index| end_event[index] as usize)
+                .collect(),
+            spread_weight: weight / operations.len() as f64,
+        }
+    }
+
+    /// The workers that an operation takes over and hands on.
+    #[inline(always)]
+    pub fn held_workers<'c>(&'c self, index: usize, crew: &'c [usize]) -> &'c [usize] {
+        if self.traits[index].has_begun {
+            self.station.operations[index].held_workers(crew)
+        } else {
+            crew
+        }
+    }
+}

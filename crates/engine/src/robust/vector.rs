@@ -1,0 +1,29 @@
+//! A time in each of many scenarios, one to a vector lane.
+
+use crate::station::Time;
+
+/// The lane with the planned lengths, which is a feasible plan.
+pub(super) const NOMINAL: usize = 0;
+/// The lane with mean lengths, which orders operations and hand-overs.
+pub(super) const EXPECTED: usize = 1;
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(super) struct Lanes<const L: usize>(pub [Time; L]);
+
+/// The mean over the lanes that hold scenarios.
+#[inline(always)]
+pub(super) fn mean<const L: usize>(lanes: &[Time; L]) -> f64 {
+    let sum: i64 = lanes.iter().map(|&time| i64::from(time)).sum();
+    (sum - i64::from(lanes[NOMINAL]) - i64::from(lanes[EXPECTED])) as f64 / (L - 2) as f64
+}
+
+#[inline(always)]
+pub(super) fn raise<const L: usize>(times: &mut [Time; L], bounds: &[Time; L], lag: Time) {
+    (0..L).for_each(|lane| times[lane] = times[lane].max(bounds[lane] + lag));
+}
+
+#[inline(always)]
+pub(super) fn latest<const L: usize>(times: &[Time; L]) -> Time {
+    times.iter().copied().fold(Time::MIN, Time::max)
+}

@@ -1,0 +1,152 @@
+//! The earliest plan in which workers and resources are handed over in the order of a list.
+//!
+//! The list may have a successor ahead of its predecessor. When the predecessor then comes too late
+//! for it, the successor is held back and the pass goes on from there again (unscheduling).
+
+use super::occupancy::Occupancy;
+use crate::schedule::lists::find_places;
+use crate::schedule::{Jagged, Schedule};
+use crate::station::{Earliest, FAR, Link, Station, Time};
+
+/// An operation that must be held back more often than this is taken to be chasing its own delay.
+const MOST_RETRIES: u8 = 12;
+
+pub(crate) struct ForwardPass<'a> {
+    station: &'a Station,
+    /// Each operation's links to the successors that may overtake it.
+    overtakers: Jagged<Link>,
+    initial: Occupancy,
+    occupancy: Occupancy,
+    /// For each operation that overtakes, the occupancy just before it.
+    before: Vec<Occupancy>,
+    places: Vec<u32>,
+    /// What the floors, and the predecessors further down the list, allow.
+    held: Vec<Earliest>,
+    retries: Vec<u8>,
+    pub start: Vec<Time>,
+    pub end: Vec<Time>,
+}
+
+impl<'a> ForwardPass<'a> {
+    pub fn new(station: &'a Station) -> Self {
+        let count = station.operations.len();
+        let overtakers = station.successors().into_iter();
+        Self {
+            station,
+            overtakers: Jagged::new(
+                overtakers.map(|links| links.into_iter().filter(|link| link.lets_overtake())),
+            ),
+            initial: Occupancy::initial(station),
+            occupancy: Occupancy::default(),
+            before: (0..count).map(|_| Occupancy::default()).collect(),
+            places: vec![0; count],
+            held: Vec::new(),
+            retries: vec![0; count],
+            start: vec![0; count],
+            end: vec![0; count],
+        }
+    }
+
+    /// The plan as a schedule of its own, or `None` as for [`Self::run`].
+    pub fn schedule(
+        &mut self,
+        list: &[u32],
+        crews: &Jagged<usize>,
+        lengths: &[Time],
+        floors: &[Time],
+    ) -> Option<Schedule> {
+        self.run(list, crews, |index| lengths[index], |index| floors[index]).then(|| Schedule {
+            start: self.start.clone(),
+            end: self.end.clone(),
+            length: lengths.to_vec(),
+            crews: crews.clone(),
+        })
+    }
+
+    /// Sets `start` and `end`, with nothing before its floor. False if no plan has this order. What
+    /// is finished or running must come first in the list.
+    pub fn run(
+        &mut self,
+        list: &[u32],
+        crews: &Jagged<usize>,
+        length: impl Fn(usize) -> Time,
+        floor: impl Fn(usize) -> Time,
+    ) -> bool {
+        find_places(list, &mut self.places);
+        self.occupancy.copy(&self.initial);
+        self.retries.fill(0);
+        self.held.clear();
+        self.held.extend(self.station.operations.iter().enumerate().map(|(index, operation)| {
+            let floor = if operation.is_fixed() { Time::MIN } else { floor(index) };
+            Earliest::starting(operation.earliest_start().max(floor))
+        }));
+        let mut place = 0;
+        while let Some(index) = list.get(place).map(|&index| index as usize) {
+            if !self.place(index, crews, length(index)) {
+                return false;
+            }
+            place += 1;
+            if let Some(early) = self.hold_back_overtakers(index) {
+                self.retries[early] += 1;
+                if self.retries[early] > MOST_RETRIES {
+                    return false;
+                }
+                self.occupancy.copy(&self.before[early]);
+                place = self.places[early] as usize;
+            }
+        }
+        true
+    }
+
+    fn place(&mut self, index: usize, crews: &Jagged<usize>, length: Time) -> bool {
+        let (station, operation, crew) =
+            (self.station, &self.station.operations[index], &crews[index]);
+        let (mut earliest, mut overtakes) = (self.held[index], false);
+        for &link in &operation.links {
+            if self.places[link.other] < self.places[index] {
+                earliest.raise(
+                    link,
+                    station.bound(link, (self.start[link.other], self.end[link.other])),
+                );
+            } else {
+                overtakes = true;
+            }
+        }
+        if overtakes {
+            self.before[index].copy(&self.occupancy);
+        }
+        if !self.occupancy.admit(operation) {
+            return false;
+        }
+        let assignment = station.assign(index, crew).lasting(length);
+        let mut ready = assignment.ready(earliest);
+        self.occupancy.releases(operation, crew, |cause| ready = ready.max(cause.0));
+        ready =
+            self.occupancy.last_starts(operation).fold(ready, |ready, cause| ready.max(cause.0));
+        let span = self.occupancy.fit((station, crews), operation, &assignment, ready);
+        self.occupancy.take(index, operation, crew, span);
+        // Only running work, whose start cannot wait, is done before its links let it end.
+        (self.start[index], self.end[index]) = (span.0, span.1.max(earliest.end));
+        // Chasing a delay can run a plan off the end of time.
+        self.end[index] < FAR
+    }
+
+    /// Of the successors that came before an operation and too early for it, the first in the list.
+    fn hold_back_overtakers(&mut self, index: usize) -> Option<usize> {
+        let (times, mut first) = ((self.start[index], self.end[index]), None::<usize>);
+        for &link in &self.overtakers[index] {
+            let successor = link.other;
+            if self.places[successor] > self.places[index] {
+                continue;
+            }
+            let bound = self.station.bound(Link { other: index, ..link }, times);
+            if bound > link.target((self.start[successor], self.end[successor])) {
+                self.held[successor].raise(link, bound);
+                first = first
+                    .filter(|&other| self.places[other] < self.places[successor])
+                    .or(Some(successor));
+            }
+        }
+        first
+    }
+}

@@ -1,0 +1,278 @@
+//! The evaluation of a plan: how it holds, and which operations and workers that turns on.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::scenarios::excesses;
+use super::workload::worker_loads;
+use super::{Batch, Execution, Outcomes, RightShift, Scenarios, rounded};
+use crate::control::{Observer, Progress, Signal};
+use crate::document::{CrewAlternative, Evaluation, OperationOutlook, RiskDriver};
+use crate::fault::Error;
+use crate::schedule::Schedule;
+use crate::station::Time;
+
+/// Other crews are tried in this many scenarios at most.
+const ALTERNATIVE_SCENARIOS: usize = 2048;
+/// Taking away one operation's rework means another execution, so the scenarios in which that is
+/// done fall with the square of the station's size, from this.
+const ATTRIBUTION_WORK: usize = 200_000_000;
+const RISK_DRIVERS: usize = 20;
+
+/// Sums over scenarios. They are whole numbers, so their order does not matter.
+#[derive(Clone, Default)]
+struct Sums {
+    failures: i64,
+    rework: i64,
+    delay: i64,
+    critical: i64,
+    makespan_added: i64,
+    /// Failures and rework with a better crew, and with a weaker one.
+    alternatives: [(i64, i64); 2],
+}
+
+#[derive(Default)]
+struct Tally {
+    executions: Vec<(usize, Time, i64)>,
+    faultless: i64,
+    operations: Vec<Sums>,
+}
+
+struct Study<'a> {
+    scenarios: Scenarios<'a>,
+    schedule: &'a Schedule,
+    shift: RightShift<'a>,
+    /// Each length without rework.
+    standard: Vec<Time>,
+    count: usize,
+    attributed: usize,
+    /// For each operation, the levels of a better crew and of a weaker one.
+    alternatives: Vec<[Option<Vec<u8>>; 2]>,
+}
+
+/// Right-shifts a plan through `wanted` scenarios, or once if none of them draws anything.
+pub(crate) fn study(
+    scenarios: Scenarios,
+    schedule: &Schedule,
+    wanted: usize,
+    stability: f64,
+    observer: &dyn Observer,
+) -> Result<Evaluation, Error> {
+    let station = scenarios.station;
+    let size = station.operations.len();
+    let inspections = (0..size).filter(|&index| scenarios.is_inspected(index)).count();
+    let count = if scenarios.draws_anything() { wanted } else { 1 };
+    let study = Study {
+        scenarios,
+        schedule,
+        shift: RightShift::new(station, schedule),
+        standard: station.standard_lengths(),
+        count,
+        attributed: (ATTRIBUTION_WORK / size / size).max(16).min(count),
+        alternatives: (0..size)
+            .map(|index| {
+                [true, false].map(|better| other_levels(scenarios, schedule, index, better))
+            })
+            .collect(),
+    };
+    let (batches, done) = (count.div_ceil(scenarios.batch_rows()), AtomicUsize::new(0));
+    let tallies = (0..batches).into_par_iter().try_fold(Tally::default, |mut tally, number| {
+        study.add_batch(number, &mut tally, observer)?;
+        let fraction = (done.fetch_add(1, Relaxed) + 1) as f64 / batches as f64;
+        observer.report(Progress { fraction, best_makespan: None });
+        Ok::<_, Error>(tally)
+    });
+    let mut tally = tallies.try_reduce(Tally::default, |a, b| Ok(a.merged(b)))?;
+    tally.executions.sort_unstable();
+    let executions = tally.executions.iter().map(|&(_, makespan, deviation)| (makespan, deviation));
+    let outcomes = Outcomes::new(executions);
+    let risk = outcomes.risk(station, stability);
+    let operations: Vec<OperationOutlook> =
+        (0..size).map(|index| study.outlook(index, &tally.operations[index])).collect();
+    let failures: i64 = tally.operations.iter().map(|sums| sums.failures).sum();
+    let share = |passed: i64, all: usize| {
+        if inspections == 0 { 0.0 } else { rounded(passed as f64 / all as f64) }
+    };
+    Ok(Evaluation {
+        scenarios: count as u32,
+        noise: scenarios.noise,
+        planned_makespan: schedule.makespan().into(),
+        mean_makespan: risk.mean,
+        mean_start_deviation: risk.mean_start_deviation,
+        cost: risk.cost,
+        p50_makespan: risk.p50,
+        p80_makespan: risk.p80,
+        p90_makespan: risk.p90,
+        confidence_intervals: outcomes.confidence(),
+        histogram: outcomes.histogram(),
+        deadline: station.deadline.map(i64::from),
+        deadline_probability: risk.deadline_probability,
+        inspections: Some(inspections as u32),
+        first_pass_yield: share((count * inspections) as i64 - failures, count * inspections),
+        rolled_first_pass_yield: share(tally.faultless, count),
+        workers: worker_loads(station, schedule, &operations, risk.mean),
+        risk_drivers: study.risk_drivers(&tally, &operations),
+        operations,
+        ..Evaluation::default()
+    })
+}
+
+impl Tally {
+    fn merged(mut self, other: Self) -> Self {
+        self.executions.extend(other.executions);
+        self.faultless += other.faultless;
+        self.operations.resize(self.operations.len().max(other.operations.len()), Sums::default());
+        for (sums, more) in self.operations.iter_mut().zip(other.operations) {
+            sums.failures += more.failures;
+            sums.rework += more.rework;
+            sums.delay += more.delay;
+            sums.critical += more.critical;
+            sums.makespan_added += more.makespan_added;
+            for (sum, more) in sums.alternatives.iter_mut().zip(more.alternatives) {
+                *sum = (sum.0 + more.0, sum.1 + more.1);
+            }
+        }
+        self
+    }
+}
+
+impl Study<'_> {
+    fn add_batch(
+        &self,
+        number: usize,
+        tally: &mut Tally,
+        observer: &dyn Observer,
+    ) -> Result<(), Error> {
+        let planned = &self.schedule.start;
+        let batch = self.scenarios.draw(&self.schedule.crews, number);
+        let first = number * batch.rows;
+        let rows = batch.rows.min(self.count - first);
+        tally.operations.resize(planned.len(), Sums::default());
+        let (mut run, mut causes) = (Execution::default(), Vec::new());
+        for row in 0..rows {
+            if observer.signal() == Signal::Cancel {
+                return Err(Error::Cancelled);
+            }
+            let mut lengths = batch.lengths(row).to_vec();
+            causes.clear();
+            self.shift.run(planned, &lengths, &mut run, &mut causes);
+            let (makespan, critical) = (run.makespan, run.critical(&causes));
+            tally.executions.push((first + row, makespan, run.deviation));
+            tally.faultless += i64::from(!batch.failures(row).contains(&true));
+            for (index, sums) in tally.operations.iter_mut().enumerate() {
+                sums.failures += i64::from(batch.failures(row)[index]);
+                sums.rework += i64::from(lengths[index] - self.standard[index]);
+                sums.delay += i64::from(run.start[index] - planned[index]);
+                sums.critical += i64::from(critical[index]);
+            }
+            for index in
+                (0..planned.len()).filter(|&index| first + row < self.attributed && critical[index])
+            {
+                let drawn = std::mem::replace(&mut lengths[index], self.standard[index]);
+                if drawn > lengths[index] {
+                    self.shift.run(planned, &lengths, &mut run, &mut ());
+                    tally.operations[index].makespan_added += i64::from(makespan - run.makespan);
+                }
+                lengths[index] = drawn;
+            }
+        }
+        if first < ALTERNATIVE_SCENARIOS {
+            self.try_other_crews(&batch, number, rows, tally);
+        }
+        Ok(())
+    }
+
+    fn try_other_crews(&self, batch: &Batch, number: usize, rows: usize, tally: &mut Tally) {
+        for (index, crews) in self
+            .alternatives
+            .iter()
+            .enumerate()
+            .filter(|(_, crews)| crews.iter().any(Option::is_some))
+        {
+            let Some(inspection) = &self.scenarios.station.operations[index].inspection else {
+                continue;
+            };
+            let draws = self.scenarios.draws(batch, index, number);
+            for (levels, sums) in crews.iter().zip(&mut tally.operations[index].alternatives) {
+                let Some(levels) = levels else { continue };
+                for excess in
+                    excesses(inspection, &self.scenarios.values(index, inspection, levels, &draws))
+                        .take(rows)
+                {
+                    *sums = (
+                        sums.0 + i64::from(excess > 0.0),
+                        sums.1 + i64::from(inspection.rework(excess)),
+                    );
+                }
+            }
+        }
+    }
+
+    fn outlook(&self, index: usize, sums: &Sums) -> OperationOutlook {
+        let mean = |sum: i64| rounded(sum as f64 / self.count as f64);
+        let tried = self.count.min(ALTERNATIVE_SCENARIOS) as f64;
+        let [better_crew, weaker_crew] = [0, 1].map(|which| {
+            let (failures, rework) = sums.alternatives[which];
+            Some(CrewAlternative {
+                crew_levels: self.alternatives[index][which].clone()?,
+                rework_probability: rounded(failures as f64 / tried),
+                mean_rework: rounded(rework as f64 / tried),
+            })
+        });
+        OperationOutlook {
+            id: self.scenarios.station.operations[index].id.clone(),
+            rework_probability: mean(sums.failures),
+            mean_rework: mean(sums.rework),
+            mean_start_delay: mean(sums.delay),
+            criticality: mean(sums.critical),
+            better_crew,
+            weaker_crew,
+        }
+    }
+
+    fn risk_drivers(&self, tally: &Tally, outlooks: &[OperationOutlook]) -> Vec<RiskDriver> {
+        let mut ranked: Vec<_> = tally
+            .operations
+            .iter()
+            .zip(outlooks)
+            .filter(|(sums, _)| sums.makespan_added > 0)
+            .collect();
+        ranked.sort_by_key(|(sums, _)| -sums.makespan_added);
+        let drivers = ranked.into_iter().take(RISK_DRIVERS).map(|(sums, outlook)| RiskDriver {
+            id: outlook.id.clone(),
+            makespan_added: rounded(sums.makespan_added as f64 / self.attributed as f64),
+            rework_probability: outlook.rework_probability,
+            criticality: outlook.criticality,
+        });
+        drivers.collect()
+    }
+}
+
+/// The planned crew's levels with each seat moved to the next level that some worker has.
+fn other_levels(
+    scenarios: Scenarios,
+    schedule: &Schedule,
+    index: usize,
+    better: bool,
+) -> Option<Vec<u8>> {
+    let station = scenarios.station;
+    let planned: Vec<u8> = station
+        .levels_of(index, &schedule.crews[index])
+        .filter(|_| scenarios.is_inspected(index) && !station.operations[index].has_begun())
+        .collect();
+    let moved = station.operations[index].seats().zip(&planned).map(|(need, &level)| {
+        let held = station
+            .workers
+            .iter()
+            .filter(|worker| worker.can_fill(need))
+            .map(|worker| worker.levels[need.skill]);
+        let next = if better {
+            held.filter(|other| *other > level).min()
+        } else {
+            held.filter(|other| *other < level).max()
+        };
+        next.unwrap_or(level)
+    });
+    Some(moved.collect()).filter(|moved| *moved != planned)
+}

@@ -1,0 +1,164 @@
+//! One piece of work, and what is known of it on the aircraft in hand.
+
+use super::{Inspection, Link, Need, Time};
+
+/// Once it has begun, an operation stands for the work that is left of it. A finished one is a
+/// milestone at its end, a running one starts now, and a paused one starts when it resumes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Operation {
+    pub id: String,
+    pub name: Option<String>,
+    /// Working time before rework. Searches and scenarios take lengths from an assignment instead.
+    pub duration: Time,
+    /// From its predecessors. A milestone's all hold its start.
+    pub links: Vec<Link>,
+    /// Units of each resource. A milestone has none.
+    pub demands: Vec<(usize, i32)>,
+    /// The crew. Its seats are these needs in order, each repeated `count` times.
+    pub needs: Vec<Need>,
+    /// Its entry in the station's crewings.
+    pub crewing: usize,
+    pub inspection: Option<Inspection>,
+    pub release: Time,
+    pub uninterrupted: bool,
+    /// What the shop floor has reported. Only replans set it.
+    pub news: News,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct News {
+    pub begun: Option<Begun>,
+    pub pinned_start: Option<Time>,
+    /// The workers who did it or are pinned to it, by seat.
+    pub crew: Option<Vec<usize>>,
+    /// Inspected values, by characteristic. Empty when there are none.
+    pub measured: Vec<Option<f64>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Begun {
+    /// When it really started.
+    pub start: Time,
+    pub stage: Stage,
+    /// The duration that the station states.
+    pub standard: Time,
+    /// The working time spent on it so far.
+    pub worked: Time,
+    /// When that passed the standard, if it has.
+    pub overrun_from: Option<Time>,
+    /// The calendars in whose common hours it goes on.
+    pub calendars: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Finished,
+    /// It lets go of `workers` and its resources when its work is done, even if a link holds its end.
+    Running {
+        workers: Vec<usize>,
+    },
+    /// Its resources may stay taken from now until it resumes.
+    Paused {
+        keeps_resources: bool,
+    },
+}
+
+impl Operation {
+    /// The need behind each seat.
+    pub fn seats(&self) -> impl Iterator<Item = Need> + '_ {
+        self.needs.iter().flat_map(|need| std::iter::repeat_n(*need, need.count))
+    }
+
+    pub fn is_milestone(&self) -> bool {
+        self.duration == 0 && !self.has_begun()
+    }
+
+    /// No crew and no scenario makes it shorter than this.
+    pub fn least_length(&self) -> Time {
+        self.duration
+    }
+
+    /// The part of any rework that has been done already: the overrun, once no work is left.
+    pub fn rework_done(&self) -> Time {
+        let begun = self.news.begun.as_ref().filter(|_| self.duration == 0);
+        begun.map_or(0, |begun| (begun.worked - begun.standard).max(0))
+    }
+
+    /// All its working time, if `left` is still to come.
+    pub fn whole_length(&self, left: Time) -> Time {
+        self.news.begun.as_ref().map_or(0, |begun| begun.worked) + left
+    }
+
+    /// By how much the work done and the work left pass its stated duration.
+    pub fn overrun(&self) -> Time {
+        (self.whole_length(self.duration) - self.standard()).max(0)
+    }
+
+    /// Its duration as the station states it.
+    pub fn standard(&self) -> Time {
+        self.news.begun.as_ref().map_or(self.duration, |begun| begun.standard)
+    }
+
+    /// Its pinned start, or else its release.
+    pub fn earliest_start(&self) -> Time {
+        self.news.pinned_start.map_or(self.release, |pin| pin.max(self.release))
+    }
+
+    /// Whether a link holds back its end.
+    pub fn is_held(&self) -> bool {
+        self.links.iter().any(|link| link.holds_end())
+    }
+
+    pub fn stage(&self) -> Option<&Stage> {
+        self.news.begun.as_ref().map(|begun| &begun.stage)
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.news.begun.is_some()
+    }
+
+    pub fn is_running(&self) -> bool {
+        matches!(self.stage(), Some(Stage::Running { .. }))
+    }
+
+    pub fn is_paused(&self) -> bool {
+        matches!(self.stage(), Some(Stage::Paused { .. }))
+    }
+
+    /// Whether its place in time is a fact, and not for a search to choose.
+    pub fn is_fixed(&self) -> bool {
+        self.has_begun() && !self.is_paused()
+    }
+
+    /// Whether its first inspection is still to come.
+    pub fn awaits_inspection(&self) -> bool {
+        self.inspection.is_some()
+            && self.stage() != Some(&Stage::Finished)
+            && self.news.measured.iter().all(Option::is_none)
+    }
+
+    /// Those of its crew whom it keeps from other work.
+    #[inline]
+    pub fn held_workers<'a>(&'a self, crew: &'a [usize]) -> &'a [usize] {
+        match self.stage() {
+            Some(Stage::Finished) => &[],
+            Some(Stage::Running { workers }) => workers,
+            Some(Stage::Paused { .. }) | None => crew,
+        }
+    }
+
+    /// The units that it holds from now until it starts.
+    #[inline]
+    pub fn reserved(&self) -> &[(usize, i32)] {
+        match self.stage() {
+            Some(Stage::Paused { keeps_resources: true }) => &self.demands,
+            _ => &[],
+        }
+    }
+
+    /// When it really starts, given when a schedule has its remaining work start.
+    #[inline]
+    pub fn actual_start(&self, scheduled: Time) -> Time {
+        self.news.begun.as_ref().map_or(scheduled, |begun| begun.start)
+    }
+}

@@ -1,0 +1,62 @@
+//! What operations occupy: resources and workers, with the times at which they are away.
+
+use super::Time;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Resource {
+    pub id: String,
+    pub capacity: i32,
+    /// In order and apart, each with at most `capacity` units.
+    pub outages: Vec<Outage>,
+    /// The outages one by one as they were stated, so that news can replace one.
+    pub stated_outages: Vec<Outage>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Outage {
+    pub from: Time,
+    pub to: Time,
+    pub units: i32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Worker {
+    pub id: String,
+    /// By skill; 0 is unqualified.
+    pub levels: Vec<u8>,
+    /// In order and apart.
+    pub absences: Vec<(Time, Time)>,
+    /// The absences one by one as they were stated, so that news can replace one.
+    pub stated_absences: Vec<(Time, Time)>,
+    pub calendar: usize,
+    /// A revision took them off the station after they had worked on this aircraft.
+    pub has_left: bool,
+}
+
+/// Seats of one skill in a crew.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Need {
+    pub skill: usize,
+    pub count: usize,
+    pub min_level: u8,
+}
+
+impl Resource {
+    /// The outages that end after `time`.
+    #[inline]
+    pub fn outages_after(&self, time: Time) -> &[Outage] {
+        &self.outages[self.outages.partition_point(|outage| outage.to <= time)..]
+    }
+}
+
+impl Worker {
+    pub fn can_fill(&self, need: Need) -> bool {
+        self.levels[need.skill] >= need.min_level
+    }
+
+    /// The absences that end after `time`.
+    #[inline]
+    pub fn absences_after(&self, time: Time) -> &[(Time, Time)] {
+        &self.absences[self.absences.partition_point(|span| span.1 <= time)..]
+    }
+}
