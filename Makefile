@@ -3,7 +3,7 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE := firstpass-$(VERSION)-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
 VENV := .venv
 
-.PHONY: run test lint browser contract openapi dist release
+.PHONY: run test lint browser contract compatibility openapi dist release
 
 ## Builds, starts the service with the demo, and prints its address and a plan. Reads .env.
 run: release
@@ -22,7 +22,7 @@ lint: $(VENV)/installed node_modules/installed
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
-	$(VENV)/bin/shellcheck .ci/run fuzz/run scripts/* tests/outside/run
+	$(VENV)/bin/shellcheck .ci/run fuzz/run scripts/check-* scripts/install-* tests/outside/run
 	npm run --silent lint
 
 ## Does the whole job through the planner's page, in headless Chromium.
@@ -37,6 +37,10 @@ contract: $(VENV)/installed
 	@scripts/install-postgres
 	cargo build --locked
 	PATH="$(abspath $(VENV))/bin:$$PATH" tests/outside/run $(CARGO_TARGET_DIR)/debug/firstpass
+
+## Fails if a route, a field or a public item of the engine breaks a program written for a release.
+compatibility: node_modules/installed
+	scripts/check-compatibility
 
 ## Rewrites openapi/openapi.json from the handlers.
 openapi:

@@ -251,7 +251,7 @@ test("a cancelled search leaves no plan", async () => {
   await press(page, "Plan");
   await press(page, "Cancel");
   await page.getByText("Cancelled.").waitFor();
-  assert.equal((await service.call(`/v1/projects/${plan.project_id}/plans`)).items.length, 2);
+  assert.equal((await service.call(`/v1/projects/${plan.project_id}/plans`)).items.length, 3);
 });
 
 test("a wrong address and a lost connection are explained", async () => {

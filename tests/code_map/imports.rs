@@ -46,7 +46,7 @@ impl Visit<'_> for Source {
             Item::Struct(syn::ItemStruct { ident, .. })
             | Item::Enum(syn::ItemEnum { ident, .. })
             | Item::Type(syn::ItemType { ident, .. }) => {
-                drop(self.defines.insert(ident.to_string()))
+                self.defines.insert(ident.to_string());
             }
             _ => {}
         }

@@ -79,7 +79,11 @@ export function takenUp({ planned }) {
  */
 export function gapsOf(clock, stated = [], reported = []) {
   /** @param {Gap} gap */
-  const span = ({ from, to, units }) => ({ from: Math.max(clock.elapsed(from), 0), to: clock.elapsed(to), units });
+  const span = ({ from, to, units }) => ({
+    from: Math.max(clock.elapsed(from), 0),
+    to: clock.elapsed(to),
+    units,
+  });
   const news = reported.map(span);
   const kept = stated.map(span).filter((old) => news.every(({ from }) => from !== old.from));
   return [...kept, ...news].filter(({ from, to }) => from < to);

@@ -5,7 +5,7 @@ mod proof;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use problem::{Cumulative, Rcpsp};
+pub(crate) use problem::{Cumulative, Outcome, Rcpsp};
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -15,15 +15,6 @@ const MAX_OPERATIONS: usize = 700;
 const MAX_LINKS_AND_DEMANDS: usize = 20_000;
 /// Keeps the solver's sums of two times or two demands within 32 bits.
 const MAX_VALUE: i32 = 1 << 29;
-
-/// What the solver added to what was known.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Outcome {
-    /// Only if shorter than the incumbent.
-    pub starts: Option<Vec<i32>>,
-    /// Proven. It equals the best makespan when that is optimal.
-    pub lower_bound: i32,
-}
 
 /// Looks for a plan shorter than the feasible `incumbent`, or a proof that there is none, until
 /// `stop` says so. The result depends only on how often `stop` was called.

@@ -1,4 +1,4 @@
-//! A scheduling problem with nothing but start times to choose.
+//! A scheduling problem with nothing but start times to choose (RCPSP), and what is found of it.
 
 /// Minimise the latest end.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,15 @@ pub(crate) struct Cumulative {
     pub demands: Vec<(usize, i32)>,
     /// `(from, to, units)` that are not to be had. They never exceed the capacity in sum.
     pub blocks: Vec<(i32, i32, i32)>,
+}
+
+/// What the solver added to what was known.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Outcome {
+    /// Only if shorter than the incumbent.
+    pub starts: Option<Vec<i32>>,
+    /// Proven. It equals the best makespan when that is optimal.
+    pub lower_bound: i32,
 }
 
 impl Rcpsp {

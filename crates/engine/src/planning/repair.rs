@@ -14,6 +14,9 @@ const DEFAULT_MOVE_COST: f64 = 0.25;
 /// In mean durations, over the root of the number of operations.
 const DEFAULT_CREW_CHANGE_COST: f64 = 0.1;
 
+/// Gives each operation a key, the least of which comes first in a list.
+type Priority<'a> = &'a dyn Fn(usize) -> (bool, Time);
+
 /// `None` when no plan was found that meets the pins.
 pub(crate) fn repair(
     scenarios: Scenarios,
@@ -72,9 +75,8 @@ fn first_candidates(
     let pins_first = |at: usize| {
         if deadlines[at] < Time::MAX { (false, deadlines[at]) } else { (true, old_start(at)) }
     };
-    let mut keys: Vec<(bool, &dyn Fn(usize) -> (bool, Time))> = Vec::new();
     let by_due = |index: usize| (false, due(index));
-    keys.extend([(true, &by_due as &dyn Fn(usize) -> (bool, Time)), (false, &by_due)]);
+    let mut keys: Vec<(bool, Priority)> = vec![(true, &by_due), (false, &by_due)];
     if deadlines.iter().any(|latest| *latest < Time::MAX) {
         keys.push((false, &pins_first));
     }

@@ -6,7 +6,8 @@ use super::Model;
 use super::crew::Seat;
 use super::features::{CREW_FEATURES, Source};
 use super::shape::{QuantileShift, Shapes, normal};
-use super::stored::{OperationModel, Scratch, Signature};
+use super::signature::Signature;
+use super::stored::{OperationModel, Scratch};
 use super::training_set::nominal;
 use crate::station::Station;
 

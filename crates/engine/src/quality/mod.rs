@@ -20,6 +20,7 @@ mod prior;
 mod report;
 mod scoring;
 mod shape;
+mod signature;
 mod stored;
 mod svr;
 #[cfg(test)]

@@ -10,38 +10,13 @@ use super::features::{
 use super::kernel::Expansion;
 use super::noise::Noise;
 use super::shape::QuantileShift;
-use crate::station::Inspection;
-use crate::station::Station;
+use super::signature::Signature;
 
 /// The least doubt about a crew weaker than any seen, in scales for each step of the ladder.
 /// The other operations cannot settle it: juniors are kept from the hard ones for a reason.
 const DOUBT_PER_STEP: f64 = 0.25;
 /// What is added to the variance of a crew never seen, as a share of it.
 const UNSEEN_VARIANCE: f64 = 0.5;
-
-/// What an operation was when it was trained. Each list is sorted.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Signature {
-    pub characteristics: Vec<String>,
-    pub parts: Vec<String>,
-    pub upstream: Vec<String>,
-    pub skills: Vec<String>,
-}
-
-impl Signature {
-    pub fn of(station: &Station, operation: usize, inspection: &Inspection) -> Self {
-        fn sorted<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
-            names.collect::<std::collections::BTreeSet<_>>().into_iter().cloned().collect()
-        }
-        let needs = &station.operations[operation].needs;
-        Self {
-            characteristics: sorted(inspection.characteristics.iter().map(|own| &own.name)),
-            parts: sorted(inspection.parts.iter().map(|part| &part.name)),
-            upstream: sorted(inspection.upstream.iter().map(|&at| &station.operations[at].id)),
-            skills: sorted(needs.iter().map(|need| &station.skills[need.skill])),
-        }
-    }
-}
 
 /// A trend and the SVR on top of it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

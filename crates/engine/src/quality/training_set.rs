@@ -7,7 +7,7 @@ use super::features::{
 use super::history::{History, Record};
 use super::linear::{mean, moments};
 use super::outliers::set_aside;
-use super::stored::Signature;
+use super::signature::Signature;
 use crate::station::{Characteristic, Inspection};
 
 /// A characteristic needs this many measurements to be modelled.

@@ -1,6 +1,6 @@
 //! Calendars, absences and outages for all lanes at once.
 
-use super::vector::latest;
+use super::vector::{Lanes, latest};
 use crate::station::{Assignment, Time};
 
 /// Looks among the open times `from..to` for a span in which too few units of a resource are free
@@ -8,13 +8,15 @@ use crate::station::{Assignment, Time};
 pub(super) type Shortages<'a, const L: usize> =
     &'a dyn Fn(Time, Time, &mut dyn FnMut(Time, Time, &[Time; L]));
 
+/// Aligned, and with the vectors first, like [`Lanes`].
+#[repr(C, align(64))]
 struct Spans<'a, const L: usize> {
-    length: &'a [Time; L],
-    planned: Time,
     start: [Time; L],
     end: [Time; L],
     /// When the planned length is done, which decides whether work may start.
     planned_end: [Time; L],
+    length: &'a [Time; L],
+    planned: Time,
 }
 
 /// Moves starts over closed time and blocks, one gap at a time for all lanes together, and gives
@@ -26,7 +28,7 @@ pub(super) fn walk_gaps<const L: usize>(
     shortages: Option<Shortages<L>>,
     length: &[Time; L],
     start: &mut [Time; L],
-) -> [Time; L] {
+) -> Lanes<L> {
     let (hours, waits) = (&assignment.hours, assignment.waits_to_start());
     let is_picky = waits && (assignment.is_uninterrupted() || assignment.can_be_blocked());
     let mut spans = Spans {
@@ -61,9 +63,9 @@ pub(super) fn walk_gaps<const L: usize>(
     }
     if waits {
         *start = spans.start;
-        return spans.end;
+        return Lanes(spans.end);
     }
-    std::array::from_fn(|lane| if length[lane] > 0 { spans.end[lane] } else { start[lane] })
+    Lanes(std::array::from_fn(|lane| if length[lane] > 0 { spans.end[lane] } else { start[lane] }))
 }
 
 impl<const L: usize> Spans<'_, L> {

@@ -3,6 +3,9 @@
 //! It gives the times of the exact right shift, but for two things, both on resources of several
 //! units. An operation takes the units that are expected to be free first, whichever are in its own
 //! lane. And in a partial outage it counts the units of work that pauses as being at work.
+//!
+//! A list that is its own sequence also settles what right shift leaves to its tie-breaks: which of
+//! two that start together goes first, and when a held end becomes known.
 
 use multiversion::multiversion;
 
@@ -128,11 +131,11 @@ impl<'a, const L: usize> LaneShift<'a, L> {
                     self.start(index, candidate.floor(flat.goal.anchor.as_ref(), index), trial);
             }
         }
-        let mut makespans = [0; L];
+        let Lanes(makespans) = &mut Lanes([0; L]);
         for &event in &flat.terminals {
-            raise(&mut makespans, &self.ends[self.slots[event] as usize].0, 0);
+            raise(makespans, &self.ends[self.slots[event] as usize].0, 0);
         }
-        self.mean_makespan = mean(&makespans);
+        self.mean_makespan = mean(makespans);
         let variance = || {
             let squares =
                 makespans[2..].iter().map(|&own| (f64::from(own) - self.mean_makespan).powi(2));
@@ -173,13 +176,14 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         let (flat, crew, length) =
             (self.flat, &trial.candidate.crews[index], &trial.lengths[index].0);
         let (traits, slot) = (flat.traits[index], self.slots[index] ^ 1);
-        let mut start = [traits.release.max(floor); L];
+        // As `Lanes` it is aligned on the stack, which makes the wide passes a third faster.
+        let Lanes(start) = &mut Lanes([traits.release.max(floor); L]);
         for &(event, lag) in &flat.plain[index] {
-            raise(&mut start, &self.ends[self.slots[event] as usize].0, lag);
+            raise(start, &self.ends[self.slots[event] as usize].0, lag);
         }
         for &worker in flat.held_workers(index, crew) {
             let previous = std::mem::replace(&mut self.last_of_worker[worker], slot);
-            raise(&mut start, &self.ends[previous as usize].0, 0);
+            raise(start, &self.ends[previous as usize].0, 0);
         }
         if traits.has_begun {
             let (nobody, reserved) = (self.nobody(), flat.station.operations[index].reserved());
@@ -188,14 +192,12 @@ impl<'a, const L: usize> LaneShift<'a, L> {
                 .for_each(|&(resource, units)| self.queues[resource].add_free(units, nobody));
         }
         for &(resource, units) in &flat.demands[index] {
-            raise(&mut start, &self.starts[self.queues[resource].last as usize].0, 0);
-            self.queues[resource].take(units, |holder| raise(&mut start, &self.ends[holder].0, 0));
+            raise(start, &self.starts[self.queues[resource].last as usize].0, 0);
+            self.queues[resource].take(units, |holder| raise(start, &self.ends[holder].0, 0));
         }
         let mut penalty = 0.0;
         if traits.unusual {
-            let mut times = (start, start);
-            start_unusual(self, index, trial, &mut times);
-            (start, self.ends[slot as usize].0) = times;
+            self.ends[slot as usize] = start_unusual(self, index, trial, start);
             let pin = flat.station.operations[index].news.pinned_start;
             penalty += MISSED_PIN * pin.map_or(0.0, |pin| f64::from(start[NOMINAL] - pin));
         } else {
@@ -203,7 +205,7 @@ impl<'a, const L: usize> LaneShift<'a, L> {
             (0..L).for_each(|lane| end[lane] = start[lane] + length[lane]);
         }
         if traits.keeps_start {
-            self.starts[slot as usize].0 = start;
+            self.starts[slot as usize].0 = *start;
         }
         let spread = (0..L / 2).fold(0u32, |sum, lane| {
             sum.wrapping_add((start[lane] - start[lane + L / 2]).unsigned_abs())
@@ -225,14 +227,9 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         penalty.into()
     }
 
-    /// Turns the earliest starts in `times.0` into starts and ends.
+    /// Moves the earliest starts to when work can begin, and gives the ends.
     #[inline(always)]
-    fn start_unusual(
-        &self,
-        index: usize,
-        trial: Trial<L>,
-        (start, end): &mut ([Time; L], [Time; L]),
-    ) {
+    fn start_unusual(&self, index: usize, trial: Trial<L>, start: &mut [Time; L]) -> Lanes<L> {
         let (station, length) = (self.flat.station, &trial.lengths[index].0);
         self.follow_links(index, false, trial, start);
         let (assignment, mut held) = (self.assignment(index, trial), None);
@@ -262,8 +259,10 @@ impl<'a, const L: usize> LaneShift<'a, L> {
             }
         };
         let has_outages = demands.iter().any(|own| !station.resources[own.0].outages.is_empty());
-        *end = walk_gaps(&assignment, has_outages.then_some(&find as Shortages<L>), length, start);
-        held.iter().for_each(|bounds| raise(end, bounds, 0));
+        let mut end =
+            walk_gaps(&assignment, has_outages.then_some(&find as Shortages<L>), length, start);
+        held.iter().for_each(|bounds| raise(&mut end.0, bounds, 0));
+        end
     }
 
     #[inline(always)]
@@ -312,7 +311,7 @@ impl<'a, const L: usize> LaneShift<'a, L> {
             origin = self.ends[self.slots[event] as usize].0;
         } else if link.follows_end() {
             let assignment = self.assignment(other, trial);
-            origin = walk_gaps(&assignment, None, &[assignment.length; L], &mut origin);
+            origin = walk_gaps(&assignment, None, &[assignment.length; L], &mut origin).0;
         } else if let Some(begun) = &station.operations[other].news.begun {
             origin = [begun.start; L];
         }
@@ -324,7 +323,7 @@ impl<'a, const L: usize> LaneShift<'a, L> {
             Some(calendar) => {
                 let lag = Assignment::unbroken(link.lag)
                     .on_calendars(&station.calendars, &[calendar.into()]);
-                walk_gaps(&lag, None, &[link.lag; L], &mut origin)
+                walk_gaps(&lag, None, &[link.lag; L], &mut origin).0
             }
         }
     }
@@ -345,9 +344,9 @@ fn start_unusual<const L: usize>(
     shift: &LaneShift<L>,
     index: usize,
     trial: Trial<L>,
-    times: &mut ([Time; L], [Time; L]),
-) {
-    shift.start_unusual(index, trial, times);
+    start: &mut [Time; L],
+) -> Lanes<L> {
+    shift.start_unusual(index, trial, start)
 }
 
 #[multiversion(targets("x86_64+avx2"))]

@@ -37,7 +37,7 @@ const COARSE_SHARE: f64 = 0.7;
 /// Letting successors overtake makes each move several times slower. Above this many operations,
 /// a plan does so only in a last share of its annealing.
 const FREELY_OVERTAKING: usize = 30;
-const OVERTAKING_SHARE: f64 = 0.1;
+const OVERTAKING_SHARE: f64 = 0.05;
 
 /// At the start, on changing to many scenarios, and at the end. The unit is the mean length over
 /// the root of the number of operations: one move changes less where more runs in parallel.

@@ -28,10 +28,13 @@ fn with_news(station: Station, random: &mut Random) -> Station {
 
 /// For each lane of a random candidate, every end by the lanes
 /// and by the exact right shift of its plan. Empty if the candidate has no plan.
-fn ends_by_lane(station: &Station, random: &mut Random) -> Vec<(Vec<Time>, Vec<Time>)> {
+fn ends_by_lane(
+    station: &Station,
+    may_overtake: bool,
+    random: &mut Random,
+) -> Vec<(Vec<Time>, Vec<Time>)> {
     let (operations, count) = (&station.operations, station.operations.len());
     let goal = Goal { objective: Default::default(), stability: 1.0, anchor: None };
-    let may_overtake = random.chance(0.7) || operations.iter().any(|own| own.has_begun());
     let flat = FlatStation::new(station, &goal, may_overtake);
     let crews = Jagged::new((0..count).map(|index| station.random_crew(index, random)));
     let mut draw = |index: usize| {
@@ -114,7 +117,8 @@ proptest! {
             demands.values_mut().filter(|units| **units != 0).for_each(|units| *units = 2.into());
         }
         let station = if seed >> 6 & 3 == 0 { with_news(station(document), random) } else { station(document) };
-        for (lanes, exact) in ends_by_lane(&station, random) {
+        let may_overtake = seed >> 8 & 3 != 0 || station.operations.iter().any(|own| own.has_begun());
+        for (lanes, exact) in ends_by_lane(&station, may_overtake, random) {
             prop_assert_eq!(lanes, exact);
         }
     }
@@ -128,7 +132,7 @@ proptest! {
                 outage["units"] = Value::Null;
             }
         }
-        if let Some((lanes, exact)) = ends_by_lane(&station(document), random).get(EXPECTED) {
+        if let Some((lanes, exact)) = ends_by_lane(&station(document), true, random).get(EXPECTED) {
             prop_assert_eq!(lanes, exact);
         }
     }

@@ -128,13 +128,21 @@ function byResource(baseline, bar, filter) {
 /** @type {(baseline: Baseline, id: string) => Span[]} */
 function absencesOf({ station, plan, clock }, id) {
   const stated = station.workers?.find((worker) => worker.id === id)?.absences;
-  return gapsOf(clock, stated, plan.shop_floor?.absences.filter(({ worker }) => worker === id));
+  return gapsOf(
+    clock,
+    stated,
+    plan.shop_floor?.absences.filter(({ worker }) => worker === id),
+  );
 }
 
 /** @type {(baseline: Baseline, id: string) => (Span & {units?: number | null})[]} */
 function outagesOf({ station, plan, clock }, id) {
   const stated = station.resources?.find((resource) => resource.id === id)?.outages;
-  return gapsOf(clock, stated, plan.shop_floor?.outages.filter(({ resource }) => resource === id));
+  return gapsOf(
+    clock,
+    stated,
+    plan.shop_floor?.outages.filter(({ resource }) => resource === id),
+  );
 }
 
 /**
@@ -149,7 +157,11 @@ function waitsOf(baseline, { id, planned, stated }) {
   });
   const onHold = Object.hasOwn(time_on_hold, id) ? (time_on_hold[id] ?? 0) : 0;
   const paused = planned.resume == null ? [] : [{ from: now - onHold, to: planned.resume }];
-  return [...planned.crew.flatMap(({ worker }) => absencesOf(baseline, worker)), ...outages, ...paused];
+  return [
+    ...planned.crew.flatMap(({ worker }) => absencesOf(baseline, worker)),
+    ...outages,
+    ...paused,
+  ];
 }
 
 /** @param {Operation} operation */

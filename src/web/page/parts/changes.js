@@ -16,10 +16,11 @@ export function changesTable(baseline, changes) {
   const names = (crew) => crew.map(workerName).join(", ") || "nobody";
   /** @param {Api["Change"]} change */
   const crews = ({ old_crew, new_crew, added }) =>
-    added ? `New operation, by ${names(new_crew)}` :
-    isSameCrew(old_crew, new_crew)
-      ? h("span", { class: "hint" }, "same")
-      : `${names(old_crew)} → ${names(new_crew)}`;
+    added
+      ? `New operation, by ${names(new_crew)}`
+      : isSameCrew(old_crew, new_crew)
+        ? h("span", { class: "hint" }, "same")
+        : `${names(old_crew)} → ${names(new_crew)}`;
   const moves = changes.map((change) => ({
     ...change,
     start: change.new_start - change.old_start,

@@ -97,7 +97,8 @@ export class ProgressEntry {
       this.#details,
       h("span", {}, state === "pins" ? "to " : "from ", this.#start.element),
       state === "finished" && h("span", {}, "to ", this.#end.element),
-      (state === "running" || state === "paused") && h("span", {}, "work left ", this.#remaining.element),
+      (state === "running" || state === "paused") &&
+        h("span", {}, "work left ", this.#remaining.element),
       this.#more,
     );
   }

@@ -66,7 +66,12 @@ export function progressView(visit) {
   const entry = form(
     "Replan",
     submit,
-    card("Where the station stands", "", h("div", { class: "fields" }, fields), isRevised && ticked("Go on with the station as it has since been changed", latest)),
+    card(
+      "Where the station stands",
+      "",
+      h("div", { class: "fields" }, fields),
+      isRevised && ticked("Go on with the station as it has since been changed", latest),
+    ),
     card("Operations", "Correct what went otherwise than planned.", operations.element(asPlanned)),
     columns(
       Boolean(station.workers?.length) && card("New absences", REPLACES, absences.element),
@@ -114,7 +119,10 @@ function operationList(baseline) {
 
   function recount() {
     const states = /** @type {const} */ (["finished", "running", "paused"]);
-    fill(tally, `To report: ${states.map((state) => `${count(inState(state).length)} ${state}`).join(", ")}`);
+    fill(
+      tally,
+      `To report: ${states.map((state) => `${count(inState(state).length)} ${state}`).join(", ")}`,
+    );
   }
 
   function show() {

@@ -59,7 +59,7 @@ function workList({ station, plan, clock, workerName }, worker, operations) {
     const checks = stated.quality?.characteristics.map((each) => `${each.name} ${limitsOf(each)}`);
     const rework = planned.rework > 0 && `${clock.length(planned.rework)} allowed for rework`;
     const resumed = planned.resume != null && `Paused; begun ${clock.moment(planned.start)}`;
-const notes = [resumed, ...(checks ?? []), rework].filter(Boolean).join(" · ");
+    const notes = [resumed, ...(checks ?? []), rework].filter(Boolean).join(" · ");
     const badge = planned.critical && h("span", { class: "badge critical" }, "critical");
     return [h("b", {}, title), " ", badge, notes && h("small", {}, notes)];
   }

@@ -129,6 +129,14 @@ fn a_level_never_seen_does_not_look_safe() {
 }
 
 #[test]
+fn a_crew_of_a_size_never_seen_is_named() {
+    let station = station(document(1));
+    let model = trained(&station, &history(1, 60, plain));
+    let caution = Forecast::new(&station, Some(&model)).binding(0).unwrap().caution(&[3, 3]);
+    assert!(caution.unwrap().contains("a crew of 2, only with crews of 1"));
+}
+
+#[test]
 fn a_level_above_all_seen_is_predicted_as_the_best_seen() {
     let station = station(document(1));
     let model = trained(&station, &history(1, 60, plain));

@@ -1,0 +1,29 @@
+//! Tells whether a model still fits its operation.
+
+use serde::{Deserialize, Serialize};
+
+use crate::station::{Inspection, Station};
+
+/// What an operation was when it was trained. Each list is sorted.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Signature {
+    pub characteristics: Vec<String>,
+    pub parts: Vec<String>,
+    pub upstream: Vec<String>,
+    pub skills: Vec<String>,
+}
+
+impl Signature {
+    pub fn of(station: &Station, operation: usize, inspection: &Inspection) -> Self {
+        fn sorted<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
+            names.collect::<std::collections::BTreeSet<_>>().into_iter().cloned().collect()
+        }
+        let needs = &station.operations[operation].needs;
+        Self {
+            characteristics: sorted(inspection.characteristics.iter().map(|own| &own.name)),
+            parts: sorted(inspection.parts.iter().map(|part| &part.name)),
+            upstream: sorted(inspection.upstream.iter().map(|&at| &station.operations[at].id)),
+            skills: sorted(needs.iter().map(|need| &station.skills[need.skill])),
+        }
+    }
+}
