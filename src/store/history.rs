@@ -175,6 +175,7 @@ pub async fn read_all(db: &mut PgConnection, project: Uuid) -> Result<Vec<Observ
             operation: shared(row.try_get(1)?),
             crew,
             values: values.iter().map(|(name, value)| (shared(name), *value)).collect(),
+            ..Observation::default()
         });
     }
     Ok(observations)

@@ -133,7 +133,7 @@ impl Reader<'_> {
             let (mean, sd) =
                 (number("mean").or(nominal).unwrap_or(0.0), number("sd").unwrap_or(0.0));
             places.insert(format!("{pointer}/parts/{}", quality.parts.len()), line.place());
-            quality.parts.push(PartDocument { name, unit, mean, sd });
+            quality.parts.push(PartDocument { name, unit, mean, sd, ..PartDocument::default() });
         } else {
             let around =
                 number("tolerance").map(|half| [-half, half].map(|it| nominal.unwrap_or(0.0) + it));
@@ -157,6 +157,7 @@ impl Reader<'_> {
                 lower,
                 upper,
                 scale,
+                ..CharacteristicDocument::default()
             });
         }
     }

@@ -2,17 +2,32 @@
 
 use std::sync::Arc;
 
+use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-/// One operation on one serial. Names are shared, so that a million of these stay small.
+/// One inspection of one operation on one serial, or one point of it. Names are shared, so that a million of these stay small.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Observation {
     pub serial: Arc<str>,
     pub operation: Arc<str>,
     /// Who did it, in the order of the seats. Empty when there was no crew or it is not known.
     pub crew: Vec<SeatLevel>,
-    /// Part measurements, and characteristics as first inspected. All are finite.
+    /// Part measurements and characteristics. All are finite. A `pass_fail` one is 1 if it failed,
+    /// and 0 if it passed.
     pub values: Vec<(Arc<str>, f64)>,
+    /// The parts that are categories, such as a supplier.
+    pub categories: Vec<(Arc<str>, Arc<str>)>,
+    /// When it was inspected. It orders the history.
+    pub at: Option<DateTime<Utc>>,
+    /// 1 is the first inspection. Without it, `at` tells attempts apart.
+    pub attempt: Option<u32>,
+    /// Tells apart several readings of one attempt, such as ten holes.
+    pub point: Option<Arc<str>>,
+    /// The ids of those who did it, in the order of `crew`. That is empty if any level is not known.
+    pub workers: Vec<Arc<str>>,
+    /// Working time as clocked, in the station's unit.
+    pub work_time: Option<f64>,
+    pub rework_time: Option<f64>,
 }
 
 /// The level of whoever filled a seat, with the seat's skill.

@@ -2,6 +2,7 @@
 //!
 //! Later releases add fields, so build one from `Default` or from JSON.
 
+mod backtest;
 mod comparison;
 mod defaults;
 mod evaluation;
@@ -12,6 +13,7 @@ mod replan;
 mod shape;
 mod station;
 
+pub use backtest::*;
 pub use comparison::*;
 use defaults::{is_default, one};
 pub use evaluation::*;

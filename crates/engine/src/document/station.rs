@@ -32,6 +32,10 @@ pub struct StationDocument {
     #[serde(default)]
     pub workers: Vec<WorkerDocument>,
     pub operations: Vec<OperationDocument>,
+    /// Learn each worker's own effect on quality, around that of their level. Rating individuals
+    /// needs consent in many plants.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub learn_workers: bool,
     /// The client's own keys, returned as sent.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Value>,
@@ -155,6 +159,9 @@ pub struct WorkerDocument {
     #[serde(default)]
     #[schema(example = json!({"fitter": 3}))]
     pub skills: IndexMap<String, i64>,
+    /// The levels that they had before, for reading the history.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub earlier_levels: Vec<EarlierLevel>,
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub absences: Vec<AbsenceDocument>,
     /// The id of the worker's own calendar.
@@ -163,6 +170,19 @@ pub struct WorkerDocument {
     /// The client's own keys, returned as sent.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Value>,
+}
+
+/// A level that a worker once had.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EarlierLevel {
+    #[schema(min_length = 1, example = "fitter")]
+    pub skill: String,
+    #[schema(minimum = 0, maximum = 9)]
+    pub level: i64,
+    /// The first day on which it no longer held.
+    #[schema(format = Date, example = "2026-04-11")]
+    pub until: String,
 }
 
 /// A time in which a worker is away.
@@ -290,6 +310,8 @@ pub struct QualityDocument {
 pub struct CharacteristicDocument {
     #[schema(min_length = 1, example = "gap")]
     pub name: String,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub kind: CharacteristicKind,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -301,12 +323,39 @@ pub struct CharacteristicDocument {
     pub scale: Option<f64>,
 }
 
-/// A measurement of an incoming part, normally distributed.
+/// What an inspection records of a characteristic.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum CharacteristicKind {
+    /// A number, against limits.
+    #[default]
+    Measure,
+    /// Only whether it passed. It needs no limits, and a failure has an excess of 1.
+    PassFail,
+}
+
+/// What is recorded of a part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum PartKind {
+    /// A number.
+    #[default]
+    Measure,
+    /// A name, such as a supplier or a machine.
+    Category,
+}
+
+/// Something known of an incoming part. Scenarios draw it as the history has it, moved to `mean`
+/// and scaled to `sd` unless both are 0.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct PartDocument {
     #[schema(min_length = 1, example = "part_profile")]
     pub name: String,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub kind: PartKind,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
     #[serde(default)]

@@ -99,6 +99,8 @@ fn observations(reader: &Reader, serial: &str) -> Vec<Observation> {
             .map(|seat| SeatLevel { skill: seat.skill.into(), level: seat.level })
             .collect(),
         values: report.values.iter().map(|(name, value)| (name.as_str().into(), *value)).collect(),
+        workers: report.crew.iter().map(|&at| station.workers[at].id.as_str().into()).collect(),
+        ..Observation::default()
     };
     measured.map(observation).collect()
 }

@@ -22,7 +22,54 @@ pub struct ModelReport {
     pub r2: Option<f64>,
     /// The operations that have a model.
     pub operations: Vec<OperationReport>,
+    /// With `learn_workers`: how each person's work differs from that of their level.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub workers: Vec<WorkerEffect>,
     pub warnings: Vec<String>,
+}
+
+/// How one person's work differs from that of others at their level.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct WorkerEffect {
+    pub id: String,
+    /// The records that name them.
+    pub rows: u64,
+    /// In levels: 0.5 is half a level better than theirs. It is shrunk towards 0.
+    pub levels: f64,
+    /// The standard deviation of that estimate.
+    pub sd: f64,
+}
+
+/// A time at which a characteristic shifted, beyond what its crews and inputs explain.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ProcessChange {
+    /// The first inspection after it.
+    #[schema(format = DateTime)]
+    pub at: String,
+    pub serial: String,
+    /// By how much, in the characteristic's unit; for a `pass_fail` one, in the share that fails.
+    pub shift: f64,
+}
+
+/// What makes a characteristic's predictions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Learner {
+    /// It never varied.
+    Constant,
+    /// The ridge regression alone.
+    Trend,
+    /// An SVR on top of that.
+    Svr,
+    /// Boosted trees.
+    Trees,
+    /// A weighted mean of the SVR and the trees.
+    SvrAndTrees,
+    /// A weighted mean of the trend and the trees.
+    TrendAndTrees,
 }
 
 /// The model of one operation.
@@ -60,7 +107,13 @@ pub struct CharacteristicReport {
     pub by_level: Vec<LevelReport>,
     /// An even sample of the rows, each predicted by a fit that left it out.
     pub points: Vec<PredictedPoint>,
-    /// The SVR's `C`, as tuned.
+    /// What makes its predictions. Not known of a model that release 0.1 trained.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub learner: Option<Learner>,
+    /// In order of time. Forecasts are for the process as it is after the last.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<ProcessChange>,
+    /// The SVR's `C`, as tuned, or 0 without one.
     pub c: f64,
     /// Half the width of the SVR's tube, as tuned.
     pub epsilon: f64,

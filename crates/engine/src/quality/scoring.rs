@@ -29,6 +29,7 @@ pub(super) fn model(
         baseline_accuracy: overall(|own| Some(own.baseline_accuracy)),
         r2: overall(|own| own.r2),
         operations,
+        workers: Vec::new(),
         warnings,
     }
 }
@@ -114,6 +115,8 @@ fn characteristic(
             .filter_map(|level| at_level(level, model, &learnt.output, target, &points))
             .collect(),
         points: spread(points.len(), shown).map(|at| short(points[at])).collect(),
+        learner: None,
+        changes: Vec::new(),
         c: tidy(learnt.loss.c * target.unit),
         epsilon: tidy(learnt.loss.epsilon * target.unit),
         support_vectors: learnt.output.curve.svr.count as u64,

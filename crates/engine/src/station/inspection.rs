@@ -22,6 +22,8 @@ pub(crate) struct Characteristic {
     /// Infinity when there is no upper limit.
     pub upper: f64,
     pub scale: f64,
+    /// Its value is then 1 for a failure and 0 for a pass, against an upper limit of 0.
+    pub is_pass_fail: bool,
 }
 
 #[derive(Clone, Debug)]

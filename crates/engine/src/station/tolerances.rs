@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 
 use super::{Characteristic, Inspection, Part, Time};
-use crate::document::{CharacteristicDocument, QualityDocument, StationDocument};
+use crate::document::{
+    CharacteristicDocument, CharacteristicKind, QualityDocument, StationDocument,
+};
 use crate::fault::Faults;
 
 /// Measurements and limits stay below this, so that their squares stay finite as `f32`.
@@ -99,6 +101,10 @@ fn characteristic(
     faults: &mut Faults,
 ) -> Characteristic {
     let name = &document.name;
+    if document.kind == CharacteristicKind::PassFail {
+        let (lower, upper) = (f64::NEG_INFINITY, 0.0);
+        return Characteristic { name: name.clone(), lower, upper, scale: 1.0, is_pass_fail: true };
+    }
     let lower = document.lower.unwrap_or(f64::NEG_INFINITY);
     let upper = document.upper.unwrap_or(f64::INFINITY);
     let scale = document.scale.unwrap_or((upper - lower) / 2.0);
@@ -127,5 +133,5 @@ fn characteristic(
     if let Some((code, cause)) = fault {
         faults.add(code, pointer, format!("{name:?} of operation {id} {cause}"));
     }
-    Characteristic { name: name.clone(), lower, upper, scale }
+    Characteristic { name: name.clone(), lower, upper, scale, is_pass_fail: false }
 }

@@ -103,6 +103,7 @@ fn learn(station: &Station, serials: usize, law: impl Fn(&str, f64, f64) -> f64)
                 operation: operation.id.as_str().into(),
                 crew,
                 values,
+                ..Observation::default()
             });
         }
     }

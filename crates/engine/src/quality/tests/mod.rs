@@ -45,6 +45,7 @@ fn record(serial: usize, operation: usize, level: u8, values: &[(&str, f64)]) ->
         operation: format!("A{operation}").into(),
         crew: vec![SeatLevel { skill: "fitter".into(), level }],
         values: values.iter().map(|&(name, value)| (name.into(), value)).collect(),
+        ..Observation::default()
     }
 }
 
