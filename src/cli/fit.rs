@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
-use firstpass_engine::quality::{self, ModelReport, TestScore, TrainOptions};
+use firstpass_engine::quality::{self, Learner, ModelReport, TestScore, TrainOptions};
 use serde::Serialize;
 
 use super::flags;
@@ -65,6 +65,18 @@ fn error(value: f64) -> String {
     format!("{value:.0$}", decimals as usize)
 }
 
+fn learner(learner: Learner) -> &'static str {
+    match learner {
+        Learner::Constant => "constant",
+        Learner::Trend => "trend",
+        Learner::Svr => "SVR",
+        Learner::Trees => "trees",
+        Learner::SvrAndTrees => "SVR and trees",
+        Learner::TrendAndTrees => "trend and trees",
+        _ => "other",
+    }
+}
+
 fn view(Outcome { report, seconds, test }: &Outcome) -> String {
     let scores = test.as_deref().unwrap_or_default();
     let rows = report.operations.iter().flat_map(|operation| {
@@ -78,11 +90,21 @@ fn view(Outcome { report, seconds, test }: &Outcome) -> String {
                 operation.id.clone(),
                 own.name.clone(),
                 own.rows.to_string(),
+                own.learner.map(learner).unwrap_or_default().into(),
                 percent(own.accuracy),
                 error(own.rmse),
                 error(own.baseline_rmse),
                 own.r2.map(|r2| format!("{r2:.3}")).unwrap_or_default(),
                 tested.map(|score| error(score.rmse)).unwrap_or_default(),
+                tested
+                    .map(|own| {
+                        format!(
+                            "{} / {}",
+                            percent(own.forecast_failures),
+                            percent(own.actual_failures)
+                        )
+                    })
+                    .unwrap_or_default(),
                 levels.collect::<Vec<_>>().join("  "),
             ]
         })
@@ -91,11 +113,13 @@ fn view(Outcome { report, seconds, test }: &Outcome) -> String {
         "operation",
         "characteristic",
         "rows",
+        "predicted by",
         "accuracy",
         "RMSE",
         "RMSE of the mean",
         "R²",
         "test RMSE",
+        "test failures: forecast / actual",
         "accuracy by highest level",
     ];
     let mut text = table(headings, rows);
@@ -110,6 +134,20 @@ fn view(Outcome { report, seconds, test }: &Outcome) -> String {
     if !scores.is_empty() {
         let mean = scores.iter().map(|score| score.rmse).sum::<f64>() / scores.len() as f64;
         text += &format!("\nmean RMSE on the test rows {}", error(mean));
+        let miss = scores
+            .iter()
+            .map(|own| (own.forecast_failures - own.actual_failures).abs())
+            .sum::<f64>();
+        text += &format!(
+            "\ntheir share of failures is forecast to within {:.1} points on average",
+            100.0 * miss / scores.len() as f64
+        );
+    }
+    let workers = report.workers.iter().map(|own| {
+        [own.id.clone(), own.rows.to_string(), format!("{:+.2} ± {:.2}", own.levels, own.sd)]
+    });
+    if !report.workers.is_empty() {
+        text += &format!("\n\n{}", table(["worker", "rows", "own effect, in levels"], workers));
     }
     text
 }

@@ -22,7 +22,7 @@ const ENGINE: [(&str, &[&str]); 16] = [
     ),
     ("search", &["document", "station", "quality", "schedule", "exact"]),
     ("simulate", &["document", "station", "quality", "schedule"]),
-    ("robust", &["document", "station", "schedule", "search", "simulate"]),
+    ("robust", &["document", "station", "quality/crew", "schedule", "search", "simulate"]),
     ("news", &["document", "station", "schedule"]),
     (
         "planning",

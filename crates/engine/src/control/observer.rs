@@ -37,3 +37,23 @@ pub trait Observer: Sync {
 pub struct Unobserved;
 
 impl Observer for Unobserved {}
+
+/// Shows the progress of one of `count` equal stages as that of the whole.
+pub(crate) struct Slice<'a> {
+    pub whole: &'a dyn Observer,
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Observer for Slice<'_> {
+    fn signal(&self) -> Signal {
+        self.whole.signal()
+    }
+
+    fn report(&self, progress: Progress) {
+        self.whole.report(Progress {
+            fraction: (self.index as f64 + progress.fraction) / self.count as f64,
+            best_makespan: None,
+        });
+    }
+}

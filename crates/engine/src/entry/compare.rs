@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use crate::control::{Budget, Observer, Progress, Signal, Spent, on_threads};
+use crate::control::{Budget, Observer, Signal, Slice, Spent, on_threads};
 use crate::document::{
     Comparison, ComparisonGroup, ComparisonOptions, Method, MethodResult, Objective, PlanOptions,
     out_of_range,
@@ -18,26 +18,6 @@ use crate::station::Station;
 const DEFAULT_GROUPS: u32 = 10;
 const DEFAULT_SCENARIOS: u32 = 50;
 const DEFAULT_SECONDS: f64 = 1.0;
-
-/// Shows one plan's progress as a slice of the whole comparison's.
-struct Slice<'a> {
-    whole: &'a dyn Observer,
-    index: usize,
-    count: usize,
-}
-
-impl Observer for Slice<'_> {
-    fn signal(&self) -> Signal {
-        self.whole.signal()
-    }
-
-    fn report(&self, progress: Progress) {
-        self.whole.report(Progress {
-            fraction: (self.index as f64 + progress.fraction) / self.count as f64,
-            best_makespan: None,
-        });
-    }
-}
 
 /// Runs the paper's experiment. Finishing early keeps the groups that are complete, and at least one.
 pub fn compare(
@@ -123,15 +103,18 @@ impl Experiment<'_> {
     ) -> Result<Vec<MethodResult>, Error> {
         let ComparisonOptions { methods, time_limit_s, iterations, noise, .. } = self.options;
         let seed = mix([self.options.seed, group.into()]);
+        let usual = Forecast::new(station, self.model);
+        self.warnings.extend(usual.warnings());
         let (mut station, random) = (station.clone(), &mut Random::new(&[seed]));
-        let parts = station
-            .operations
-            .iter_mut()
-            .filter_map(|operation| operation.inspection.as_mut())
-            .flat_map(|inspection| &mut inspection.parts);
-        parts.for_each(|part| part.mean += part.sd * random.normal());
+        for (index, operation) in station.operations.iter_mut().enumerate() {
+            let parts = operation.inspection.iter_mut().flat_map(|own| &mut own.parts);
+            for (part, (mean, sd)) in
+                parts.zip(usual.part_moments(index)).filter(|own| !own.0.is_category)
+            {
+                part.learn(Some(mean + sd * random.normal()), Some(sd));
+            }
+        }
         let (station, forecast) = (&station, &Forecast::new(&station, self.model));
-        self.warnings.extend(forecast.warnings());
         let mut results = Vec::new();
         for (place, &method) in methods.iter().enumerate() {
             let index = 1 + (group as usize - 1) * methods.len() + place;

@@ -135,14 +135,16 @@ impl Reader<'_> {
         let operation = &self.station.operations[index];
         let names = operation.inspection.iter().flat_map(|inspection| {
             let characteristics = inspection.characteristics.iter().map(|own| own.name.as_str());
-            characteristics.chain(inspection.parts.iter().map(|part| part.name.as_str()))
+            characteristics.chain(
+                inspection.parts.iter().filter(|own| !own.is_category).map(|own| own.name.as_str()),
+            )
         });
         for (name, &value) in values {
             let pointer = format!("{pointer}/values/{}", step(name));
             if !names.clone().any(|known| known == name) {
                 let hint = suggestion(name, names.clone());
                 let detail = format!(
-                    "operation {} has no characteristic or part {name:?}{hint}",
+                    "operation {} has no characteristic or measured part {name:?}{hint}",
                     operation.id
                 );
                 self.faults.add("unknown_value", pointer, detail);

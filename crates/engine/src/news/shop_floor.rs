@@ -124,8 +124,10 @@ impl Applier<'_> {
                 inspection.characteristics.iter().map(|own| values.get(&own.name).copied());
             operation.news.measured = measured.collect();
             for part in &mut inspection.parts {
-                (part.mean, part.sd) =
-                    values.get(&part.name).map_or((part.mean, part.sd), |value| (*value, 0.0));
+                values
+                    .get(&part.name)
+                    .into_iter()
+                    .for_each(|value| part.learn(Some(*value), Some(0.0)));
             }
         }
     }

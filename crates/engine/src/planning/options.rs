@@ -56,8 +56,18 @@ fn with_parts(original: &Station, overrides: &PartOverrides, faults: &mut Faults
                 );
                 continue;
             };
-            (part.mean, part.sd) = (change.mean.unwrap_or(part.mean), change.sd.unwrap_or(part.sd));
-            if !(part.mean.abs() <= LARGEST_VALUE && part.sd <= LARGEST_VALUE) {
+            part.learn(change.mean, change.sd);
+            if part.is_category {
+                faults.add(
+                    "wrong_type",
+                    pointer,
+                    format!("{name} of {id} is a category, and has no mean or sd"),
+                );
+            } else if ![change.mean, change.sd]
+                .into_iter()
+                .flatten()
+                .all(|own| own.abs() <= LARGEST_VALUE)
+            {
                 faults.add(
                     "overflow",
                     pointer,

@@ -62,16 +62,16 @@ pub(super) struct Crew {
 
 impl Crew {
     /// Nothing when there are no levels.
-    pub fn new(ladder: Ladder, levels: impl IntoIterator<Item = u8>) -> Option<Self> {
-        let (mut highest, mut lowest, mut sum, mut seats) = (0, u8::MAX, 0.0, 0.0);
+    pub fn new(ladder: Ladder, levels: impl IntoIterator<Item = f32>) -> Option<Self> {
+        let (mut highest, mut lowest, mut sum, mut seats) = (f32::MIN, f32::MAX, 0.0, 0.0);
         for level in levels {
             (highest, lowest) = (highest.max(level), lowest.min(level));
-            (sum, seats) = (sum + f32::from(level), seats + 1.0);
+            (sum, seats) = (sum + level, seats + 1.0);
         }
         (seats > 0.0).then(|| Self {
-            highest: ladder.position(highest.into()),
+            highest: ladder.position(highest),
             mean: ladder.position(sum / seats),
-            lowest: ladder.position(lowest.into()),
+            lowest: ladder.position(lowest),
         })
     }
 
@@ -81,8 +81,36 @@ impl Crew {
     }
 }
 
-/// A seat: its skill among those of the operation, if it is one of them, and its level.
-pub(super) type Seat = (Option<usize>, u8);
+/// A worker as the model sees them in one skill.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Ability {
+    pub level: u8,
+    /// Their own effect, in eighths of a level. Coarse steps keep the searches' tables few.
+    pub eighths: i8,
+}
+
+impl Ability {
+    pub fn of_level(level: u8) -> Self {
+        Self { level, eighths: 0 }
+    }
+
+    /// The level that they work at, if their stated one counts only up to `ceiling`.
+    pub(super) fn effective(self, ceiling: u8) -> f32 {
+        f32::from(self.level.min(ceiling)) + f32::from(self.eighths) / 8.0
+    }
+
+    /// A different number for each.
+    pub fn code(self) -> u64 {
+        u64::from(self.level) << 8 | u64::from(self.eighths as u8)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Seat {
+    /// Its place among the skills of the operation, if it is one of them.
+    pub skill: Option<usize>,
+    pub ability: Ability,
+}
 
 /// The crews in an operation's history.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -122,14 +150,14 @@ impl Novelty {
 impl Experience {
     pub fn count(&mut self, seats: &[Seat]) {
         let slot = |level: u8| usize::from(level.min(TOP_LEVEL));
-        if let Some(highest) = seats.iter().map(|seat| seat.1).max() {
+        if let Some(highest) = seats.iter().map(|seat| seat.ability.level).max() {
             self.led_by[slot(highest)] += 1;
             let (fewest, most) = self.sizes.unwrap_or((usize::MAX, 0));
             self.sizes = Some((fewest.min(seats.len()), most.max(seats.len())));
         }
         for (skill, counts) in self.weakest_in.iter_mut().enumerate() {
-            let levels = seats.iter().filter(|seat| seat.0.is_none_or(|own| own == skill));
-            if let Some(lowest) = levels.map(|seat| seat.1).min() {
+            let levels = seats.iter().filter(|seat| seat.skill.is_none_or(|own| own == skill));
+            if let Some(lowest) = levels.map(|seat| seat.ability.level).min() {
                 counts[slot(lowest)] += 1;
             }
         }
@@ -158,11 +186,11 @@ impl Experience {
             let floor = counts.iter().position(|&rows| rows > 0).unwrap_or(0);
             floor.saturating_sub(level.into()) as f32
         };
-        let level = seats.clone().map(|seat| seat.1).max()?.min(ceiling);
+        let level = seats.clone().map(|seat| seat.ability.level).max()?.min(ceiling);
         let led = below(&self.led_by, level);
         let rows = self.led_by[usize::from(level)];
         let mut found = Novelty { rows, level, skill: None, shortfall: led / 2.0 };
-        for (skill, level) in seats {
+        for Seat { skill, ability: Ability { level, .. } } in seats {
             let Some(counts) = skill.and_then(|skill| self.weakest_in.get(skill)) else { continue };
             let rows = counts[..=usize::from(level.min(TOP_LEVEL))].iter().sum();
             if rows < found.rows && counts.iter().any(|&rows| rows > 0) {

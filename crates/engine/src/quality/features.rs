@@ -16,6 +16,8 @@ pub(super) const SHARED_TERMS: usize = CREW_TERMS + 2;
 /// Products are taken among this many parts.
 const PAIRED: usize = 6;
 pub(super) const MAX_TERMS: usize = SHARED_TERMS + 3 * MAX_INPUTS + PAIRED * (PAIRED - 1) / 2;
+/// The straight part of the trend carries on for this share of an input's span beyond either end.
+const REACH: f32 = 0.25;
 /// Kinds of the other terms: three for each kind of source, and products of parts.
 pub(super) const FAMILIES: usize = 10;
 
@@ -24,6 +26,12 @@ pub(super) const FAMILIES: usize = 10;
 #[serde(rename_all = "snake_case")]
 pub(super) enum Source {
     Part(String),
+    /// Whether a part that is a category has the value with this code.
+    Category {
+        part: String,
+        code: usize,
+        value: String,
+    },
     /// With the middle and the scale of its tolerance.
     Upstream {
         operation: String,
@@ -37,18 +45,34 @@ pub(super) enum Source {
 }
 
 impl Source {
+    /// The name of the part that it reads.
+    pub fn part(&self) -> Option<&String> {
+        match self {
+            Self::Part(part) | Self::Category { part, .. } => Some(part),
+            _ => None,
+        }
+    }
+
+    /// A value as a number: for a category's code, whether it is this one.
+    pub fn number(&self, value: f64) -> f64 {
+        match self {
+            Self::Category { code, .. } if !value.is_nan() => f64::from(value == *code as f64),
+            _ => value,
+        }
+    }
+
     /// The value of an input that the crew decides.
     pub fn of_crew(&self, seats: impl Iterator<Item = Seat> + Clone) -> Option<f64> {
         let mean = |only: Option<usize>| {
-            let chosen = seats.clone().filter(|seat| only.is_none() || seat.0 == only);
-            let (sum, count) =
-                chosen.fold((0.0, 0.0), |(s, n), seat| (s + f64::from(seat.1), n + 1.0));
+            let chosen = seats.clone().filter(|seat| only.is_none() || seat.skill == only);
+            let (sum, count) = chosen
+                .fold((0.0, 0.0), |(s, n), seat| (s + f64::from(seat.ability.level), n + 1.0));
             (count > 0.0).then_some(sum / count)
         };
         match self {
             Self::Skill(skill) => Some(mean(Some(*skill))? - mean(None)?),
             Self::Seats => mean(None).map(|_| seats.count() as f64),
-            Self::Part(_) | Self::Upstream { .. } => None,
+            Self::Part(_) | Self::Category { .. } | Self::Upstream { .. } => None,
         }
     }
 }
@@ -58,10 +82,19 @@ pub(super) struct Input {
     pub source: Source,
     pub mean: f64,
     pub sd: f64,
+    /// Values beyond these were set aside as mistyped, and are not believed in predicting either.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fences: Option<(f64, f64)>,
 }
 
 impl Input {
+    pub fn believes(&self, value: f64) -> bool {
+        self.fences.is_none_or(|(low, high)| !(value < low || value > high))
+    }
+
+    /// A category's value is its code. What is not known, or not believed, is NaN or at its mean.
     pub fn feature(&self, value: f64) -> f32 {
+        let value = if self.believes(value) { self.source.number(value) } else { self.mean };
         let feature = ((value - self.mean) / self.sd).clamp(-1e6, 1e6) as f32;
         if feature.is_nan() { 0.0 } else { feature }
     }
@@ -85,7 +118,7 @@ impl FeatureSpace {
     }
 
     /// A feature held to what the history spans. Curves and kernels read this, so that only the
-    /// straight part of the trend reaches beyond.
+    /// straight part of the trend reaches a little beyond.
     pub fn held(&self, features: &[f32], at: usize) -> f32 {
         let (least, most) = self.ranges[at];
         features[at].max(least).min(most)
@@ -113,7 +146,7 @@ impl FeatureSpace {
     /// The family of each term after the shared ones.
     pub fn families(&self) -> Vec<usize> {
         let first = |input: &Input| match input.source {
-            Source::Part(_) => 0,
+            Source::Part(_) | Source::Category { .. } => 0,
             Source::Upstream { .. } => 3,
             Source::Skill(_) | Source::Seats => 6,
         };
@@ -133,7 +166,13 @@ impl FeatureSpace {
         let mut next = SHARED_TERMS;
         for at in CREW_FEATURES..self.width() {
             let held = self.held(features, at);
-            let own = [features[at], held * crew.strength(), held * held - 1.0];
+            let (least, most) = self.ranges[at];
+            let beyond = REACH * (most - least);
+            let own = [
+                features[at].max(least - beyond).min(most + beyond),
+                held * crew.strength(),
+                held * held - 1.0,
+            ];
             terms[next..next + 3].copy_from_slice(&own);
             next += 3;
         }

@@ -1,9 +1,6 @@
 //! Fits one characteristic's trend and SVR, on all rows and on the folds that judge them.
 
-use rand::SeedableRng;
-use rand::seq::SliceRandom;
-use rand_xoshiro::Xoshiro256PlusPlus;
-
+use super::folds::Folds;
 use super::kernel::Expansion;
 use super::linear::{Cholesky, Square, mean, project, remainder};
 use super::stored::Curve;
@@ -12,6 +9,13 @@ use super::trend::Trend;
 use super::tuning::{Basis, Choice, tune};
 use super::watch::Watch;
 use crate::fault::Error;
+
+/// Half the tube's width, in standard deviations of the noise. This loses least against least squares.
+const TUBE: f64 = 0.6;
+/// A kernel matters much if it removes this share of the trend's squared error.
+const MATTERS: f64 = 0.15;
+/// The most points that the solver gets for a kernel that matters little, and much.
+const POINTS: (usize, usize) = (200, 800);
 
 /// A characteristic's final fit, and how it does on rows that it has not seen.
 pub(super) struct Fitted {
@@ -25,31 +29,22 @@ pub(super) struct Fitted {
 #[derive(Clone)]
 struct Recipe {
     choice: Choice,
-    /// Half the tube's width, in standard deviations of the noise.
-    tube: f64,
     /// The most points that the solver gets. More rows are merged.
     points: usize,
 }
 
 impl Recipe {
     fn new(choice: Choice) -> Self {
-        // A tube of 0.6 loses least against least squares. A kernel with little to say gets a
-        // wide one, and so few support vectors.
-        let (tube, points) = match choice.gain {
-            gain if gain <= 0.0 => (1.5, 128),
-            gain if gain < 0.3 => (0.6, 200),
-            _ => (0.6, 500),
-        };
-        Self { choice, tube, points }
+        Self { points: if choice.gain < MATTERS { POINTS.0 } else { POINTS.1 }, choice }
     }
 
     /// The loss that smooths as much as the ridge regression that was tuned: the expected slope
     /// of its gradient under normal noise is that regression's.
     fn loss(&self, merged: f64) -> Loss {
         let noise = self.choice.noise / merged.sqrt();
-        let density = (-self.tube * self.tube / 2.0).exp() / std::f64::consts::TAU.sqrt();
+        let density = (-TUBE * TUBE / 2.0).exp() / std::f64::consts::TAU.sqrt();
         let c = self.choice.amplitude.powi(2) / (2.0 * density * noise);
-        Loss { c, epsilon: self.tube * noise }
+        Loss { c, epsilon: TUBE * noise }
     }
 
     /// Where the kernel carries most of the fit, a few landmarks may not have done it justice, so
@@ -57,7 +52,7 @@ impl Recipe {
     fn sharper(&self) -> Option<Self> {
         let mut next = self.clone();
         next.choice.noise /= 3.0;
-        (self.choice.gain >= 0.3).then_some(next)
+        (self.choice.gain >= MATTERS).then_some(next)
     }
 }
 
@@ -86,17 +81,12 @@ fn cross_validate(
     seed: u64,
     watch: &Watch,
 ) -> Result<Vec<f64>, Error> {
-    let mut order = trend.all();
-    order.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
+    let count = trend.factors.len();
+    let mut predicted = vec![0.0; count];
     // A short history cannot spare a fifth of its rows without looking worse than it is.
-    let folds = if order.len() < 150 { 10 } else { 5 };
-    let mut predicted = vec![0.0; order.len()];
-    for fold in 0..folds {
-        let (from, to) = (fold * order.len() / folds, (fold + 1) * order.len() / folds);
-        let mut kept = [&order[..from], &order[to..]].concat();
-        kept.sort_unstable();
+    for (kept, held_out) in Folds::new(count, if count < 150 { 10 } else { 5 }, seed).each() {
         let curve = fit_rows(trend, &kept, recipe, watch)?.0;
-        for &at in &order[from..to] {
+        for at in held_out {
             let features = trend.table.row(trend.target.rows[at]);
             predicted[at] = curve.at(&trend.table.layout, features).into();
         }
@@ -117,13 +107,15 @@ fn fit_rows(
     let axes = &recipe.choice.axes;
     let (mut columns, values) = trend.weighted(picks);
     let terms = columns.len();
-    let mut landmarks = Vec::new();
-    let mut kernel_penalty = Square::default();
-    if recipe.choice.gain > 0.0 {
-        let basis = Basis::new(trend, picks, axes);
-        columns.extend(basis.columns);
-        (landmarks, kernel_penalty) = (basis.landmarks, basis.penalty);
+    if recipe.choice.gain <= 0.0 {
+        let weights = Cholesky::new(Square::gram(&columns).plus(0, 1.0, &trend.penalty))
+            .solve(project(&columns, &values));
+        let trend = weights.iter().map(|&weight| weight as f32).collect();
+        return Ok((Curve { trend, ..Curve::default() }, Loss { c: 0.0, epsilon: 0.0 }));
     }
+    let Basis { landmarks, columns: kernels, penalty: kernel_penalty } =
+        Basis::new(trend, picks, axes);
+    columns.extend(kernels);
     let precision = Square::gram(&columns).plus(0, 1.0, &trend.penalty);
     let trend_alone = Cholesky::new(Square::symmetric(terms, |i, j| precision[(i, j)]));
     let precision = precision.plus(terms, recipe.choice.amplitude.powi(-2), &kernel_penalty);

@@ -1,11 +1,13 @@
-//! Sorts observations by operation and joins them by serial.
+//! Sorts observations by operation, joins them by serial, and picks out the first inspections.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::crew::{Ladder, Seat, TOP_LEVEL};
+use chrono::{DateTime, Utc};
+
+use super::crew::{Ability, Ladder, Seat, TOP_LEVEL};
 use super::features::Source;
 use crate::document::Observation;
-use crate::station::Station;
+use crate::station::{Characteristic, Station};
 
 /// The square of anything larger could overflow, and it is no measurement.
 const LARGEST: f64 = 1e100;
@@ -13,44 +15,98 @@ const LARGEST: f64 = 1e100;
 pub(super) struct History<'a> {
     pub station: &'a Station,
     index: HashMap<&'a str, usize>,
+    workers: HashMap<&'a str, usize>,
     /// By operation, in the order of their serials, so that the order of upload does not matter.
     records: Vec<Vec<&'a Observation>>,
     pub warnings: Vec<String>,
 }
 
-/// All that was recorded of one operation on one serial. Later values replace earlier ones.
+/// All that was recorded of one operation on one serial.
 #[derive(Clone, Copy)]
 pub(super) struct Record<'a>(&'a [&'a Observation]);
 
-impl Record<'_> {
-    pub fn serial(&self) -> &str {
+/// Earlier inspections rank lower. A stated attempt says more than a time, and a time more than nothing.
+fn rank(own: &Observation) -> impl Ord + Copy + use<> {
+    (own.attempt.unwrap_or(1), own.attempt.is_none(), own.at.is_none(), own.at)
+}
+
+impl<'a> Record<'a> {
+    pub fn serial(self) -> &'a str {
         &self.0[0].serial
     }
 
-    pub fn value(self, name: &str) -> Option<f64> {
-        let values = self.0.iter().flat_map(|observation| &observation.values);
-        let found = values.rev().find(|(own, _)| **own == *name);
-        found.map(|(_, value)| *value).filter(|value| value.abs() <= LARGEST)
+    pub fn at(self) -> Option<DateTime<Utc>> {
+        self.0.iter().filter_map(|own| own.at).min()
     }
 
-    pub fn seats(self, skills: &[String]) -> Vec<Seat> {
-        let known = self.0.iter().rev().find(|observation| !observation.crew.is_empty());
-        let crew = known.into_iter().flat_map(|observation| &observation.crew);
-        let place = |skill: &str| skills.iter().position(|own| own == skill);
-        crew.map(|seat| (place(&seat.skill), seat.level.min(TOP_LEVEL))).collect()
+    /// The earliest that has something. Of two that nothing tells apart, the later corrects the other.
+    fn first(self, has: impl Fn(&Observation) -> bool) -> Option<&'a Observation> {
+        self.0.iter().rev().copied().filter(|own| has(own)).min_by_key(|own| rank(own))
+    }
+
+    /// Calls `visit` with the earliest reading of a value at each point, and that reading's attempt.
+    fn readings(self, name: &str, mut visit: impl FnMut(f64, u32)) {
+        let reading = |own: &'a Observation| {
+            let value = own.values.iter().rev().find(|(own, _)| **own == *name)?.1;
+            (value.abs() <= LARGEST).then_some((own, value))
+        };
+        let mut visit = |(own, value): (&Observation, f64)| visit(value, own.attempt.unwrap_or(1));
+        if let [only] = self.0 {
+            return reading(only).into_iter().for_each(visit);
+        }
+        let mut all: Vec<_> = self.0.iter().rev().copied().filter_map(reading).collect();
+        all.sort_by_key(|(own, _)| (&own.point, rank(own)));
+        all.dedup_by_key(|(own, _)| &own.point);
+        all.into_iter().for_each(&mut visit);
+    }
+
+    /// A characteristic at first inspection. Any point can fail the operation, so it is the worst.
+    pub fn inspected(self, limits: &Characteristic) -> Option<f64> {
+        let mut worst: Option<f64> = None;
+        self.readings(&limits.name, |value, attempt| {
+            if attempt <= 1 && worst.is_none_or(|worst| limits.excess(value) > limits.excess(worst))
+            {
+                worst = Some(value);
+            }
+        });
+        worst
+    }
+
+    /// A part's measurement: the mean of its points.
+    pub fn part(self, name: &str) -> Option<f64> {
+        let (mut sum, mut count) = (0.0, 0.0);
+        self.readings(name, |value, _| (sum, count) = (sum + value, count + 1.0));
+        (count > 0.0).then(|| sum / count)
+    }
+
+    pub fn category(self, name: &str) -> Option<&'a str> {
+        let find = |own: &'a Observation| own.categories.iter().rev().find(|own| *own.0 == *name);
+        let first = self.first(|own| own.categories.iter().any(|own| *own.0 == *name));
+        Some(&find(first?)?.1)
+    }
+
+    /// Whether it has been inspected again, and its first inspection is missing.
+    pub fn lacks_first_attempt(self) -> bool {
+        self.0.iter().all(|own| own.attempt.is_some_and(|attempt| attempt > 1))
     }
 }
 
 impl<'a> History<'a> {
-    pub fn new(station: &'a Station, observations: &'a [Observation]) -> Self {
-        let index = operation_index(station);
+    pub fn new(
+        station: &'a Station,
+        observations: impl IntoIterator<Item = &'a Observation>,
+    ) -> Self {
+        let index: HashMap<&str, usize> =
+            station.operations.iter().map(|own| &*own.id).zip(0..).collect();
         let mut records = vec![Vec::new(); station.operations.len()];
         let (mut strangers, mut absurd) = (BTreeSet::new(), BTreeSet::new());
         for observation in observations {
             match index.get(&*observation.operation) {
                 Some(&at) if station.operations[at].inspection.is_some() => {
-                    records[at].push(observation);
+                    records[at].push(observation)
                 }
+                // A record may hold only clocked times.
+                _ if observation.values.is_empty() => {}
                 _ => drop(strangers.insert(&*observation.operation)),
             }
             if !observation.values.iter().all(|(_, value)| value.abs() <= LARGEST) {
@@ -69,40 +125,67 @@ impl<'a> History<'a> {
                 warnings.push(format!("{what} not used: {}", Vec::from_iter(names).join(", ")));
             }
         }
-        Self { station, index, records, warnings }
+        let workers = station.workers.iter().map(|own| &*own.id).zip(0..).collect();
+        Self { station, index, workers, records, warnings }
     }
 
-    pub fn of(&self, operation: usize) -> impl Iterator<Item = Record<'_>> {
-        self.records[operation].chunk_by(|a, b| a.serial == b.serial).map(Record)
+    /// An operation's records in order of time, after those that have none.
+    pub fn of(&self, operation: usize) -> Vec<Record<'_>> {
+        let mut records: Vec<Record> =
+            self.records[operation].chunk_by(|a, b| a.serial == b.serial).map(Record).collect();
+        records.sort_by_cached_key(|record| record.at());
+        records
     }
 
     pub fn serials(&self) -> usize {
-        let all = self.records.iter().flatten().map(|observation| &*observation.serial);
-        all.collect::<std::collections::HashSet<_>>().len()
+        self.records.iter().flatten().map(|own| &*own.serial).collect::<HashSet<_>>().len()
+    }
+
+    /// Who did the work of a record, at the levels that they then had, each with their id if it is known.
+    pub fn crew<'r>(&self, record: Record<'r>, skills: &[String]) -> Vec<(Seat, Option<&'r str>)> {
+        let Some(own) = record.first(|own| !own.crew.is_empty()) else { return Vec::new() };
+        let day = record.at().map(|at| self.station.clock.in_zone(at).date_naive());
+        let seats = own.crew.iter().enumerate().map(|(at, seat)| {
+            let id =
+                own.workers.get(at).filter(|_| own.workers.len() == own.crew.len()).map(|id| &**id);
+            // The station may have learnt of a promotion only after the record was stored.
+            let earlier =
+                id.and_then(|id| self.workers.get(id)).zip(day).and_then(|(&worker, day)| {
+                    let mut earlier = self.station.workers[worker].earlier_levels.iter();
+                    earlier.find(|own| *own.skill == *seat.skill && day < own.until)
+                });
+            let ability =
+                Ability::of_level(earlier.map_or(seat.level, |own| own.level).min(TOP_LEVEL));
+            (Seat { skill: skills.iter().position(|own| **own == *seat.skill), ability }, id)
+        });
+        seats.collect()
     }
 
     pub fn ladder(&self) -> Ladder {
-        let seats = self.records.iter().flatten().flat_map(|observation| &observation.crew);
-        let levels = seats.map(|seat| seat.level.min(TOP_LEVEL));
-        Ladder { lowest: levels.clone().min().unwrap_or(1), highest: levels.max().unwrap_or(1) }
+        let records = self.records.iter().flat_map(|own| own.chunk_by(|a, b| a.serial == b.serial));
+        let levels =
+            records.flat_map(|own| self.crew(Record(own), &[])).map(|seat| seat.0.ability.level);
+        let span = levels.fold(None, |span: Option<(u8, u8)>, level| {
+            Some(span.map_or((level, level), |(lowest, highest)| {
+                (lowest.min(level), highest.max(level))
+            }))
+        });
+        let (lowest, highest) = span.unwrap_or((1, 1));
+        Ladder { lowest, highest }
     }
 
-    /// An input's value on each record. An upstream value is what was delivered on that serial.
-    pub fn column(
-        &self,
-        source: &Source,
-        records: &[Record],
-        crews: &[Vec<Seat>],
-    ) -> Vec<Option<f64>> {
+    /// An input's value on a record. An upstream value is what was delivered on that serial, and a
+    /// category's is the input's own code if it has that value.
+    pub fn input(&self, source: &Source, record: Record, crew: &[Seat]) -> Option<f64> {
         match source {
-            Source::Part(name) => records.iter().map(|record| record.value(name)).collect(),
+            Source::Part(name) => record.part(name),
+            Source::Category { part, code, value } => {
+                Some(if record.category(part)? == value { *code as f64 } else { -1.0 })
+            }
             Source::Upstream { operation, name, .. } => {
-                let delivered = |record: &Record| self.delivered(operation, name, record.serial());
-                records.iter().map(delivered).collect()
+                self.delivered(operation, name, record.serial())
             }
-            Source::Skill(_) | Source::Seats => {
-                crews.iter().map(|seats| source.of_crew(seats.iter().copied())).collect()
-            }
+            Source::Skill(_) | Source::Seats => source.of_crew(crew.iter().copied()),
         }
     }
 
@@ -113,10 +196,6 @@ impl<'a> History<'a> {
         let list = &self.records[at];
         let list = &list[list.partition_point(|other| *other.serial < *serial)..];
         let count = list.iter().take_while(|other| *other.serial == *serial).count();
-        Record(&list[..count]).value(name).map(|value| limits.delivered(value))
+        Record(&list[..count]).inspected(limits).map(|value| limits.delivered(value))
     }
-}
-
-fn operation_index(station: &Station) -> HashMap<&str, usize> {
-    station.operations.iter().enumerate().map(|(at, operation)| (&*operation.id, at)).collect()
 }

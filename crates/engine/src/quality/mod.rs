@@ -1,13 +1,24 @@
 //! Learns each operation's quality from history, and predicts it. See `docs/quality.md`.
 //!
-//! Training runs through `history` and `training_set` (rows), `trend` (pooled ridge), `tuning` and
-//! `fitting` (the SVR), `noise` and `shape` (residual scatter), and ends in `stored` and `scoring`.
-//! `forecast` serves the planner from the result, and `prediction` serves clients.
+//! Training runs through `history` and `training_set` (rows), `trend` (pooled ridge) with `changes`
+//! and `people` (drift, and workers' own effects), `tuning`, `fitting` and `boosting` (the SVR and the
+//! trees), `noise`, `shape` and `calibration` (residual scatter), and ends in `stored` and `scoring`.
+//! `forecast` serves the planner from the result, and `prediction` and `backtest` serve clients.
 
+mod backtest;
+mod binding;
+mod boosting;
+mod calibration;
+mod changes;
+mod columns;
 mod crew;
+mod drift;
 mod features;
 mod fitting;
+mod folds;
 mod forecast;
+mod held_out;
+mod hindsight;
 mod history;
 mod kernel;
 mod learnt;
@@ -15,26 +26,34 @@ mod linear;
 mod model;
 mod noise;
 mod outliers;
+mod parts;
+mod people;
 mod prediction;
 mod prior;
+mod readings;
 mod report;
 mod scoring;
 mod shape;
 mod signature;
 mod stored;
 mod svr;
+mod target;
 #[cfg(test)]
 mod tests;
 mod training;
 mod training_set;
+mod trees;
 mod trend;
 mod tuning;
 mod watch;
 
+pub use backtest::backtest;
+pub(crate) use crew::Ability;
 pub(crate) use forecast::Forecast;
 pub use model::Model;
 pub use prediction::{Prediction, PredictionRequest, PredictionRow, Predictions};
 pub use report::{
-    CharacteristicReport, LevelReport, ModelReport, OperationReport, PredictedPoint, TestScore,
+    CharacteristicReport, Learner, LevelReport, ModelReport, OperationReport, PredictedPoint,
+    ProcessChange, TestScore, WorkerEffect,
 };
 pub use training::{TrainOptions, train};

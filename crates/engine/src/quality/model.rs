@@ -3,12 +3,14 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::report::ModelReport;
+use super::crew::Seat;
+use super::history::{History, Record};
+use super::report::{ModelReport, WorkerEffect};
 use super::shape::Shapes;
 use super::stored::OperationModel;
 
-/// The format that this release writes.
-const FORMAT: u32 = 1;
+/// The format that this release writes. It only adds to format 1, which is read as it is.
+const FORMAT: u32 = 2;
 
 /// The trained models of a station's operations. Stored as versioned JSON.
 #[derive(Clone, Debug, Serialize)]
@@ -42,6 +44,21 @@ impl Model {
         &self.0.shapes
     }
 
+    /// The crew of a record, with their own effects.
+    pub(super) fn crew_of(
+        &self,
+        history: &History,
+        record: Record,
+        operation: &OperationModel,
+    ) -> Vec<Seat> {
+        let workers = if history.station.learns_workers { &self.0.report.workers[..] } else { &[] };
+        let credited = |(mut seat, id): (Seat, Option<&str>)| {
+            seat.ability.eighths = id.map_or(0, |id| WorkerEffect::eighths_of(workers, id));
+            seat
+        };
+        history.crew(record, &operation.signature.skills).into_iter().map(credited).collect()
+    }
+
     /// How well it predicts.
     pub fn report(&self) -> &ModelReport {
         &self.0.report
@@ -60,9 +77,9 @@ impl<'de> Deserialize<'de> for Model {
 
 fn known_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
     match u32::deserialize(deserializer)? {
-        FORMAT => Ok(FORMAT),
+        known @ 1..=FORMAT => Ok(known),
         other => Err(D::Error::custom(format!(
-            "the model has format {other}, and this release reads format {FORMAT}; upgrade, or train again"
+            "the model has format {other}, and this release reads formats up to {FORMAT}; upgrade, or train again"
         ))),
     }
 }

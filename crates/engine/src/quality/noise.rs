@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::crew::{Crew, Ladder, NOISE_TERMS};
 use super::linear::{Square, add_scaled, dot, mean};
 use super::prior::{Belief, Prior};
-use super::training_set::{Target, TrainingSet};
+use super::target::Target;
+use super::training_set::TrainingSet;
 
 /// Until the station shows otherwise, stronger crews scatter a little less.
 const GUESSED_MEAN: [f64; NOISE_TERMS] = [-4.0, -0.3, 0.0, 0.0];
@@ -41,7 +42,13 @@ struct Group {
 
 impl Evidence {
     pub fn new(table: &TrainingSet, target: &Target, residuals: &[f64]) -> Self {
-        let telling = target.rows.iter().zip(residuals).filter(|(row, _)| table.complete[**row]);
+        let telling = target
+            .rows
+            .iter()
+            .zip(residuals)
+            .enumerate()
+            .filter(|own| table.is_telling(target, own.0))
+            .map(|own| own.1);
         // A rare large residual belongs to the shape's tail, and must not set the scale for all.
         let mut sizes: Vec<f64> = telling.clone().map(|(_, residual)| residual.abs()).collect();
         let rank = (sizes.len() - 1) * 9 / 10;

@@ -5,13 +5,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Model;
-use super::crew::TOP_LEVEL;
-use super::features::CREW_FEATURES;
-use super::forecast::{Binding, Forecast};
-use super::history::History;
-use super::report::{PredictedPoint, TestScore};
-use super::scoring::score;
-use crate::document::Observation;
+use super::binding::Binding;
+use super::crew::{Ability, TOP_LEVEL};
+use super::forecast::Forecast;
+use super::parts::code_of;
+use super::shape::even_draws;
 use crate::fault::{Fault, Faults, step, suggestion};
 use crate::station::{Inspection, Station};
 
@@ -33,9 +31,12 @@ pub struct PredictionRow {
     #[serde(default)]
     #[schema(example = json!([3, 1]))]
     pub crew_levels: Vec<i64>,
-    /// Part measurements by name. Default: each part's `mean` in the station.
+    /// Part measurements by name. Default: each part's `mean` in the station, or else the history's.
     #[serde(default)]
     pub parts: IndexMap<String, f64>,
+    /// The parts that are categories, by name. Default: the history's mix.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub categories: IndexMap<String, String>,
     /// Characteristics by upstream operation and name, which are clamped to their limits as
     /// rework would. Default: the mean of what was delivered in the history.
     #[serde(default)]
@@ -47,7 +48,7 @@ pub struct PredictionRow {
 #[non_exhaustive]
 pub struct Predictions {
     pub predictions: Vec<Prediction>,
-    /// Names the crews that the history says little about.
+    /// Names the crews that the history says little about, and parts that are beyond belief.
     pub warnings: Vec<String>,
 }
 
@@ -55,9 +56,9 @@ pub struct Predictions {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Prediction {
-    /// By characteristic.
+    /// The mean of each characteristic; of a `pass_fail` one, the chance that it fails.
     pub values: IndexMap<String, f64>,
-    /// The rework that exactly those values would take.
+    /// The rework that the possible readings nearest to those values would take.
     pub rework: i64,
     /// The chance of any rework, given the residual scatter around those values.
     pub rework_probability: f64,
@@ -65,9 +66,10 @@ pub struct Prediction {
     pub mean_rework: f64,
 }
 
+const MOST_WARNINGS: usize = 100;
 const MAX_ROWS: usize = 100_000;
 /// Draws behind the chance and the mean of rework.
-const DRAWS: u64 = 512;
+const DRAWS: usize = 512;
 
 /// One operation, ready to answer rows.
 struct Asked<'a> {
@@ -98,53 +100,22 @@ impl Model {
         faults.or(())?;
         let mut warnings = IndexSet::new();
         let answer = |row: &PredictionRow| {
-            let levels: Vec<u8> = row.crew_levels.iter().map(|&level| level as u8).collect();
-            warnings.extend(asked.binding.caution(&levels));
-            asked.answer(&levels, row)
+            let crew: Vec<Ability> =
+                row.crew_levels.iter().map(|&own| Ability::of_level(own as u8)).collect();
+            let inputs = asked.inputs(row);
+            warnings.extend(
+                asked
+                    .binding
+                    .caution(&crew)
+                    .into_iter()
+                    .chain(asked.binding.disbelieved(&inputs))
+                    .take(MOST_WARNINGS.saturating_sub(warnings.len())),
+            );
+            asked.answer(&crew, &inputs)
         };
         let predictions = request.rows.iter().map(answer).collect();
         Ok(Predictions { predictions, warnings: warnings.into_iter().collect() })
     }
-
-    /// Scores the model on other observations, in the station's order. A characteristic with no
-    /// model or no such rows has no score.
-    pub fn test(&self, station: &Station, observations: &[Observation]) -> Vec<TestScore> {
-        let history = History::new(station, observations);
-        let forecast = Forecast::new(station, Some(self));
-        let scores = (0..station.operations.len())
-            .filter_map(|at| Some(test_operation(&history, at, forecast.binding(at)?)));
-        scores.flatten().collect()
-    }
-}
-
-fn test_operation(history: &History, operation: usize, binding: &Binding) -> Vec<TestScore> {
-    let model = binding.model;
-    let records: Vec<_> = history.of(operation).collect();
-    let crews: Vec<_> = records.iter().map(|own| own.seats(&model.signature.skills)).collect();
-    let inputs = &model.layout.inputs;
-    let columns: Vec<_> =
-        inputs.iter().map(|input| history.column(&input.source, &records, &crews)).collect();
-    let inspection = history.station.operations[operation].inspection.iter();
-    let mut scores = Vec::new();
-    for (limits, output) in inspection.flat_map(|own| &own.characteristics).zip(&binding.outputs) {
-        let Ok(output) = output.map(|at| &model.outputs[at]) else { continue };
-        let point = |row: usize| {
-            let measured = records[row].value(&limits.name)?;
-            let profile = model.profile(crews[row].iter().copied());
-            let mut features = model.features(profile.crew, std::iter::empty());
-            for (at, (input, column)) in (CREW_FEATURES..).zip(inputs.iter().zip(&columns)) {
-                features[at] = column[row].map_or(0.0, |value| input.feature(value));
-            }
-            let predicted = model.value(output, profile, &features);
-            Some(PredictedPoint { predicted, measured, level: profile.led_by })
-        };
-        let points: Vec<_> = (0..records.len()).filter_map(point).collect();
-        if !points.is_empty() {
-            let (operation, characteristic) = (model.id.clone(), limits.name.clone());
-            scores.push(TestScore { operation, characteristic, ..score(&points, limits.scale) });
-        }
-    }
-    scores
 }
 
 impl<'a> Asked<'a> {
@@ -175,7 +146,20 @@ impl<'a> Asked<'a> {
             }
         }
         let (id, signature) = (&self.binding.model.id, &self.binding.model.signature);
-        let parts = signature.parts.iter().map(String::as_str).collect();
+        for name in row.categories.keys().filter(|name| !signature.categories.contains(name)) {
+            let hint = suggestion(name, signature.categories.iter().map(String::as_str));
+            faults.add(
+                "unknown_part",
+                format!("{place}/categories/{}", step(name)),
+                format!("{id} has no category {name:?}{hint}"),
+            );
+        }
+        let parts = signature
+            .parts
+            .iter()
+            .filter(|own| !signature.categories.contains(own))
+            .map(String::as_str)
+            .collect();
         check_values(&row.parts, (id, "part", parts), &format!("{place}/parts"), faults);
         for (name, values) in &row.upstream {
             let place = format!("{place}/upstream/{}", step(name));
@@ -194,8 +178,15 @@ impl<'a> Asked<'a> {
     }
 
     fn inputs(&self, row: &PredictionRow) -> Vec<f64> {
-        let parts = self.inspection.parts.iter();
-        let parts = parts.map(|part| row.parts.get(&part.name).copied().unwrap_or(part.mean));
+        let parts = self.inspection.parts.iter().zip(&self.binding.parts).map(|(part, draw)| {
+            let code =
+                |value: &String| code_of(&self.binding.model.layout.inputs, &part.name, value);
+            row.parts
+                .get(&part.name)
+                .copied()
+                .or(row.categories.get(&part.name).map(code))
+                .unwrap_or(draw.typical())
+        });
         let upstream = self.forecast.upstream_inputs(self.operation).iter().enumerate();
         let upstream = upstream.map(|(input, &(source, characteristic))| {
             let source = &self.station.operations[source];
@@ -208,26 +199,30 @@ impl<'a> Asked<'a> {
         parts.chain(upstream).collect()
     }
 
-    fn answer(&self, levels: &[u8], row: &PredictionRow) -> Prediction {
-        let inspection = self.inspection;
+    fn answer(&self, crew: &[Ability], inputs: &[f64]) -> Prediction {
+        let (inspection, binding, seats) =
+            (self.inspection, self.binding, self.binding.seats(crew));
         let mut values = vec![0.0; inspection.characteristics.len()];
-        self.forecast.predict(self.operation, levels, 1, &self.inputs(row), &mut values);
-        let draws: Vec<u64> = (0..DRAWS).map(|at| (2 * at + 1) * (u64::MAX / DRAWS / 2)).collect();
-        let mut scattered: Vec<f64> =
-            values.iter().flat_map(|&value| std::iter::repeat_n(value, draws.len())).collect();
-        self.forecast.add_scatter(self.operation, levels, &draws, &mut scattered);
+        binding.predict(&seats, inputs, &mut values);
+        let readings = binding.sample_row(&seats, inputs, &even_draws(DRAWS));
         let (mut failed, mut total) = (0.0, 0.0);
-        for draw in 0..draws.len() {
-            let excess = inspection.excess(scattered[draw..].iter().step_by(draws.len()).copied());
+        for draw in 0..DRAWS {
+            let each = binding.modelled().zip(&readings);
+            let excess = each
+                .map(|((at, _), own)| inspection.characteristics[at].excess(own[draw]))
+                .fold(0.0, f64::max);
             failed += f64::from(excess > 0.0);
             total += f64::from(inspection.rework(excess));
         }
-        let named = inspection.characteristics.iter().zip(&values).zip(&self.binding.outputs);
+        let likeliest = values
+            .iter()
+            .enumerate()
+            .map(|(at, &own)| self.forecast.nearest_reading(self.operation, at, own));
         Prediction {
-            rework: inspection.rework(inspection.excess(values.iter().copied())).into(),
-            values: named
-                .filter(|(_, output)| output.is_ok())
-                .map(|((limits, &value), _)| (limits.name.clone(), value))
+            rework: inspection.rework(inspection.excess(likeliest)).into(),
+            values: binding
+                .modelled()
+                .map(|(at, output)| (output.name.clone(), values[at]))
                 .collect(),
             rework_probability: failed / DRAWS as f64,
             mean_rework: total / DRAWS as f64,

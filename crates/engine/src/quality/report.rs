@@ -41,6 +41,14 @@ pub struct WorkerEffect {
     pub sd: f64,
 }
 
+impl WorkerEffect {
+    /// A worker's effect in eighths of a level, among effects that are in the order of their ids.
+    pub(super) fn eighths_of(all: &[Self], id: &str) -> i8 {
+        all.binary_search_by(|own| own.id.as_str().cmp(id))
+            .map_or(0, |at| (all[at].levels * 8.0).round() as i8)
+    }
+}
+
 /// A time at which a characteristic shifted, beyond what its crews and inputs explain.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
@@ -51,6 +59,9 @@ pub struct ProcessChange {
     pub serial: String,
     /// By how much, in the characteristic's unit; for a `pass_fail` one, in the share that fails.
     pub shift: f64,
+    /// It did not step, but has moved steadily from then to the latest inspection.
+    #[serde(default)]
+    pub gradual: bool,
 }
 
 /// What makes a characteristic's predictions.
@@ -162,4 +173,10 @@ pub struct TestScore {
     pub r2: Option<f64>,
     /// The RMSE of guessing the mean of those rows.
     pub baseline_rmse: f64,
+    /// The share of those rows that the model expects outside the limits, given their inputs.
+    #[serde(default)]
+    pub forecast_failures: f64,
+    /// The share that was.
+    #[serde(default)]
+    pub actual_failures: f64,
 }

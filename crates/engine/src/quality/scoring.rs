@@ -2,19 +2,24 @@
 
 use std::collections::BTreeSet;
 
-use super::crew::{FAMILIAR, TOP_LEVEL};
+use super::changes;
+use super::columns::label;
+use super::crew::{Ability, FAMILIAR, Seat, TOP_LEVEL};
 use super::learnt::Learnt;
 use super::linear::{mean, moments};
 use super::report::{
     CharacteristicReport, LevelReport, ModelReport, OperationReport, PredictedPoint, TestScore,
+    WorkerEffect,
 };
 use super::stored::{OperationModel, Output};
-use super::training_set::{Target, TrainingSet, label, spread};
+use super::target::Target;
+use super::training_set::{TrainingSet, spread};
 use crate::station::Station;
 
 pub(super) fn model(
     serials: usize,
     operations: Vec<OperationReport>,
+    workers: Vec<WorkerEffect>,
     warnings: Vec<String>,
 ) -> ModelReport {
     let overall = |figure: fn(&CharacteristicReport) -> Option<f64>| {
@@ -29,13 +34,13 @@ pub(super) fn model(
         baseline_accuracy: overall(|own| Some(own.baseline_accuracy)),
         r2: overall(|own| own.r2),
         operations,
-        workers: Vec::new(),
+        workers,
         warnings,
     }
 }
 
 /// Seven significant digits, and finite, since JSON has nothing else.
-fn tidy(value: f64) -> f64 {
+pub(super) fn tidy(value: f64) -> f64 {
     let finite = if value.is_nan() { 0.0 } else { value.clamp(-1e300, 1e300) };
     format!("{finite:.6e}").parse().unwrap_or(finite)
 }
@@ -61,6 +66,7 @@ pub(super) fn points_for(characteristics: usize) -> usize {
 }
 
 pub(super) fn operation(
+    station: &Station,
     table: &TrainingSet,
     model: &OperationModel,
     learnt: &[Learnt],
@@ -73,7 +79,10 @@ pub(super) fn operation(
         rows: table.led_by.len() as u64,
         inputs: inputs.map(|input| label(&input.source, &table.signature.skills)).collect(),
         characteristics: each
-            .map(|(target, own)| characteristic(table, model, target, own, points))
+            .map(|(target, own)| CharacteristicReport {
+                changes: changes::reported(station, table, target),
+                ..characteristic(table, model, target, own, points)
+            })
             .collect(),
     }
 }
@@ -86,8 +95,8 @@ fn characteristic(
     shown: usize,
 ) -> CharacteristicReport {
     let point = |at: usize| PredictedPoint {
-        predicted: target.measured(learnt.out_of_fold[at]),
-        measured: target.measured(target.values[at]),
+        predicted: learnt.output.expected(learnt.out_of_fold[at] + target.offset(at)),
+        measured: target.measured[at],
         level: table.led_by[target.rows[at]],
     };
     let points: Vec<_> = (0..target.rows.len()).map(point).collect();
@@ -104,7 +113,7 @@ fn characteristic(
     CharacteristicReport {
         name: limits.name.clone(),
         lower: Some(limits.lower).filter(|limit| limit.is_finite()),
-        upper: Some(limits.upper).filter(|limit| limit.is_finite()),
+        upper: Some(limits.upper).filter(|limit| limit.is_finite() && !limits.is_pass_fail),
         rows: own.rows,
         accuracy: own.accuracy,
         rmse: own.rmse,
@@ -115,7 +124,7 @@ fn characteristic(
             .filter_map(|level| at_level(level, model, &learnt.output, target, &points))
             .collect(),
         points: spread(points.len(), shown).map(|at| short(points[at])).collect(),
-        learner: None,
+        learner: Some(learnt.learner),
         changes: Vec::new(),
         c: tidy(learnt.loss.c * target.unit),
         epsilon: tidy(learnt.loss.epsilon * target.unit),
@@ -132,10 +141,11 @@ fn at_level(
 ) -> Option<LevelReport> {
     let led: Vec<_> = points.iter().copied().filter(|point| point.level == Some(level)).collect();
     let own = Some(score(&led, target.limits.scale)).filter(|own| own.rows > 0)?;
-    let profile = model.profile([(None, level)].into_iter());
+    let profile =
+        model.profile([Seat { skill: None, ability: Ability::of_level(level) }].into_iter());
     let features = model.features(profile.crew, std::iter::empty());
-    // Scaling a value and back can carry one that is on a limit just over it.
-    let failed = |point: &PredictedPoint| f64::from(target.limits.excess(point.measured) > 1e-9);
+    let (predicted, scatter) = model.outlook(output, profile, &features);
+    let failed = |point: &PredictedPoint| f64::from(target.limits.excess(point.measured) > 0.0);
     Some(LevelReport {
         level,
         rows: own.rows,
@@ -143,8 +153,8 @@ fn at_level(
         rmse: own.rmse,
         measured_mean: tidy(mean(led.iter().map(|point| point.measured))),
         out_of_tolerance: tidy(mean(led.iter().map(failed))),
-        predicted: tidy(model.value(output, profile, &features)),
-        scatter: tidy(model.scatter(output, profile)),
+        predicted: tidy(output.expected(predicted)),
+        scatter: tidy(output.unit * scatter),
     })
 }
 

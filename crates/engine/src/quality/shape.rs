@@ -77,6 +77,11 @@ fn normal_score(rank: usize, count: usize) -> f64 {
     (t - above / below).copysign(share - 0.5)
 }
 
+/// Draws from the middle of each of `count` equal slices.
+pub(super) fn even_draws(count: usize) -> Vec<u64> {
+    (0..count as u64).map(|at| (2 * at + 1) * (u64::MAX / count as u64 / 2)).collect()
+}
+
 /// The `index`th of the independent standard normal numbers that a uniform draw stands for.
 pub(super) fn normal(draw: u64, index: usize) -> f64 {
     const COUNT: usize = 1 << DRAW_BITS;
@@ -156,10 +161,11 @@ fn own_shapes(values: Vec<Vec<f64>>, station: &QuantileShift) -> Vec<QuantileShi
         (even.overlap(&odd), apart.overlap(&apart) / 4.0 * own.len() as f64)
     };
     let halves: Vec<(f64, f64)> = values.iter().map(split).collect();
-    let usual_chance = mean(halves.iter().map(|half| half.1));
-    let usual_signal = mean(halves.iter().map(|half| half.0)).max(0.0);
+    let shaped = || halves.iter().zip(&values).filter(|own| !own.1.is_empty()).map(|own| own.0);
+    let usual_chance = mean(shaped().map(|half| half.1));
+    let usual_signal = mean(shaped().map(|half| half.0)).max(0.0);
     let shape = |(own, half): (Vec<f64>, &(f64, f64))| {
-        let chance = usual_chance / own.len() as f64;
+        let chance = usual_chance / own.len().max(1) as f64;
         let signal = usual_signal.max(half.0 - 2.0 * chance);
         station.plus(signal / (signal + chance + 1e-12), &QuantileShift::fit(own, station))
     };

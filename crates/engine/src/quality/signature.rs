@@ -9,6 +9,9 @@ use crate::station::{Inspection, Station};
 pub(super) struct Signature {
     pub characteristics: Vec<String>,
     pub parts: Vec<String>,
+    /// Those of the parts that are categories.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub categories: Vec<String>,
     pub upstream: Vec<String>,
     pub skills: Vec<String>,
 }
@@ -22,6 +25,9 @@ impl Signature {
         Self {
             characteristics: sorted(inspection.characteristics.iter().map(|own| &own.name)),
             parts: sorted(inspection.parts.iter().map(|part| &part.name)),
+            categories: sorted(
+                inspection.parts.iter().filter(|own| own.is_category).map(|own| &own.name),
+            ),
             upstream: sorted(inspection.upstream.iter().map(|&at| &station.operations[at].id)),
             skills: sorted(needs.iter().map(|need| &station.skills[need.skill])),
         }

@@ -9,8 +9,12 @@ use super::features::{
 };
 use super::kernel::Expansion;
 use super::noise::Noise;
-use super::shape::QuantileShift;
+use super::parts::{PartColumn, PartDraw};
+use super::readings::Readings;
+use super::shape::{QuantileShift, Shapes, normal};
 use super::signature::Signature;
+use super::trees::Ensemble;
+use crate::station::Operation;
 
 /// The least doubt about a crew weaker than any seen, in scales for each step of the ladder.
 /// The other operations cannot settle it: juniors are kept from the hard ones for a reason.
@@ -81,6 +85,68 @@ pub(super) struct Output {
     pub shape: QuantileShift,
     /// Mixes independent draws, one for each output up to this one, into a correlated one.
     pub mixing: Vec<f32>,
+    /// Boosted trees, and their share of the prediction. The curve has the rest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trees: Option<(Ensemble, f32)>,
+    /// A factor on the scatter, from the features and then the prediction.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scatter_trees: Option<Ensemble>,
+    #[serde(default)]
+    pub readings: Readings,
+    /// For each kept row of parts, what takes back the learners' memory of it: its prediction out of
+    /// fold, less that of the final fit. Residuals were learnt out of fold, and would count twice.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub forgetting: Vec<f32>,
+}
+
+/// A factor from `scatter_trees` is held within these.
+pub(super) const SCATTER_FACTORS: (f32, f32) = (0.1, 6.0);
+
+impl Output {
+    /// What the learners predict for a row whose terms are in `scratch`.
+    pub fn learnt(&self, layout: &FeatureSpace, features: &[f32], scratch: &mut Scratch) -> f32 {
+        let Some((trees, share)) = &self.trees else {
+            return self.curve.with_terms(layout, features, scratch);
+        };
+        let curve =
+            if *share < 1.0 { self.curve.with_terms(layout, features, scratch) } else { 0.0 };
+        curve + share * (trees.at(|at| features[at]) - curve)
+    }
+
+    /// How much wider than usual the scatter is on a row of `features` with this prediction.
+    pub fn scatter_factor(&self, features: &[f32], predicted: f32) -> f64 {
+        let factor =
+            |trees: &Ensemble| trees.at(|at| features.get(at).copied().unwrap_or(predicted));
+        self.scatter_trees
+            .as_ref()
+            .map_or(1.0, |trees| factor(trees).clamp(SCATTER_FACTORS.0, SCATTER_FACTORS.1).into())
+    }
+
+    /// The mean reading at a prediction, in the characteristic's own unit.
+    pub fn expected(&self, predicted: f64) -> f64 {
+        self.readings.expected(self.origin + self.unit * predicted)
+    }
+
+    /// The standard normal score that a draw has for it, correlated with those of the other outputs.
+    pub fn score(&self, draw: u64) -> f64 {
+        self.mixing.iter().enumerate().map(|(at, &share)| f64::from(share) * normal(draw, at)).sum()
+    }
+
+    /// The residual at a score, in standard deviations, for a crew with this highest level.
+    pub fn residual(&self, score: f64, shapes: &Shapes, led_by: Option<u8>) -> f64 {
+        let facing = shapes.facing(self.outward.into());
+        let (score, of_level) =
+            (facing * score, led_by.and_then(|own| shapes.by_level.get(usize::from(own))));
+        facing * (score + self.shape.at(score) + of_level.map_or(0.0, |own| own.at(score)))
+    }
+
+    /// The reading at a prediction and a score, whose residual is `residual` in the same scale.
+    pub fn reading(&self, predicted: f64, score: f64, residual: f64) -> f64 {
+        match self.readings.two_valued {
+            Some(two) => two.draw(self.origin + self.unit * predicted, score),
+            None => self.readings.nearest(self.origin + self.unit * (predicted + residual)),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -90,6 +156,11 @@ pub(super) struct OperationModel {
     pub layout: FeatureSpace,
     pub experience: Experience,
     pub outputs: Vec<Output>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<PartColumn>,
+    /// The logarithm of a factor on all its scatter, which makes its failures add up.
+    #[serde(default)]
+    pub calibration: f32,
 }
 
 /// A crew as one operation's model sees it.
@@ -103,10 +174,10 @@ pub(super) struct CrewProfile {
 impl OperationModel {
     pub fn profile(&self, seats: impl Iterator<Item = Seat> + Clone) -> CrewProfile {
         let ceiling = self.experience.ceiling();
-        let levels = seats.clone().filter_map(|seat| Some(seat.1.min(ceiling?)));
+        let levels = seats.clone().filter_map(|seat| Some(seat.ability.effective(ceiling?)));
         CrewProfile {
-            crew: Crew::new(self.layout.ladder, levels.clone()).unwrap_or(self.experience.typical),
-            led_by: levels.max(),
+            crew: Crew::new(self.layout.ladder, levels).unwrap_or(self.experience.typical),
+            led_by: seats.clone().filter_map(|seat| Some(seat.ability.level.min(ceiling?))).max(),
             novelty: self.experience.novelty(seats),
         }
     }
@@ -126,6 +197,27 @@ impl OperationModel {
             }
         }
         features
+    }
+
+    /// A warning for each part whose stated mean or sd is far from the history's.
+    pub fn contradictions<'a>(
+        &'a self,
+        operation: &'a Operation,
+    ) -> impl Iterator<Item = String> + 'a {
+        operation.inspection.iter().flat_map(|own| &own.parts).filter_map(|part| {
+            let draw = PartDraw::new(part, &self.parts, &self.layout.inputs);
+            let short = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
+            let (mean, sd) = draw.contradicted.map(|(mean, sd)| (short(mean), short(sd)))?;
+            Some(format!(
+                "{}: {} is stated with mean {} and sd {}, and the history has {mean} and {sd}; forecasts follow what is stated",
+                self.id, part.name, draw.mean, draw.sd
+            ))
+        })
+    }
+
+    /// How many rows of parts it keeps.
+    pub fn part_rows(&self) -> usize {
+        self.parts.first().map_or(0, |column| column.rows.len())
     }
 
     /// How unsure the prediction is for a crew that the history hardly shows.
@@ -148,17 +240,23 @@ impl OperationModel {
         f64::from(output.outward) * (self.doubt(output, profile) + f64::from(unearned))
     }
 
-    /// The standard deviation of the residual scatter, in the characteristic's own unit.
+    /// The standard deviation of the residual scatter for usual inputs, scaled.
     pub fn scatter(&self, output: &Output, profile: CrewProfile) -> f64 {
         let noise = output.noise.map_or(0.0, |noise| noise.sd(self.layout.ladder, profile.crew));
+        let noise = noise * f64::from(self.calibration.exp());
         let widening = 1.0 + UNSEEN_VARIANCE * profile.novelty.map_or(0.0, Novelty::degree);
-        output.unit * (widening * noise * noise + self.doubt(output, profile).powi(2)).sqrt()
+        (widening * noise * noise + self.doubt(output, profile).powi(2)).sqrt()
     }
 
-    /// One characteristic on one row, in its own unit.
-    pub fn value(&self, output: &Output, profile: CrewProfile, features: &[f32]) -> f64 {
-        let scaled = f64::from(output.curve.at(&self.layout, features));
-        output.origin + output.unit * (scaled + self.caution(output, profile))
+    /// What is predicted of one characteristic on one row, and its scatter, both scaled.
+    pub fn outlook(&self, output: &Output, profile: CrewProfile, features: &[f32]) -> (f64, f64) {
+        let (mut scratch, features) = (Scratch::new(), &features[..self.layout.width()]);
+        self.layout.terms(features, &mut scratch.terms);
+        let learnt = output.learnt(&self.layout, features, &mut scratch);
+        (
+            f64::from(learnt) + self.caution(output, profile),
+            self.scatter(output, profile) * output.scatter_factor(features, learnt),
+        )
     }
 
     /// Whether every index is in range and every number finite, so that predicting cannot fail.
@@ -173,18 +271,31 @@ impl OperationModel {
                 && axes.iter().all(|axis| axis.0 < ranges.len() && axis.1.is_finite())
                 && svr.is_finite()
                 && output.mixing.len() == at + 1
+                && output
+                    .trees
+                    .as_ref()
+                    .is_none_or(|own| own.0.is_sound(ranges.len()) && own.1.is_finite())
+                && output.scatter_trees.as_ref().is_none_or(|own| own.is_sound(ranges.len() + 1))
+                && output.readings.is_sound()
                 && output.origin.is_finite()
                 && output.unit.is_finite()
                 && output.noise.is_none_or(|noise| finite(&noise.0))
                 && finite(output.uncertainty.as_flattened())
-                && [&trend[..], &output.mixing, &output.shape.0, &[output.scale]]
-                    .into_iter()
-                    .all(finite)
+                && [
+                    &trend[..],
+                    &output.mixing,
+                    &output.shape.0,
+                    &output.forgetting,
+                    &[output.scale, self.calibration],
+                ]
+                .into_iter()
+                .all(finite)
         };
         let skills = self.signature.skills.len();
         inputs.len() <= MAX_INPUTS
             && inputs.iter().all(|input| !matches!(input.source, Source::Skill(at) if at >= skills))
             && self.experience.weakest_in.len() == skills
+            && self.parts.iter().all(|own| own.rows.len() == self.part_rows())
             && ranges.len() == self.layout.width()
             && self.outputs.iter().enumerate().all(sound)
     }

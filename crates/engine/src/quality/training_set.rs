@@ -1,28 +1,33 @@
 //! One operation's history as numbers to learn from.
 
-use super::crew::{Crew, Experience, Ladder, Seat};
-use super::features::{
-    CREW_FEATURES, FeatureSpace, Input, MAX_INPUTS, MAX_TERMS, Source, crew_of, put_crew,
-};
+use chrono::{DateTime, Utc};
+
+use super::columns::{Column, columns};
+use super::crew::{Crew, Experience, Ladder, Seat, TOP_LEVEL};
+use super::features::{CREW_FEATURES, FeatureSpace, MAX_TERMS, crew_of, put_crew};
 use super::history::{History, Record};
-use super::linear::{mean, moments};
-use super::outliers::set_aside;
+use super::linear::mean;
 use super::signature::Signature;
-use crate::station::{Characteristic, Inspection};
+use super::target::Target;
+use crate::station::Inspection;
 
 /// A characteristic needs this many measurements to be modelled.
 pub(super) const MIN_ROWS: usize = 10;
 /// A longer history is thinned evenly, so that no step of training outlasts a cancellation.
 const MAX_ROWS: usize = 50_000;
-/// An input needs this many values to be read.
-const MIN_VALUES: usize = 5;
 
-pub(super) struct TrainingSet {
+pub(super) struct TrainingSet<'a> {
     pub operation: usize,
     pub id: String,
     pub signature: Signature,
     pub layout: FeatureSpace,
     pub experience: Experience,
+    /// In order of time, after those that have none.
+    pub records: Vec<Record<'a>>,
+    pub times: Vec<Option<DateTime<Utc>>>,
+    pub crews: Vec<Vec<Seat>>,
+    /// The id of whoever had each seat, where that is known.
+    pub workers: Vec<Vec<Option<&'a str>>>,
     /// Row after row.
     features: Vec<f32>,
     /// Each row's highest level, where the crew is known.
@@ -34,62 +39,10 @@ pub(super) struct TrainingSet {
     pub targets: Vec<Target>,
 }
 
-/// A characteristic's measurements, as `(value − origin) / unit`.
-///
-/// Origin and unit are the tolerance's middle and scale, so that operations can be compared,
-/// unless the measurements are out of all proportion to those.
-pub(super) struct Target {
-    pub limits: Characteristic,
-    pub origin: f64,
-    pub unit: f64,
-    /// The table's rows that have it.
-    pub rows: Vec<usize>,
-    pub values: Vec<f64>,
-    pub constant: bool,
-}
-
-impl Target {
-    fn new(
-        id: &str,
-        limits: &Characteristic,
-        records: &[Record],
-        warnings: &mut Vec<String>,
-    ) -> Self {
-        let mut found: Vec<_> = records.iter().map(|record| record.value(&limits.name)).collect();
-        // A true defect, however rare, is not dozens of tolerances out.
-        let remark = set_aside(&mut found, 2.0 * limits.scale, records);
-        warnings.extend(remark.map(|remark| format!("{id}: {} {remark}", limits.name)));
-        let (rows, values): (Vec<_>, Vec<_>) =
-            found.into_iter().enumerate().filter_map(|(row, value)| Some((row, value?))).unzip();
-        let (centre, sd) = moments(values.iter().copied());
-        let constant = sd == 0.0;
-        let unit = if constant { limits.scale } else { limits.scale.clamp(sd, 20.0 * sd) };
-        let reach = if constant { 0.0 } else { 3.0 * unit };
-        let origin = nominal(limits).clamp(centre - reach, centre + reach);
-        let scaled = |value: &f64| if constant { 0.0 } else { (value - origin) / unit };
-        let values = values.iter().map(scaled).collect();
-        Self { limits: limits.clone(), origin, unit, rows, values, constant }
-    }
-
-    pub fn measured(&self, scaled: f64) -> f64 {
-        self.origin + self.unit * scaled
-    }
-}
-
-/// The middle of the tolerance; for a one-sided one, a scale inside its limit.
-pub(super) fn nominal(limits: &Characteristic) -> f64 {
-    match (limits.lower.is_finite(), limits.upper.is_finite()) {
-        (true, true) => limits.lower / 2.0 + limits.upper / 2.0,
-        (true, false) => limits.lower + limits.scale,
-        (false, true) => limits.upper - limits.scale,
-        (false, false) => 0.0,
-    }
-}
-
-impl TrainingSet {
+impl<'a> TrainingSet<'a> {
     /// Nothing when the operation is not inspected or has too little history.
     pub fn new(
-        history: &History,
+        history: &'a History<'a>,
         ladder: Ladder,
         operation: usize,
         warnings: &mut Vec<String>,
@@ -115,36 +68,30 @@ impl TrainingSet {
         }));
 
         let signature = Signature::of(history.station, operation, inspection);
-        let crews: Vec<_> = records.iter().map(|record| record.seats(&signature.skills)).collect();
+        let crews = records.iter().map(|record| history.crew(*record, &signature.skills));
+        let (crews, workers): (Vec<Vec<Seat>>, Vec<Vec<Option<&str>>>) =
+            crews.map(|own| own.into_iter().unzip()).unzip();
         if !signature.skills.is_empty() && crews.iter().all(Vec::is_empty) {
             warnings.push(format!("{id}: the history names no crew, so all crews predict alike"));
         }
-        let mut columns = Vec::new();
-        for source in sources(history, inspection, signature.skills.len()) {
-            let mut values = history.column(&source, &records, &crews);
-            if let Source::Part(name) = &source {
-                let remark = set_aside(&mut values, 0.0, &records);
-                warnings.extend(remark.map(|remark| format!("{id}: {name} {remark}")));
-            }
-            columns.extend(Column::new(id, source, values, warnings));
-        }
-        if columns.len() > MAX_INPUTS {
-            warnings.push(format!(
-                "{id} has {} inputs; its model reads the {MAX_INPUTS} that say most",
-                columns.len()
-            ));
-            keep_strongest(&mut columns, &targets);
-        }
+        let own = &history.station.operations[operation];
+        let columns =
+            columns(history, own, (&records, &crews), signature.skills.len(), &targets, warnings);
         let complete = complete_rows(&columns, &crews, &targets);
         let experience = experience(ladder, &crews, signature.skills.len());
         let (layout, features) = lay_out(ladder, columns, &crews, experience.typical);
-        let led_by = crews.iter().map(|seats| seats.iter().map(|seat| seat.1).max()).collect();
+        let led_by =
+            crews.iter().map(|seats| seats.iter().map(|seat| seat.ability.level).max()).collect();
         Some(Self {
             operation,
             id: id.clone(),
             signature,
             layout,
             experience,
+            times: records.iter().map(|record| record.at()).collect(),
+            records,
+            crews,
+            workers,
             features,
             led_by,
             complete,
@@ -158,6 +105,29 @@ impl TrainingSet {
 
     pub fn crew(&self, row: usize) -> Crew {
         crew_of(self.row(row))
+    }
+
+    /// Whether one of a target's rows tells of the scatter to come.
+    pub fn is_telling(&self, target: &Target, at: usize) -> bool {
+        let from = target.drift.scatter_from;
+        at >= from && (from > 0 || self.complete[target.rows[at]])
+    }
+
+    /// Gives each named worker their own effect, in eighths of a level.
+    pub fn credit(&mut self, eighths: impl Fn(&str) -> i8) {
+        for (crew, ids) in self.crews.iter_mut().zip(&self.workers) {
+            crew.iter_mut()
+                .zip(ids)
+                .for_each(|(seat, id)| seat.ability.eighths = id.map_or(0, &eighths));
+        }
+        let (ladder, width) = (self.layout.ladder, self.layout.width());
+        self.experience = experience(ladder, &self.crews, self.signature.skills.len());
+        let ranges = &mut self.layout.ranges[..CREW_FEATURES];
+        ranges.fill((f32::MAX, f32::MIN));
+        for (row, seats) in self.features.chunks_mut(width).zip(&self.crews) {
+            put_crew(row, placed(ladder, seats).unwrap_or(self.experience.typical));
+            widen(ranges, row);
+        }
     }
 
     /// A column for each term of the trend, over `rows`, each row times its factor.
@@ -183,13 +153,18 @@ fn inspected<'h>(
     warnings: &mut Vec<String>,
 ) -> Vec<Record<'h>> {
     let measured = |record: &Record| {
-        inspection.characteristics.iter().any(|limits| record.value(&limits.name).is_some())
+        inspection.characteristics.iter().any(|limits| record.inspected(limits).is_some())
     };
-    let records: Vec<_> = history.of(operation).filter(measured).collect();
+    let (id, mut records) = (&history.station.operations[operation].id, history.of(operation));
+    let lacking = records.iter().filter(|record| record.lacks_first_attempt()).count();
+    if lacking > 0 {
+        warnings.push(format!("{id}: {lacking} serials have a later inspection and no first, so their failures are not learnt"));
+    }
+    records.retain(measured);
     if records.len() <= MAX_ROWS {
         return records;
     }
-    let (id, count) = (&history.station.operations[operation].id, records.len());
+    let count = records.len();
     warnings.push(format!("{id} learns from {MAX_ROWS} of its {count} rows, evenly spread"));
     spread(count, MAX_ROWS).map(|row| records[row]).collect()
 }
@@ -198,88 +173,6 @@ fn inspected<'h>(
 pub(super) fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
     let taken = count.min(most);
     (0..taken).map(move |at| at * count / taken)
-}
-
-fn sources(history: &History, inspection: &Inspection, skills: usize) -> Vec<Source> {
-    let mut sources: Vec<_> =
-        inspection.parts.iter().map(|part| Source::Part(part.name.clone())).collect();
-    for ancestor in inspection.upstream.iter().map(|&at| &history.station.operations[at]) {
-        let delivered = ancestor.inspection.iter().flat_map(|theirs| &theirs.characteristics);
-        sources.extend(delivered.map(|limits| Source::Upstream {
-            operation: ancestor.id.clone(),
-            name: limits.name.clone(),
-            nominal: nominal(limits),
-            scale: limits.scale,
-        }));
-    }
-    sources.extend((0..skills).filter(|_| skills > 1).map(Source::Skill));
-    sources.push(Source::Seats);
-    sources
-}
-
-struct Column {
-    input: Input,
-    features: Vec<f32>,
-    missing: Vec<usize>,
-}
-
-impl Column {
-    /// Nothing for an input that is hardly recorded or never varies.
-    fn new(
-        id: &str,
-        source: Source,
-        values: Vec<Option<f64>>,
-        warnings: &mut Vec<String>,
-    ) -> Option<Self> {
-        let (known, rows) = (values.iter().flatten().count(), values.len());
-        let (mean, sd) = moments(values.iter().flatten().copied());
-        let remark = match &source {
-            Source::Skill(_) | Source::Seats => None,
-            _ if known < MIN_VALUES => {
-                Some(format!("is in {known} of {rows} rows and is not read"))
-            }
-            Source::Part(_) if sd == 0.0 => Some("never varies, so its effect is unknown".into()),
-            _ if 10 * known < 9 * rows => {
-                Some(format!("is missing from {} of {rows} rows; its mean stands in", rows - known))
-            }
-            _ => None,
-        };
-        warnings.extend(remark.map(|remark| format!("{id}: {} {remark}", label(&source, &[]))));
-        let input = Input { source, mean, sd };
-        let feature = |value: &Option<f64>| value.map_or(0.0, |value| input.feature(value));
-        let features = values.iter().map(feature).collect();
-        let missing = (0..rows).filter(|&row| values[row].is_none()).collect();
-        (known >= MIN_VALUES && sd > 0.0).then_some(Self { input, features, missing })
-    }
-}
-
-/// An input in words.
-pub(super) fn label(source: &Source, skills: &[String]) -> String {
-    match source {
-        Source::Part(name) => name.clone(),
-        Source::Upstream { operation, name, .. } => format!("{name} of {operation}"),
-        Source::Skill(skill) => format!("level of the {}", skills[*skill]),
-        Source::Seats => "crew size".into(),
-    }
-}
-
-/// Keeps the inputs most correlated with some characteristic, in their order.
-fn keep_strongest(columns: &mut Vec<Column>, targets: &[Target]) {
-    let strength = |column: &Column| {
-        let with = |target: &Target| {
-            let (centre, sd) = moments(target.values.iter().copied());
-            let pairs = target.rows.iter().zip(&target.values);
-            let products = pairs.map(|(&row, y)| f64::from(column.features[row]) * (y - centre));
-            mean(products).abs() / sd.max(1e-12)
-        };
-        targets.iter().map(with).fold(0.0, f64::max)
-    };
-    let mut ranked: Vec<_> =
-        columns.drain(..).enumerate().map(|(at, own)| (strength(&own), at, own)).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-    ranked.truncate(MAX_INPUTS);
-    ranked.sort_by_key(|entry| entry.1);
-    columns.extend(ranked.into_iter().map(|entry| entry.2));
 }
 
 fn complete_rows(columns: &[Column], crews: &[Vec<Seat>], targets: &[Target]) -> Vec<bool> {
@@ -291,8 +184,8 @@ fn complete_rows(columns: &[Column], crews: &[Vec<Seat>], targets: &[Target]) ->
     if targets.iter().all(enough) { complete } else { vec![true; crews.len()] }
 }
 
-fn placed(ladder: Ladder, seats: &[Seat]) -> Option<Crew> {
-    Crew::new(ladder, seats.iter().map(|seat| seat.1))
+pub(super) fn placed(ladder: Ladder, seats: &[Seat]) -> Option<Crew> {
+    Crew::new(ladder, seats.iter().map(|seat| seat.ability.effective(TOP_LEVEL)))
 }
 
 fn experience(ladder: Ladder, crews: &[Vec<Seat>], skills: usize) -> Experience {
@@ -313,6 +206,12 @@ fn experience(ladder: Ladder, crews: &[Vec<Seat>], skills: usize) -> Experience 
     experience
 }
 
+fn widen(ranges: &mut [(f32, f32)], row: &[f32]) {
+    for (range, &feature) in ranges.iter_mut().zip(row) {
+        *range = (range.0.min(feature), range.1.max(feature));
+    }
+}
+
 fn lay_out(
     ladder: Ladder,
     columns: Vec<Column>,
@@ -327,9 +226,7 @@ fn lay_out(
         for (feature, column) in row[CREW_FEATURES..].iter_mut().zip(&columns) {
             *feature = column.features[at];
         }
-        for (range, &feature) in ranges.iter_mut().zip(&*row) {
-            *range = (range.0.min(feature), range.1.max(feature));
-        }
+        widen(&mut ranges, row);
     }
     let inputs = columns.into_iter().map(|column| column.input).collect();
     let mut layout = FeatureSpace { ladder, inputs, ranges, usually_inherited: 0.0 };

@@ -6,11 +6,12 @@
 
 use rayon::prelude::*;
 
-use super::features::{FAMILIES, SHARED_TERMS};
+use super::features::{FAMILIES, MAX_TERMS, SHARED_TERMS};
 use super::linear::{Cholesky, Square, add_row_squares, moments, project, remainder};
 use super::noise::{self, Evidence};
 use super::prior::{Belief, Prior};
-use super::training_set::{Target, TrainingSet};
+use super::target::Target;
+use super::training_set::TrainingSet;
 use super::watch::Watch;
 use crate::fault::Error;
 
@@ -28,7 +29,7 @@ const OUTLIER: f64 = 5.0;
 
 /// A characteristic's weighted ridge regression.
 pub(super) struct Trend<'a> {
-    pub table: &'a TrainingSet,
+    pub table: &'a TrainingSet<'a>,
     pub target: &'a Target,
     /// The root of each row's weight: one over its standard deviation.
     pub factors: Vec<f64>,
@@ -48,7 +49,7 @@ struct Sums {
 }
 
 impl<'a> Trend<'a> {
-    fn new(table: &'a TrainingSet, target: &'a Target) -> Self {
+    fn new(table: &'a TrainingSet<'a>, target: &'a Target) -> Self {
         let families = table.layout.families();
         let sd = moments(target.values.iter().copied()).1;
         Self {
@@ -78,6 +79,19 @@ impl<'a> Trend<'a> {
     /// How much of the trend is due to an input.
     pub fn effect(&self, input: usize) -> f64 {
         self.belief.mean[SHARED_TERMS + 3 * input..][..3].iter().map(|own| own * own).sum()
+    }
+
+    /// The trend's value on a row of features.
+    pub fn at(&self, features: &[f32]) -> f64 {
+        let mut terms = [0.0; MAX_TERMS];
+        self.table.layout.terms(features, &mut terms);
+        self.belief.mean.iter().zip(terms).map(|(weight, term)| weight * f64::from(term)).sum()
+    }
+
+    /// What it leaves of each of the target's values.
+    pub fn left(&self) -> Vec<f64> {
+        let rows = self.target.rows.iter().zip(&self.target.values);
+        rows.map(|(&row, value)| value - self.at(self.table.row(row))).collect()
     }
 
     fn sums(&self) -> Sums {
@@ -114,8 +128,11 @@ impl<'a> Trend<'a> {
 }
 
 /// A trend for each characteristic that varies, in the order of the tables.
-pub(super) fn pool<'a>(tables: &'a [TrainingSet], watch: &Watch) -> Result<Vec<Trend<'a>>, Error> {
-    let of_table = |table: &'a TrainingSet| {
+pub(super) fn pool<'a>(
+    tables: &'a [TrainingSet<'a>],
+    watch: &Watch,
+) -> Result<Vec<Trend<'a>>, Error> {
+    let of_table = |table: &'a TrainingSet<'a>| {
         let varying = table.targets.iter().filter(|target| !target.constant);
         varying.map(move |target| Trend::new(table, target))
     };
@@ -136,7 +153,6 @@ pub(super) fn pool<'a>(tables: &'a [TrainingSet], watch: &Watch) -> Result<Vec<T
         if pass < PASSES {
             reweigh(&mut trends, &sums, watch)?;
         }
-        watch.advance(trends.len());
     }
     Ok(trends)
 }

@@ -4,8 +4,9 @@
 //! (Nyström), so it costs time in proportion to the rows and needs no SVR fit.
 
 use super::features::{Axis, CREW_FEATURES};
+use super::folds::clearly_lower;
 use super::kernel::{distances, similarities};
-use super::linear::{Cholesky, Square, add_row_squares, dot, mean, moments, project, remainder};
+use super::linear::{Cholesky, Square, add_row_squares, dot, mean, project, remainder};
 use super::training_set::spread;
 use super::trend::Trend;
 use super::watch::Watch;
@@ -17,13 +18,9 @@ const LANDMARKS: usize = 48;
 const COVERED: f32 = 0.12;
 /// The kernel's standard deviation over that of the noise, which sets `C`.
 const AMPLITUDES: [f64; 5] = [0.15, 0.4, 1.0, 3.0, 10.0];
-/// The amplitude when the trend leaves nothing that can be told from noise.
-const FAINT: f64 = 0.05;
 /// The most features tried alone, and the most that are joined in one narrow kernel.
 const TRIED: usize = 12;
 const JOINED: usize = 5;
-/// A choice must win by this many standard errors, or short histories would tune to their noise.
-const MARGIN: f64 = 1.5;
 
 /// The kernel that scored best.
 #[derive(Clone, Debug)]
@@ -33,7 +30,7 @@ pub(super) struct Choice {
     pub amplitude: f64,
     /// The standard deviation of what is left.
     pub noise: f64,
-    /// The share of the trend's squared error that the kernel removes.
+    /// The share of the trend's squared error that the kernel removes. With none, there is no SVR.
     pub gain: f64,
 }
 
@@ -96,8 +93,7 @@ impl Trial {
     }
 
     fn clearly_beats(&self, other: &Self) -> bool {
-        let (gain, sd) = moments(other.errors.iter().zip(&self.errors).map(|(old, new)| old - new));
-        gain > MARGIN * sd / (self.errors.len() as f64).sqrt() && gain > 0.002 * other.score
+        clearly_lower(&self.errors, &other.errors)
     }
 }
 
@@ -217,7 +213,7 @@ pub(super) fn tune(trend: &Trend, watch: &Watch) -> Result<Choice, Error> {
         let stretch = (gamma / features.len() as f32).sqrt();
         features.iter().map(|&at| Axis(at, stretch)).collect()
     };
-    let plain = Trial::new(&round(0.5), FAINT, &scorer.residuals, &scorer.leverages);
+    let plain = Trial::new(&[], 0.0, &scorer.residuals, &scorer.leverages);
     let wide = match scorer.best_of([0.3, 1.0, 3.0].into_iter().map(round))? {
         Some(wide) if wide.clearly_beats(&plain) => Some(scorer.refine(wide)?),
         _ => None,

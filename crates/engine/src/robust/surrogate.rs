@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use crate::quality::Ability;
 use crate::random::{Random, mix};
 use crate::schedule::Jagged;
 use crate::simulate::{Batch, Draws, Scenarios, excesses};
@@ -92,18 +93,21 @@ impl<'a> Surrogate<'a> {
                 .enumerate()
                 .map(|(number, batch)| scenarios.draws(batch, index, number))
                 .collect();
-            let width = drawn[0].inputs.len() / batches[0].rows;
-            let inputs = (0..width).flat_map(|column| {
-                drawn
-                    .iter()
-                    .flat_map(move |own| &own.inputs[column * own.residuals.len()..][..rows])
-            });
             // One draw from each equal slice of the range makes a small pool go further.
             let random = &mut Random::new(&[scenarios.seed, index as u64, 0x57A7]);
             let mut residuals: Vec<u64> = (0..pool as u64)
                 .map(|slice| slice << (64 - pool.ilog2()) | random.bits() >> pool.ilog2())
                 .collect();
             random.shuffle(&mut residuals);
+            let mut inputs = Vec::new();
+            forecast.draw_parts(index, &residuals, &mut inputs);
+            for column in inputs.len() / pool..drawn[0].inputs.len() / batches[0].rows {
+                inputs.extend(
+                    drawn
+                        .iter()
+                        .flat_map(|own| &own.inputs[column * own.residuals.len()..][..rows]),
+                );
+            }
             let upstream = forecast.upstream_inputs(index).iter().enumerate();
             let varying =
                 upstream.filter(|(input, _)| forecast.known_upstream(index, *input).is_none());
@@ -116,7 +120,7 @@ impl<'a> Surrogate<'a> {
                     .map(|(input, &(source, characteristic))| (input, source, characteristic))
                     .collect(),
                 is_uncertain: scenarios.is_uncertain(index),
-                draws: Draws { inputs: inputs.copied().collect(), residuals },
+                draws: Draws { inputs, residuals },
                 tables: Mutex::default(),
             }
         };
@@ -146,7 +150,8 @@ impl<'a> Surrogate<'a> {
         let station = self.scenarios.station;
         let seats = station.operations[index].seats().zip(crew);
         let each = seats.map(|(need, &worker)| {
-            mix([16 * need.skill as u64 + u64::from(station.workers[worker].levels[need.skill])])
+            mix([(need.skill as u64) << 16
+                | self.scenarios.forecast.ability(worker, need.skill).code()])
         });
         each.fold(0, u64::wrapping_add)
     }
@@ -169,10 +174,10 @@ impl<'a> Surrogate<'a> {
     fn fit(&self, index: usize, modelled: &Modelled, crew: &[usize]) -> DrawTable {
         let (Scenarios { station, forecast, .. }, pool) = (self.scenarios, self.pool);
         let own = inspection(station, index);
-        let levels = canonical_levels(station, index, crew);
+        let abilities = canonical_abilities(self.scenarios, index, crew);
         let predict = |inputs: &[f64]| {
             let mut values = vec![0.0; own.characteristics.len() * pool];
-            forecast.predict(index, &levels, pool, inputs, &mut values);
+            forecast.predict(index, &abilities, inputs, &mut values);
             values
         };
         let mut values = predict(&modelled.draws.inputs);
@@ -183,7 +188,22 @@ impl<'a> Surrogate<'a> {
         let others = if modelled.sources.is_empty() { values.clone() } else { predict(&swapped) };
         let differences: Vec<f64> =
             values.iter().zip(others).map(|(value, other)| value - other).collect();
-        forecast.add_scatter(index, &levels, &modelled.draws.residuals, &mut values);
+        forecast.sample(
+            index,
+            &abilities,
+            &modelled.draws.inputs,
+            &modelled.draws.residuals,
+            &mut values,
+        );
+        // A reading on its limit has passed, and must stay so when upstream values nudge it.
+        for (at, (limits, values)) in
+            own.characteristics.iter().zip(values.chunks_mut(pool)).enumerate()
+        {
+            let margin = forecast.resolution(index, at).min(limits.upper - limits.lower) / 2.0;
+            for value in values.iter_mut().filter(|value| limits.excess(**value) <= 0.0) {
+                *value = value.max(limits.lower + margin).min(limits.upper - margin);
+            }
+        }
         let upstream = modelled.sources.iter().map(|&(input, source, characteristic)| {
             let limits = &inspection(station, source).characteristics[characteristic];
             modelled.draws.inputs[(own.parts.len() + input) * pool..][..pool]
@@ -228,10 +248,11 @@ impl<'a> Surrogate<'a> {
 
 /// A crew's levels with those of one skill in falling order, so that every crew with the same key
 /// gives the same table.
-fn canonical_levels(station: &Station, index: usize, crew: &[usize]) -> Vec<u8> {
+fn canonical_abilities(scenarios: Scenarios, index: usize, crew: &[usize]) -> Vec<Ability> {
+    let Scenarios { station, forecast, .. } = scenarios;
     let skills: Vec<usize> = station.operations[index].seats().map(|need| need.skill).collect();
-    let mut unseated: Vec<(usize, u8)> =
-        skills.iter().copied().zip(station.levels_of(index, crew)).collect();
+    let mut unseated: Vec<(usize, Ability)> =
+        skills.iter().copied().zip(forecast.abilities(index, crew)).collect();
     unseated.sort_by_key(|seat| std::cmp::Reverse(seat.1));
     let seated = skills.iter().filter_map(|skill| {
         Some(unseated.remove(unseated.iter().position(|seat| seat.0 == *skill)?).1)

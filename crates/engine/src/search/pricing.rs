@@ -1,6 +1,6 @@
 //! Point predictions at the mean part values, carried down the network and cached.
 
-use crate::quality::Forecast;
+use crate::quality::{Ability, Forecast};
 use crate::schedule::Jagged;
 use crate::station::{Station, Time};
 
@@ -19,7 +19,7 @@ pub(crate) struct Pricer<'a> {
     cached_keys: Vec<(u64, Price)>,
     cached_values: Vec<f64>,
     stride: usize,
-    levels: Vec<u8>,
+    abilities: Vec<Ability>,
     inputs: Vec<f64>,
 }
 
@@ -57,7 +57,7 @@ impl<'a> Pricer<'a> {
             cached_keys: vec![(0, Price::default()); slots],
             cached_values: vec![0.0; slots * stride],
             stride,
-            levels: Vec::with_capacity(station.workers.len()),
+            abilities: Vec::with_capacity(station.workers.len()),
             inputs: Vec::new(),
         }
     }
@@ -74,7 +74,7 @@ impl<'a> Pricer<'a> {
         let mut members = crew.iter();
         for need in &self.station.operations[index].needs {
             key = members.by_ref().take(need.count).fold(key, |key, &worker| {
-                blend(key, self.station.workers[worker].levels[need.skill].into())
+                blend(key, self.forecast.ability(worker, need.skill).code())
             });
         }
         key = self
@@ -108,10 +108,10 @@ impl<'a> Pricer<'a> {
         let Some(inspection) = &station.operations[index].inspection else {
             return Price::default();
         };
-        self.levels.clear();
-        self.levels.extend(station.levels_of(index, crew));
+        self.abilities.clear();
+        self.abilities.extend(self.forecast.abilities(index, crew));
         self.inputs.clear();
-        self.inputs.extend(inspection.parts.iter().map(|part| part.mean));
+        self.inputs.extend(self.forecast.typical_parts(index));
         for (input, &(source, characteristic)) in
             self.forecast.upstream_inputs(index).iter().enumerate()
         {
@@ -122,10 +122,14 @@ impl<'a> Pricer<'a> {
             };
             self.inputs.extend(self.forecast.known_upstream(index, input).or_else(predicted));
         }
-        self.forecast.predict(index, &self.levels, 1, &self.inputs, &mut self.values[index]);
+        self.forecast.predict(index, &self.abilities, &self.inputs, &mut self.values[index]);
         let excess = inspection.excess(self.values[index].iter().copied());
+        let likeliest = self.values[index]
+            .iter()
+            .enumerate()
+            .map(|(at, &own)| self.forecast.nearest_reading(index, at, own));
         Price {
-            rework: inspection.rework(excess),
+            rework: inspection.rework(inspection.excess(likeliest)),
             strain: ((4.0 * excess.min(0.0)).exp() + excess.max(0.0)) as f32,
         }
     }

@@ -5,7 +5,7 @@
 //! share them (common random numbers).
 
 use crate::document::Noise;
-use crate::quality::Forecast;
+use crate::quality::{Ability, Forecast};
 use crate::random::{Random, mix};
 use crate::schedule::Jagged;
 use crate::station::{Inspection, Station, Time};
@@ -36,6 +36,7 @@ pub(crate) struct Batch {
 /// What an operation meets in each scenario of a batch, whoever does it.
 pub(crate) struct Draws {
     pub inputs: Vec<f64>,
+    /// Each also says which row of the history its parts are from.
     pub residuals: Vec<u64>,
 }
 
@@ -101,9 +102,9 @@ impl Scenarios<'_> {
         };
         for &index in station.order.iter().filter(|&&index| self.forecast.covers(index)) {
             let Some(inspection) = &station.operations[index].inspection else { continue };
-            let levels: Vec<u8> = station.levels_of(index, &crews[index]).collect();
+            let crew: Vec<Ability> = self.forecast.abilities(index, &crews[index]).collect();
             let mut values =
-                self.values(index, inspection, &levels, &self.draws(&batch, index, number));
+                self.values(index, inspection, &crew, &self.draws(&batch, index, number));
             for (row, excess) in
                 excesses(inspection, &values).enumerate().filter(|_| self.is_inspected(index))
             {
@@ -123,14 +124,9 @@ impl Scenarios<'_> {
     pub fn draws(&self, batch: &Batch, index: usize, number: usize) -> Draws {
         let rows = batch.rows;
         let mut random = Random::new(&[self.seed, number as u64, index as u64]);
-        let mut inputs = Vec::new();
-        for part in self.station.operations[index]
-            .inspection
-            .iter()
-            .flat_map(|inspection| &inspection.parts)
-        {
-            inputs.extend((0..rows).map(|_| part.mean + part.sd * random.normal()));
-        }
+        let (residuals, mut inputs): (Vec<u64>, _) =
+            ((0..rows).map(|_| random.bits()).collect(), Vec::new());
+        self.forecast.draw_parts(index, &residuals, &mut inputs);
         for (input, &(source, characteristic)) in
             self.forecast.upstream_inputs(index).iter().enumerate()
         {
@@ -140,7 +136,7 @@ impl Scenarios<'_> {
                     .extend_from_slice(&batch.delivered[source][characteristic * rows..][..rows]),
             }
         }
-        Draws { inputs, residuals: (0..rows).map(|_| random.bits()).collect() }
+        Draws { inputs, residuals }
     }
 
     /// The characteristics at first inspection, a column each.
@@ -148,14 +144,18 @@ impl Scenarios<'_> {
         &self,
         index: usize,
         inspection: &Inspection,
-        levels: &[u8],
+        crew: &[Ability],
         draws: &Draws,
     ) -> Vec<f64> {
         let rows = draws.residuals.len();
         let mut values = vec![0.0; rows * inspection.characteristics.len()];
-        self.forecast.predict(index, levels, rows, &draws.inputs, &mut values);
         if self.noise == Noise::All {
-            self.forecast.add_scatter(index, levels, &draws.residuals, &mut values);
+            self.forecast.sample(index, crew, &draws.inputs, &draws.residuals, &mut values);
+            return values;
+        }
+        self.forecast.predict(index, crew, &draws.inputs, &mut values);
+        for (at, value) in values.iter_mut().enumerate() {
+            *value = self.forecast.nearest_reading(index, at / rows, *value);
         }
         values
     }

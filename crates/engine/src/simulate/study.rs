@@ -10,6 +10,7 @@ use super::{Batch, Execution, Outcomes, RightShift, Scenarios, rounded};
 use crate::control::{Observer, Progress, Signal};
 use crate::document::{CrewAlternative, Evaluation, OperationOutlook, RiskDriver};
 use crate::fault::Error;
+use crate::quality::Ability;
 use crate::schedule::Schedule;
 use crate::station::Time;
 
@@ -48,7 +49,7 @@ struct Study<'a> {
     count: usize,
     attributed: usize,
     /// For each operation, the levels of a better crew and of a weaker one.
-    alternatives: Vec<[Option<Vec<u8>>; 2]>,
+    alternatives: Vec<[Option<Vec<Ability>>; 2]>,
 }
 
 /// Right-shifts a plan through `wanted` scenarios, or once if none of them draws anything.
@@ -215,7 +216,11 @@ impl Study<'_> {
         let [better_crew, weaker_crew] = [0, 1].map(|which| {
             let (failures, rework) = sums.alternatives[which];
             Some(CrewAlternative {
-                crew_levels: self.alternatives[index][which].clone()?,
+                crew_levels: self.alternatives[index][which]
+                    .as_ref()?
+                    .iter()
+                    .map(|own| own.level)
+                    .collect(),
                 rework_probability: rounded(failures as f64 / tried),
                 mean_rework: rounded(rework as f64 / tried),
             })
@@ -255,24 +260,27 @@ fn other_levels(
     schedule: &Schedule,
     index: usize,
     better: bool,
-) -> Option<Vec<u8>> {
+) -> Option<Vec<Ability>> {
     let station = scenarios.station;
-    let planned: Vec<u8> = station
-        .levels_of(index, &schedule.crews[index])
+    let planned: Vec<Ability> = scenarios
+        .forecast
+        .abilities(index, &schedule.crews[index])
         .filter(|_| scenarios.is_inspected(index) && !station.operations[index].has_begun())
         .collect();
-    let moved = station.operations[index].seats().zip(&planned).map(|(need, &level)| {
-        let held = station
-            .workers
-            .iter()
-            .filter(|worker| worker.can_fill(need))
-            .map(|worker| worker.levels[need.skill]);
-        let next = if better {
-            held.filter(|other| *other > level).min()
-        } else {
-            held.filter(|other| *other < level).max()
-        };
-        next.unwrap_or(level)
-    });
+    let moved = station.operations[index].seats().zip(&planned).map(
+        |(need, &Ability { level, eighths })| {
+            let held = station
+                .workers
+                .iter()
+                .filter(|worker| worker.can_fill(need))
+                .map(|worker| worker.levels[need.skill]);
+            let next = if better {
+                held.filter(|other| *other > level).min()
+            } else {
+                held.filter(|other| *other < level).max()
+            };
+            Ability { level: next.unwrap_or(level), eighths }
+        },
+    );
     Some(moved.collect()).filter(|moved| *moved != planned)
 }

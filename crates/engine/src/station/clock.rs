@@ -1,6 +1,6 @@
 //! Between timestamps and the whole units elapsed since a plan's start.
 
-use chrono::{DateTime, FixedOffset, NaiveDateTime, SecondsFormat, TimeDelta, TimeZone};
+use chrono::{DateTime, FixedOffset, NaiveDateTime, SecondsFormat, TimeDelta, TimeZone, Utc};
 use chrono_tz::Tz;
 
 use super::Time;
@@ -114,6 +114,15 @@ impl Clock {
         let moment = self.local(time)?;
         Some(moment.to_rfc3339_opts(SecondsFormat::AutoSi, true))
             .filter(|text| text.starts_with(char::is_numeric))
+    }
+
+    /// A moment as the plant's clocks show it.
+    pub fn in_zone(&self, moment: DateTime<Utc>) -> DateTime<FixedOffset> {
+        match (self.zone, self.start) {
+            (Some(zone), _) => moment.with_timezone(&zone).fixed_offset(),
+            (None, Some(start)) => moment.with_timezone(start.offset()),
+            (None, None) => moment.fixed_offset(),
+        }
     }
 
     pub(super) fn local(&self, time: Time) -> Option<DateTime<FixedOffset>> {

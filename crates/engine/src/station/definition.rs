@@ -17,6 +17,8 @@ pub struct Station {
     pub(crate) calendar_ids: Vec<(String, usize)>,
     pub(crate) crewings: Vec<Crewing>,
     pub(crate) clock: Clock,
+    /// Whether each worker's own effect on quality may be learnt and used.
+    pub(crate) learns_workers: bool,
     pub(crate) deadline: Option<Time>,
     /// The calendars are laid out up to here, and no plan may pass it.
     pub(crate) horizon: Time,

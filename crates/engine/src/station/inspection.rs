@@ -2,6 +2,9 @@
 
 use super::Time;
 
+/// A value this near its limit, in scales, is on it but for binary rounding, and so has passed.
+const ON_THE_LIMIT: f64 = 1e-9;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Inspection {
     pub characteristics: Vec<Characteristic>,
@@ -29,19 +32,31 @@ pub(crate) struct Characteristic {
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
     pub name: String,
-    pub mean: f64,
-    pub sd: f64,
+    pub is_category: bool,
+    /// What is stated of it. Whatever is not follows the history.
+    pub mean: Option<f64>,
+    pub sd: Option<f64>,
+    /// Whether that is known of the aircraft in hand, and so may well differ from the history.
+    pub is_of_this_aircraft: bool,
 }
 
 impl Characteristic {
     /// How far `value` is outside the limits, in scales. Negative inside them.
     pub fn excess(&self, value: f64) -> f64 {
-        (self.lower - value).max(value - self.upper) / self.scale
+        let excess = (self.lower - value).max(value - self.upper) / self.scale;
+        if excess.abs() < ON_THE_LIMIT { 0.0 } else { excess }
     }
 
     /// What the operation passes downstream.
     pub fn delivered(&self, value: f64) -> f64 {
         value.clamp(self.lower, self.upper)
+    }
+}
+
+impl Part {
+    /// Takes what is known of it on the aircraft in hand.
+    pub fn learn(&mut self, mean: Option<f64>, sd: Option<f64>) {
+        (self.mean, self.sd, self.is_of_this_aircraft) = (mean.or(self.mean), sd.or(self.sd), true);
     }
 }
 

@@ -1,5 +1,7 @@
 //! What operations occupy: resources and workers, with the times at which they are away.
 
+use chrono::NaiveDate;
+
 use super::Time;
 
 #[derive(Clone, Debug, Default)]
@@ -24,6 +26,8 @@ pub(crate) struct Worker {
     pub id: String,
     /// By skill; 0 is unqualified.
     pub levels: Vec<u8>,
+    /// By the day on which they ended.
+    pub earlier_levels: Vec<EarlierLevel>,
     /// In order and apart.
     pub absences: Vec<(Time, Time)>,
     /// The absences one by one as they were stated, so that news can replace one.
@@ -31,6 +35,14 @@ pub(crate) struct Worker {
     pub calendar: usize,
     /// A revision took them off the station after they had worked on this aircraft.
     pub has_left: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct EarlierLevel {
+    /// The first day on which it no longer held.
+    pub until: NaiveDate,
+    pub skill: String,
+    pub level: u8,
 }
 
 /// Seats of one skill in a crew.

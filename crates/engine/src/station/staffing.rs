@@ -1,6 +1,6 @@
 //! What the searches ask of a station about one operation's crew, which is a worker for each seat.
 
-use super::{Need, Station, Team, Time, fill_seats};
+use super::{Station, Team, Time, fill_seats};
 use crate::document::Seat;
 use crate::random::Random;
 
@@ -100,18 +100,15 @@ impl Station {
         length.min(self.team_of(index, crew).map_or(least, |team| team.longest))
     }
 
-    /// The level in each seat, as the quality model takes it. A crew that has begun may be of
-    /// another size or unqualified; its members then fill the seats in turn, as juniors at worst.
-    pub(crate) fn levels_of<'a>(
+    /// Each seat's worker and skill, as the quality model takes them. A crew that has begun may be of
+    /// another size; its members then fill the seats in turn.
+    pub(crate) fn seated<'a>(
         &'a self,
         operation: usize,
         crew: &'a [usize],
-    ) -> impl Iterator<Item = u8> + 'a {
-        let level = move |(seat, need): (usize, Need)| {
-            let worker = crew.get(seat % crew.len().max(1));
-            worker.map_or(1, |&worker| self.workers[worker].levels[need.skill].max(1))
-        };
-        self.operations[operation].seats().enumerate().map(level)
+    ) -> impl Iterator<Item = (Option<usize>, usize)> + 'a {
+        let seats = self.operations[operation].seats().enumerate();
+        seats.map(|(seat, need)| (crew.get(seat % crew.len().max(1)).copied(), need.skill))
     }
 
     /// A crew as documents show it. Members beyond the seats are shown in the last.

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use super::{Characteristic, Inspection, Part, Time};
 use crate::document::{
-    CharacteristicDocument, CharacteristicKind, QualityDocument, StationDocument,
+    CharacteristicDocument, CharacteristicKind, PartDocument, PartKind, QualityDocument,
+    StationDocument,
 };
 use crate::fault::Faults;
 
@@ -82,16 +83,19 @@ pub(super) fn read(
                 characteristic(one, id, format!("{pointer}/characteristics/{at}"), faults)
             })
             .collect(),
-        parts: quality
-            .parts
-            .iter()
-            .map(|part| Part { name: part.name.clone(), mean: part.mean, sd: part.sd })
-            .collect(),
+        parts: quality.parts.iter().map(part).collect(),
         upstream: Vec::new(),
         fixed: quality.rework.fixed,
         per_excess: quality.rework.per_excess,
         max: quality.rework.max.map_or(Time::MAX, |max| max as Time),
     }
+}
+
+fn part(document: &PartDocument) -> Part {
+    let is_category = document.kind == PartKind::Category;
+    let is_stated = !is_category && (document.mean, document.sd) != (0.0, 0.0);
+    let (mean, sd) = is_stated.then_some((document.mean, document.sd)).unzip();
+    Part { name: document.name.clone(), is_category, mean, sd, is_of_this_aircraft: false }
 }
 
 fn characteristic(

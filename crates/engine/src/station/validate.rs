@@ -8,7 +8,7 @@ use super::clock::LATEST;
 use super::working_time::WorkingTime;
 use super::{
     Clock, Crewing, FAR, Ids, Link, Need, Operation, Outage, Resource, Station, Time, Worker,
-    crewing, fill_seats, merged, network, stacked, tolerances,
+    crewing, fill_seats, network, roster, stacked, tolerances,
 };
 use crate::document::{OperationDocument, StationDocument};
 use crate::fault::{Faults, step};
@@ -56,7 +56,12 @@ pub(super) fn build(document: &StationDocument) -> Result<Station, Faults> {
         return Err(builder.faults);
     }
     let resources = builder.resources();
-    let workers = builder.workers(&working_time);
+    let workers = document.workers.iter().enumerate().zip(&working_time.of_worker);
+    let workers: Vec<Worker> = workers
+        .map(|(own, &calendar)| {
+            roster::read(own, calendar, &builder.skills, &clock, &mut builder.faults)
+        })
+        .collect();
     let documents = document.operations.iter().enumerate();
     let mut operations: Vec<Operation> =
         documents.map(|(at, one)| builder.operation(at, one)).collect();
@@ -76,6 +81,7 @@ pub(super) fn build(document: &StationDocument) -> Result<Station, Faults> {
         calendar_ids: working_time.ids.clone(),
         crewings,
         clock,
+        learns_workers: document.learn_workers,
         deadline,
         horizon: FAR,
     };
@@ -143,42 +149,6 @@ impl Builder<'_> {
             Resource { id: resource.id.clone(), capacity, outages, stated_outages }
         });
         resources.collect()
-    }
-
-    fn workers(&mut self, working_time: &WorkingTime) -> Vec<Worker> {
-        let workers = self.document.workers.iter().enumerate().map(|(at, worker)| {
-            let mut levels = vec![0; self.skills.len()];
-            for (skill, level) in &worker.skills {
-                if !(0..=9).contains(level) {
-                    let detail = format!(
-                        "worker {} has level {level} in {skill}; levels run from 0 to 9",
-                        worker.id
-                    );
-                    self.faults.add(
-                        "out_of_range",
-                        format!("/workers/{at}/skills/{}", step(skill)),
-                        detail,
-                    );
-                }
-                if let Some(index) = self.skills.get_index_of(skill.as_str()) {
-                    levels[index] = (*level).clamp(0, 9) as u8;
-                }
-            }
-            let absences = worker.absences.iter().enumerate().filter_map(|(index, absence)| {
-                let pointer = format!("/workers/{at}/absences/{index}");
-                self.clock.read_span(&absence.from, &absence.to, &pointer, &mut self.faults)
-            });
-            let stated_absences: Vec<(Time, Time)> = absences.collect();
-            Worker {
-                id: worker.id.clone(),
-                levels,
-                absences: merged(stated_absences.clone()),
-                stated_absences,
-                calendar: working_time.of_worker[at],
-                has_left: false,
-            }
-        });
-        workers.collect()
     }
 
     fn operation(&mut self, at: usize, document: &OperationDocument) -> Operation {

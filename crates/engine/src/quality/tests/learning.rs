@@ -10,7 +10,11 @@ fn scatter(model: &Model, station: &Station, level: u8) -> (Vec<f64>, Vec<f64>) 
     let mut rng = Rng::seed_from_u64(1);
     let draws: Vec<u64> = (0..20_000).map(|_| rng.random()).collect();
     let mut gaps = vec![0.0; 2 * draws.len()];
-    Forecast::new(station, Some(model)).add_scatter(0, &[level], &draws, &mut gaps);
+    let (forecast, crew, mut means) =
+        (Forecast::new(station, Some(model)), [Ability::of_level(level)], [0.0; 2]);
+    forecast.sample(0, &crew, &vec![0.0; draws.len()], &draws, &mut gaps);
+    forecast.predict(0, &crew, &[0.0], &mut means);
+    gaps.iter_mut().enumerate().for_each(|(at, gap)| *gap -= means[at / draws.len()]);
     let steps = gaps.split_off(draws.len());
     (gaps, steps)
 }
@@ -124,15 +128,25 @@ fn a_level_never_seen_does_not_look_safe() {
     assert!(risk(3) < 0.01 && risk(2) > 0.1 && risk(1) > risk(2), "{} {}", risk(2), risk(1));
     assert!(mentions(&model.report().warnings, &["A0", "level 1 or 2"]));
     let forecast = Forecast::new(&station, Some(&model));
-    assert!(forecast.binding(0).unwrap().caution(&[1]).unwrap().contains("no history"));
-    assert_eq!(forecast.binding(0).unwrap().caution(&[3]), None);
+    assert!(
+        forecast
+            .binding(0)
+            .unwrap()
+            .caution(&[1].map(Ability::of_level))
+            .unwrap()
+            .contains("no history")
+    );
+    assert_eq!(forecast.binding(0).unwrap().caution(&[3].map(Ability::of_level)), None);
 }
 
 #[test]
 fn a_crew_of_a_size_never_seen_is_named() {
     let station = station(document(1));
     let model = trained(&station, &history(1, 60, plain));
-    let caution = Forecast::new(&station, Some(&model)).binding(0).unwrap().caution(&[3, 3]);
+    let caution = Forecast::new(&station, Some(&model))
+        .binding(0)
+        .unwrap()
+        .caution(&[3, 3].map(Ability::of_level));
     assert!(caution.unwrap().contains("a crew of 2, only with crews of 1"));
 }
 
@@ -199,8 +213,7 @@ fn a_batch_gives_the_same_bits_as_its_rows_alone() {
     let forecast = Forecast::new(&station, Some(&model));
     let run = |parts: &[f64], draws: &[u64]| {
         let mut values = vec![f64::NAN; 2 * parts.len()];
-        forecast.predict(0, &[2], parts.len(), parts, &mut values);
-        forecast.add_scatter(0, &[2], draws, &mut values);
+        forecast.sample(0, &[Ability::of_level(2)], parts, draws, &mut values);
         values
     };
     let mut rng = Rng::seed_from_u64(2);

@@ -40,7 +40,7 @@ fn a_model_of_the_first_release_still_opens() {
 #[test]
 fn an_unknown_format_or_a_damaged_model_is_refused() {
     let refusal = |value: Value| serde_json::from_value::<Model>(value).unwrap_err().to_string();
-    assert!(refusal(json!({"format": 2, "operations": "new"})).contains("format 2"));
+    assert!(refusal(json!({"format": 3, "operations": "new"})).contains("format 3"));
     let mut damaged: Value = serde_json::from_str(FORMAT_1).unwrap();
     damaged["operations"][0]["outputs"][0]["curve"]["axes"][0][0] = json!(99);
     assert!(refusal(damaged).contains("A0 is damaged"));
