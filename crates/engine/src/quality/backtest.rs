@@ -86,7 +86,7 @@ pub fn backtest(
     }
     if cases.is_empty() {
         let detail = format!(
-            "a backtest needs an operation with {MIN_ROWS} inspected serials to learn from and later ones to forecast; the history has {count} serials"
+            "a backtest needs an operation with {MIN_ROWS} inspected serials to learn from and later ones to forecast; the history has only {count}"
         );
         return Err(Faults::from(Fault::new("too_little_history", detail)).into());
     }
@@ -120,10 +120,15 @@ fn in_order(
     }
     serials.sort_by(|_, a, _, b| a.cmp(b));
     let undated = serials.values().filter(|at| at.is_none()).count();
-    let warning = format!(
-        "{undated} of the {} serials have no `at`, so they come first, in the order in which they were sent",
-        serials.len()
-    );
+    let warning = match serials.len() {
+        all if all == undated => {
+            "no serial has an `at`, so they are taken in the order in which they were sent"
+                .to_owned()
+        }
+        all => format!(
+            "serials without an `at` ({undated} of {all}) come first, in the order in which they were sent"
+        ),
+    };
     (serials, Vec::from_iter((undated > 0).then_some(warning)))
 }
 

@@ -18,7 +18,7 @@ const MOST_ROWS: usize = 8000;
 /// A quick try on one fold, and the share of the squared error that it must remove to go on.
 const SCREEN: Growth = Growth { rounds: 50, rate: 0.25, leaves: 12, least_rows: 5, patience: 5 };
 const PROMISING: f64 = 0.02;
-const FULL: Growth = Growth { rounds: 500, rate: 0.07, leaves: 24, least_rows: 5, patience: 30 };
+const FULL: Growth = Growth { rounds: 600, rate: 0.07, leaves: 31, least_rows: 10, patience: 40 };
 /// All rows bear more trees than four fifths of them.
 const MORE_ROUNDS: f64 = 1.2;
 /// A smaller share than this is left to the other learner.

@@ -1,6 +1,7 @@
 //! Gradient-boosted regression trees, grown by forust and kept in a plain form of our own.
 
 use forust_ml::gradientbooster::GrowPolicy;
+use forust_ml::metric::Metric;
 use forust_ml::objective::ObjectiveType;
 use forust_ml::{GradientBooster, Matrix};
 use serde::{Deserialize, Serialize};
@@ -53,6 +54,8 @@ impl Examples {
         let ((data, values, weights), test) = (self.pick(rows), self.pick(held_out));
         let mut booster = GradientBooster::default()
             .set_objective_type(ObjectiveType::SquaredLoss)
+            // The default takes logarithms, and so fails on negative values.
+            .set_evaluation_metric(Some(Metric::RootMeanSquaredError))
             .set_iterations(growth.rounds)
             .set_learning_rate(growth.rate)
             .set_max_depth(16)

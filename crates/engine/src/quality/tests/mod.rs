@@ -2,6 +2,8 @@
 
 mod awkward;
 mod learning;
+mod process;
+mod records;
 mod storage;
 
 use rand::{RngExt, SeedableRng};
