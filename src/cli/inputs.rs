@@ -19,7 +19,8 @@ pub struct StationFiles {
     /// The station: JSON, xlsx, CSV, MS Project XML, Primavera XER, .sm or .rcp; - reads standard
     /// input
     file: PathBuf,
-    /// Add workers, resources, crews or quality from this workbook, table or JSON; may be repeated
+    /// Add workers, resources, crews or quality from this workbook, table or JSON, or limits from a
+    /// Q-DAS or QIF file; may be repeated
     #[arg(long, value_name = "FILE")]
     add: Vec<PathBuf>,
     #[command(flatten)]
@@ -55,7 +56,7 @@ impl StationFiles {
              {operations} operations"
         );
         warn(&read.warnings);
-        Ok(read.observations)
+        Ok(read.observations.iter().collect())
     }
 
     /// Trains a model, if there is a history.

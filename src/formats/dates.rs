@@ -40,14 +40,19 @@ impl Zone {
         let seconds = i64::from(wall.second());
         let wall =
             wall.with_nanosecond(0).unwrap_or(wall) + TimeDelta::seconds((60 - seconds) % 60);
-        let offset = match self {
+        let offset = self.offset(wall);
+        offset.from_utc_datetime(&(wall - offset)).to_rfc3339_opts(SecondsFormat::Secs, true)
+    }
+
+    /// The offset in force at a wall-clock time.
+    pub fn offset(self, wall: NaiveDateTime) -> FixedOffset {
+        match self {
             Self::Fixed(offset) => offset,
             // A time that the clocks skip keeps the offset from before the jump.
             Self::Named(zone) => (zone.offset_from_local_datetime(&wall).earliest())
                 .unwrap_or_else(|| zone.offset_from_utc_datetime(&(wall - TimeDelta::days(1))))
                 .fix(),
-        };
-        offset.from_utc_datetime(&(wall - offset)).to_rfc3339_opts(SecondsFormat::Secs, true)
+        }
     }
 
     pub fn wall(self, moment: DateTime<FixedOffset>) -> NaiveDateTime {
@@ -60,7 +65,7 @@ impl Zone {
 
 /// A time of day such as `8:00`, `08:00:00` or `4:30 PM`.
 pub fn time_of_day(text: &str) -> Option<NaiveTime> {
-    let formats = ["%H:%M", "%H:%M:%S%.f", "%I:%M %p", "%I:%M:%S %p"];
+    let formats = ["%H:%M", "%H:%M:%S%.f", "%I:%M %p", "%I:%M:%S%.f %p"];
     formats.iter().find_map(|format| NaiveTime::parse_from_str(text.trim(), format).ok())
 }
 

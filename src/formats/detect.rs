@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use firstpass_engine::Fault;
 
+use super::machine::qdas;
 use super::report::Report;
 use super::schedule::xer;
 use super::{Format, ReadOptions, text};
@@ -96,6 +97,8 @@ fn format_of(text: &str) -> Result<Format, Fault> {
         Err(Fault::new("empty_file", "the file is empty"))
     } else if head.starts_with("ERMHDR") {
         Ok(Format::PrimaveraXer)
+    } else if qdas::is_key_line(first_line) {
+        Ok(Format::Qdas)
     } else if head.starts_with('{') || is_list || (head.starts_with("//") && head.contains('{')) {
         Ok(Format::Json)
     } else if head.starts_with('<') {
@@ -117,9 +120,11 @@ fn xml_format(head: &str) -> Result<Format, Fault> {
         Err(unsupported("a Primavera P6 XML file", FROM_P6))
     } else if head.contains("urn:schemas-microsoft-com:office:spreadsheet") {
         Err(unsupported("an XML Spreadsheet 2003", FROM_SHEET))
+    } else if head.contains("QIFDocument") {
+        Ok(Format::Qif)
     } else if head.contains("<Project") || head.contains("schemas.microsoft.com/project") {
         Ok(Format::MsProjectXml)
     } else {
-        Err(unsupported("XML or HTML, but not MS Project XML", FROM_PROJECT))
+        Err(unsupported("XML or HTML, but neither MS Project XML nor QIF", FROM_PROJECT))
     }
 }

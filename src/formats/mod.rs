@@ -2,11 +2,13 @@
 //! content. All of it is blocking work: keep it off the async threads.
 
 mod addition;
+mod causes;
 mod dates;
 mod detect;
 mod export;
 mod history;
 mod json;
+mod machine;
 mod names;
 mod options;
 mod outline;
@@ -20,10 +22,13 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tolerance;
+mod xml;
 
 use export::book::Book;
-use firstpass_engine::document::{Evaluation, Observation, Plan, StationDocument};
+use firstpass_engine::document::{Evaluation, Plan, StationDocument};
 use firstpass_engine::{Faults, Station};
+pub use history::{Observations, Overwrites};
 pub use options::ReadOptions;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -44,6 +49,10 @@ pub enum Format {
     PrimaveraXer,
     Psplib,
     Patterson,
+    /// The Q-DAS ASCII transfer format (`.dfq`).
+    Qdas,
+    /// QIF results.
+    Qif,
 }
 
 /// A station that was read and validated.
@@ -57,8 +66,8 @@ pub struct ImportedStation {
 
 /// A history that was read against a station.
 pub struct ImportedHistory {
-    /// One for each serial and operation, in the order of first appearance. Never empty.
-    pub observations: Vec<Observation>,
+    /// Never empty.
+    pub observations: Observations,
     pub format: Format,
     pub counts: HistoryCounts,
     pub warnings: Vec<String>,
@@ -67,11 +76,11 @@ pub struct ImportedHistory {
 /// How much of a history file was understood.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct HistoryCounts {
-    /// Rows of the table, or items of the list.
+    /// Rows of the table, items of the list, or a measuring machine's readings.
     pub rows: u64,
     /// Rows that were left out, each for a reason given in the warnings.
     pub skipped_rows: u64,
-    /// Pairs of a serial and an operation.
+    /// One for each serial, operation, attempt, time and point.
     pub records: u64,
     pub values: u64,
     pub serials: u64,
@@ -123,7 +132,8 @@ pub fn read_station(bytes: &[u8], options: &ReadOptions) -> Result<ImportedStati
     station::read(bytes, options)
 }
 
-/// Adds workers, resources, calendars, crews and quality from a workbook, table or JSON.
+/// Adds workers, resources, calendars, crews and quality from a workbook, table or JSON, or
+/// limits from a measuring machine's file.
 pub fn extend_station(
     base: &StationDocument,
     bytes: &[u8],

@@ -36,6 +36,30 @@ pub fn split_unit(header: &str) -> (&str, Option<&str>) {
     }
 }
 
+/// Refuses a length in another unit than the station's, which would pass unnoticed.
+pub fn check_unit(name: &str, unit: Option<&str>, own: Option<&str>) -> Result<(), Fault> {
+    let lengths = [
+        "mm millimeter millimetre",
+        "cm",
+        "m meter metre",
+        "μm um micron microns",
+        "nm",
+        "in inch inches",
+        "mil thou",
+    ];
+    let length = |unit: &str| lengths.iter().position(|words| among(&key(unit), words));
+    match unit.zip(own) {
+        Some((unit, own))
+            if own != unit && length(own).zip(length(unit)).is_some_and(|(a, b)| a != b) =>
+        {
+            let detail =
+                format!("the unit of {} is {unit} here but {own} in the station", quoted(name));
+            Err(Fault::new("wrong_unit", detail))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// A skill level from 0 to 9, as a digit or a word.
 pub fn level(text: &str) -> Option<u8> {
     if let [digit @ b'0'..=b'9'] | [digit @ b'0'..=b'9', b'.', b'0'] = text.as_bytes() {

@@ -1,8 +1,11 @@
 //! The options that settle what a file leaves open. One struct serves flags and query strings.
 
 use clap::{Args, ValueEnum};
+use firstpass_engine::Fault;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
+
+use super::report::option;
 
 /// How to read a file. Each option is needed only when a fault or a warning names it.
 #[derive(Clone, Debug, Default, Args, Deserialize, IntoParams)]
@@ -27,7 +30,7 @@ pub struct ReadOptions {
     /// The working hours in a day of a task list. Default: 8.
     #[arg(long, value_name = "HOURS")]
     pub hours_per_day: Option<f64>,
-    /// The IANA zone of dates that a file writes without one. Default: UTC.
+    /// The IANA zone of dates that a file writes without one. Default: the station's, or UTC.
     #[arg(long, value_name = "ZONE")]
     pub time_zone: Option<String>,
     /// The short name or id of the project to read from an XER file that holds several.
@@ -39,11 +42,32 @@ pub struct ReadOptions {
     /// The station's name. Default: the one in the file.
     #[arg(long, value_name = "NAME")]
     pub name: Option<String>,
+    /// The operation that a history or a measuring machine's file is about, if it names none.
+    #[arg(long, value_name = "ID")]
+    pub operation: Option<String>,
+    /// The serial that a history is about, if it names none.
+    #[arg(long, value_name = "SERIAL")]
+    pub serial: Option<String>,
     /// Names a station whose file holds no name.
     #[arg(skip)]
     #[serde(skip)]
     #[param(ignore)]
     pub file_stem: Option<String>,
+}
+
+impl ReadOptions {
+    pub(super) fn hours_in_day(&self) -> Result<f64, Fault> {
+        let hours = self.hours_per_day.unwrap_or(8.0);
+        if hours > 0.0 && hours <= 24.0 {
+            return Ok(hours);
+        }
+        let detail = format!("{} must be above 0 and at most 24", option("hours_per_day"));
+        Err(Fault::new("out_of_range", detail))
+    }
+
+    pub(super) fn stated_serial(&self) -> Option<&str> {
+        self.serial.as_deref().map(str::trim).filter(|serial| !serial.is_empty())
+    }
 }
 
 /// What parts a number's whole from its fraction.

@@ -3,6 +3,8 @@
 use firstpass_engine::{Fault, Faults};
 use indexmap::{IndexMap, IndexSet};
 
+use super::causes::Causes;
+
 /// A warning names this many items and counts the rest.
 const SHOWN: usize = 20;
 /// Past this many items a warning stops counting, so that a huge file cannot fill memory.
@@ -12,11 +14,25 @@ const COUNTED: usize = 10_000;
 pub struct Report {
     pub faults: Faults,
     warnings: IndexMap<String, IndexSet<String>>,
+    causes: Option<Causes>,
 }
 
 impl Report {
+    /// For files of many like rows: `take_faults` gives one fault for each cause.
+    pub fn by_cause() -> Self {
+        Self { causes: Some(Causes::default()), ..Self::default() }
+    }
+
     pub fn fault(&mut self, fault: Fault) {
-        self.faults.push(fault);
+        match &mut self.causes {
+            Some(causes) => causes.push(fault, &mut self.faults),
+            None => self.faults.push(fault),
+        }
+    }
+
+    pub fn take_faults(&mut self) -> Faults {
+        let causes = self.causes.as_mut().map(std::mem::take).unwrap_or_default();
+        causes.fold(std::mem::take(&mut self.faults))
     }
 
     /// The value, or nothing once its fault is listed.

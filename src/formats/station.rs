@@ -4,6 +4,7 @@ use firstpass_engine::document::StationDocument;
 use firstpass_engine::{Fault, Faults, Station};
 use serde_json::Value;
 
+use super::machine::{limits, qdas, qif};
 use super::places::Places;
 use super::report::{Report, merge};
 use super::schedule::{msproject, xer};
@@ -24,6 +25,11 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<ImportedStation, Faul
                 fields.insert("name".into(), name.into());
             }
             return finish(Station::from_json(value), Format::Json, report);
+        }
+        Format::Qdas | Format::Qif => {
+            let detail = "this is a measuring machine's file, not a station; send it as history, \
+                          or add its limits to a station (--add, or PATCH)";
+            Err(Fault::new("unsupported_format", detail))
         }
         Format::Psplib => psplib::read_sm(text, &mut report),
         Format::Patterson => psplib::read_rcp(text),
@@ -59,6 +65,15 @@ pub fn extend(
         Format::Csv | Format::Xlsx => {
             let document = sheets::read(Some(base), &source, options, &mut places, &mut report);
             let Some(document) = report.keep(document) else { return Err(report.faults) };
+            validated(document, source.format, &places, report)
+        }
+        Format::Qdas | Format::Qif => {
+            let read = if source.format == Format::Qdas { qdas::read } else { qif::read };
+            let mut document = base.clone();
+            let filled = read(&source.text, &mut report).and_then(|results| {
+                limits::fill(&mut document, &results.features, options, &mut places, &mut report)
+            });
+            let Some(()) = report.keep(filled) else { return Err(report.faults) };
             validated(document, source.format, &places, report)
         }
         _ => {

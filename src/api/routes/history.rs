@@ -14,10 +14,11 @@ use crate::api::extract::{DryRun, Path, Query, StrictQuery, Upload};
 use crate::api::paging::{Page, PageQuery, Paging, bad_cursor};
 use crate::api::reply::{FileBytes, Reply};
 use crate::api::transaction::Change;
-use crate::formats::{self, Format, HistoryCounts, ReadOptions};
-use crate::store::history::{self, HistorySummary, QualityRecord, RecordFilter};
+use crate::formats::{self, Format, HistoryCounts, Overwrites, ReadOptions};
+use crate::store::history::{self, Cursor, HistorySummary, QualityRecord, RecordFilter};
 
-/// A serial and an operation's id must together fit one entry of a PostgreSQL index.
+/// A serial and an operation's id must together fit one entry of a PostgreSQL index, with room
+/// left for a point.
 const KEY_BYTES: usize = 2000;
 
 /// What an upload of history held.
@@ -41,8 +42,10 @@ pub struct Deleted {
 
 /// Add quality records
 ///
-/// The body is a JSON list, or a table (CSV, TSV or xlsx, wide or long) that is recognised by its
-/// content. It is stored whole or not at all. A value that is sent again replaces the old one.
+/// The body is a JSON list, a table (CSV, TSV or xlsx, wide or long), or a measuring machine's file
+/// (Q-DAS or QIF), recognised by its content. It is stored whole or not at all. A value that is sent
+/// again with the same `attempt`, `at` and `point` replaces the old one. In `values`, a request may
+/// also give a category, or a result in words such as "Pass".
 #[utoipa::path(post, path = "/v1/projects/{id}/quality-records", tag = "history",
     params(("id" = Uuid, Path), DryRun, ReadOptions),
     request_body(content(
@@ -60,23 +63,29 @@ pub async fn add_records(
 ) -> Reply<Json<HistoryUpload>> {
     lock(&mut change, id).await?;
     let station = find(&mut *change, id, None).await?.document()?;
-    let read = formats::read_history(&station, &file.bytes, &file.options)?;
-    check_keys(&read.observations)?;
+    let mut read = formats::read_history(&station, &file.bytes, &file.options)?;
+    check_keys(read.observations.iter())?;
+    let mut overwrites = Overwrites::new(&station);
+    history::compare(&mut change, id, read.observations.iter(), &mut |sent, corrects, stored| {
+        overwrites.note(sent, corrects, stored);
+    })
+    .await?;
+    read.warnings.extend(overwrites.warnings());
     if !file.dry_run {
-        history::merge(&mut change, id, &read.observations).await?;
+        history::merge(&mut change, id, read.observations.iter()).await?;
     }
     Ok(Json(HistoryUpload {
         counts: read.counts,
         format: read.format,
         dry_run: file.dry_run,
         warnings: read.warnings,
-        sample: read.observations.iter().take(5).map(shown).collect(),
+        sample: read.observations.iter().take(5).map(QualityRecord::from).collect(),
     }))
 }
 
-pub fn check_keys(records: &[Observation]) -> Result<(), Faults> {
+pub fn check_keys(records: impl Iterator<Item = Observation>) -> Result<(), Faults> {
     let mut faults = Faults::default();
-    for record in records.iter().filter(|one| one.serial.len() + one.operation.len() > KEY_BYTES) {
+    for record in records.filter(|one| one.serial.len() + one.operation.len() > KEY_BYTES) {
         let start: String = record.serial.chars().take(40).collect();
         let detail = format!(
             "the serial that begins {start:?} and its operation's id exceed {KEY_BYTES} bytes"
@@ -86,20 +95,10 @@ pub fn check_keys(records: &[Observation]) -> Result<(), Faults> {
     faults.or(())
 }
 
-fn shown(record: &Observation) -> QualityRecord {
-    QualityRecord {
-        serial: record.serial.to_string(),
-        operation: record.operation.to_string(),
-        crew_levels: record.crew.iter().map(|seat| seat.level.into()).collect(),
-        workers: Vec::new(),
-        values: record.values.iter().map(|(name, value)| (name.to_string(), *value)).collect(),
-    }
-}
-
 /// List quality records
 #[utoipa::path(get, path = "/v1/projects/{id}/quality-records", tag = "history",
     params(("id" = Uuid, Path), RecordFilter, PageQuery),
-    responses((status = 200, description = "By serial, then operation", body = Page<QualityRecord>)),
+    responses((status = 200, description = "By serial, operation, attempt, time and point", body = Page<QualityRecord>)),
 )]
 pub async fn list_records(
     State(app): State<App>,
@@ -109,13 +108,9 @@ pub async fn list_records(
 ) -> Reply<Json<Page<QualityRecord>>> {
     require(&app.reads, id).await?;
     let after = paging.after.as_deref().map(serde_json::from_str).transpose();
-    let (serial, operation): (String, String) =
-        after.map_err(|_| bad_cursor())?.unwrap_or_default();
-    let items =
-        history::list(&app.reads, id, &filter, (&serial, &operation), paging.rows()).await?;
-    Ok(Json(
-        paging.page(items, |last| serde_json::json!([last.serial, last.operation]).to_string()),
-    ))
+    let after: Cursor = after.map_err(|_| bad_cursor())?.unwrap_or_default();
+    let items = history::list(&app.reads, id, &filter, &after, paging.rows()).await?;
+    Ok(Json(paging.page(items, |last| serde_json::json!(last.cursor()).to_string())))
 }
 
 /// Count quality records

@@ -156,7 +156,8 @@ pub async fn replace_worker(
 /// Change part of a worker
 ///
 /// The body is a JSON merge patch (RFC 7396): objects are merged, lists are replaced, and `null`
-/// removes a field or a skill.
+/// removes a field or a skill. With a promotion, put the old level in `earlier_levels`, so that
+/// history from before it is read at that level.
 #[utoipa::path(patch, path = "/v1/projects/{id}/workers/{worker_id}", tag = "workers",
     params(("id" = Uuid, Path), ("worker_id" = String, Path), IfMatch),
     request_body(content = Object, example = json!({"absences": [{"from": 480, "to": 960}]})),

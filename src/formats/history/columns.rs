@@ -2,132 +2,268 @@
 
 use firstpass_engine::Fault;
 
-use super::collector::{Candidates, Collector};
-use super::crew::Crew;
+use super::catalogue::{Candidates, Catalogue};
 use crate::formats::names::{among, key, split_unit};
 use crate::formats::report::quoted;
 use crate::formats::table::{Header, Row};
+use crate::formats::tolerance::{DEVIATION, LOWER, NOMINAL, UPPER, heading_key};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Serial,
-    Operation,
-    Levels,
-    Workers,
-    Name,
-    Value,
-    Unit,
-}
-
-/// The headings of each role, likeliest first.
-const HEADINGS: [(Role, &str); 7] = [
+// The headings of each role, likeliest first.
+const SERIAL: &str = "serial serialnumber serialno serialnr serialid sn msn shipset aircraft \
+    linenumber seriennummer seriennr numérodesérie 序列号 架次 架次号 产品编号 序列 partnb";
+const OPERATION: &str = "operation operationid operationno operationnumber op opid opno task taskid \
+    activity activityid job jobid operationname taskname arbeitsgang vorgang opération 工序 工序号 \
+    工序编号 作业 作业编号 工序名称 planid";
+const LEVELS: &str = "crewlevels crewlevel levels level skilllevels skilllevel workerlevels \
+    workerlevel operatorlevel qualifikation 等级 技能等级 人员等级 工人等级 班组等级 级别";
+const WORKERS: &str = "workers worker workerids workerid operators operator operatorid crew \
+    technician technicians mitarbeiter werker 工人 人员 操作者 操作员 工号";
+const NAME: &str = "name characteristic characteristicname feature featurename parameter variable \
+    measurement measure dimension merkmal caractéristique 名称 特性 特性名称 测量项 参数";
+const VALUE: &str = "value measuredvalue actualvalue actual measured meas reading result \
+    measurement messwert istwert ist wert valeur 值 数值 实测值 测量值";
+const VERDICT: &str = "result status verdict passfail ergebnis résultat 结果 判定";
+const UNIT: &str = "unit units uom einheit unité 单位";
+const AT: &str = "at inspectedat measuredat checkedat recordedat timestamp datetime dateandtime \
+    inspectiondatetime inspectiondate inspectedon inspected measurementdate measuredon date \
+    prüfdatum zeitstempel zeitpunkt datum dateheure horodatage fecha 检验日期 检测日期 测量日期 日期";
+/// Alone, these hold the date too. Beside a date, they hold the time of day.
+const CLOCK: &str = "inspectiontime measurementtime timeofday time uhrzeit zeit heure hora \
+    检验时间 检测时间 测量时间 时间";
+const ATTEMPT: &str = "attempt attemptno attemptnumber inspectionattempt inspectionround try \
+    versuch prüfdurchlauf tentative intento 检验次数 检验轮次";
+const POINT: &str = "point pointid pointno pointnumber measuringpoint measurementpoint hole holeid \
+    holeno holenumber readingno readingnumber messpunkt messstelle 测点 测量点 孔号";
+/// What numbered columns of readings are called, besides the headings of a value.
+const READING: &str = "sample point hole messung mesure lectura 读数 测点";
+/// Of the work and of its rework: the headings, and the words that a unit may follow.
+const TIMES: [(&str, &str); 2] = [
     (
-        Role::Serial,
-        "serial serialnumber serialno serialnr serialid sn msn shipset aircraft linenumber \
-         seriennummer seriennr numérodesérie 序列号 架次 架次号 产品编号 序列",
+        "worktime workingtime actualtime actualduration labourtime labortime clockedtime \
+         arbeitszeit istzeit tempsdetravail 实际工时 作业时间 工时",
+        "work actual labour labor clocked",
     ),
-    (
-        Role::Operation,
-        "operation operationid operationno operationnumber op opid opno task taskid activity \
-         activityid job jobid operationname taskname arbeitsgang vorgang opération 工序 工序号 \
-         工序编号 作业 作业编号 工序名称",
-    ),
-    (
-        Role::Levels,
-        "crewlevels crewlevel levels level skilllevels skilllevel workerlevels workerlevel \
-         operatorlevel qualifikation 等级 技能等级 人员等级 工人等级 班组等级 级别",
-    ),
-    (
-        Role::Workers,
-        "workers worker workerids workerid operators operator operatorid crew technician \
-         technicians mitarbeiter werker 工人 人员 操作者 操作员 工号",
-    ),
-    (
-        Role::Name,
-        "name characteristic characteristicname feature featurename parameter variable \
-         measurement measure dimension merkmal caractéristique 名称 特性 特性名称 测量项 参数",
-    ),
-    (
-        Role::Value,
-        "value measuredvalue actualvalue actual measured meas reading result measurement \
-         messwert istwert wert valeur 值 数值 实测值 测量值",
-    ),
-    (Role::Unit, "unit units uom einheit unité 单位"),
+    ("reworktime reworkduration nacharbeitszeit tempsderetouche 返工时间 返工工时", "rework"),
 ];
 
 pub fn is_heading(text: &str) -> bool {
     let text = key(text);
-    HEADINGS.iter().any(|(_, words)| among(&text, words))
+    [SERIAL, OPERATION, LEVELS, WORKERS, NAME, VALUE, UNIT, AT, ATTEMPT, POINT, NOMINAL, DEVIATION]
+        .iter()
+        .any(|words| among(&text, words))
 }
 
 /// A column of a wide table.
-pub struct Measure {
+pub struct Named {
     pub column: usize,
     pub title: String,
     pub candidates: Candidates,
     pub unit: Option<String>,
+    /// The 2 of `gap 2`.
+    pub point: Option<String>,
+}
+
+/// The columns of a table with a row for each characteristic.
+#[derive(Default)]
+pub struct Long {
+    /// `None` where an operation has only one characteristic to mean.
+    pub name: Option<usize>,
+    pub value: Option<usize>,
+    /// `Reading 1`, `Reading 2` and so on, with their numbers.
+    pub readings: Vec<(usize, String)>,
+    pub unit: Option<usize>,
+    /// Stands in for the value of a characteristic that only passes or fails.
+    pub verdict: Option<usize>,
+    pub nominal: Option<usize>,
+    pub deviation: Option<usize>,
+    pub tolerance: [Option<usize>; 2],
+}
+
+impl Long {
+    pub fn is_from_machine(&self) -> bool {
+        self.nominal.or(self.deviation).is_some()
+    }
+
+    /// The columns that hold what was found.
+    pub fn findings(&self) -> impl Iterator<Item = usize> {
+        self.readings.iter().map(|it| it.0).chain(self.value).chain(self.deviation)
+    }
+}
+
+/// What a long table's row may give in place of a value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    Levels,
+    Workers,
+    /// Of the work (0) or of its rework (1).
+    Time(usize),
+}
+
+impl Detail {
+    pub fn named(name: &str) -> Option<Self> {
+        let names = [
+            ("crew_levels", Self::Levels),
+            ("crew levels", Self::Levels),
+            ("workers", Self::Workers),
+            ("work_time", Self::Time(0)),
+            ("work time", Self::Time(0)),
+            ("rework_time", Self::Time(1)),
+            ("rework time", Self::Time(1)),
+        ];
+        names.into_iter().find(|it| it.0.eq_ignore_ascii_case(name)).map(|it| it.1)
+    }
 }
 
 pub struct Columns {
-    pub serial: usize,
-    /// `None` when the whole table is about one operation.
+    /// `None` when the whole table is about one serial, and likewise one operation.
+    pub serial: Option<usize>,
     pub operation: Option<usize>,
+    pub at: Option<usize>,
+    pub clock: Option<usize>,
+    pub attempt: Option<usize>,
+    pub point: Option<usize>,
     /// One column for the whole crew, or one for each seat.
-    levels: Vec<usize>,
-    workers: Vec<usize>,
-    /// The name and value of a long table.
-    pub long: Option<(usize, usize)>,
-    pub unit: Option<usize>,
-    pub measures: Vec<Measure>,
+    pub levels: Vec<usize>,
+    pub workers: Vec<usize>,
+    /// Each with the unit that its heading states.
+    pub times: [Option<(usize, Option<String>)>; 2],
+    pub long: Option<Long>,
+    pub named: Vec<Named>,
     pub unknown: Vec<usize>,
+}
+
+/// The headings that have no role yet, with their keys.
+#[derive(Clone)]
+struct Free(Vec<(usize, String)>);
+
+impl Free {
+    fn take(&mut self, words: &str) -> Option<usize> {
+        let position = |word| self.0.iter().position(|it| it.1 == word);
+        let at = words.split_whitespace().find_map(position)?;
+        Some(self.0.remove(at).0)
+    }
+
+    /// Columns such as `level 1` and `level 2`, in the order of their numbers.
+    fn numbered(&mut self, is_stem: impl Fn(&str) -> bool) -> Vec<(usize, String)> {
+        let is_numbered = |word: &str| numbered(word).is_some_and(|it| is_stem(it.0));
+        let found = self.0.extract_if(.., |it| is_numbered(&it.1));
+        let mut found: Vec<_> = found.filter_map(|it| Some((numbered(&it.1)?.1, it.0))).collect();
+        found.sort();
+        found.into_iter().map(|(number, column)| (column, number.to_string())).collect()
+    }
+
+    /// The crew's column, or else its numbered columns.
+    fn seats(&mut self, words: &str) -> Vec<usize> {
+        match self.take(words) {
+            Some(column) => vec![column],
+            None => self.numbered(|stem| among(stem, words)).into_iter().map(|it| it.0).collect(),
+        }
+    }
+
+    /// `work_time`, `Work time (h)`, `work_time_h` or `work hours`.
+    fn time(&mut self, (words, stems): (&str, &str), row: &Row) -> Option<(usize, Option<String>)> {
+        if let Some(column) = self.take(words) {
+            return Some((column, split_unit(&row.get(column)?.text()).1.map(Into::into)));
+        }
+        ["h", "hrs", "hours", "min", "mins", "minutes"].into_iter().find_map(|unit| {
+            let is_stem = |stem: &str| among(stem, words) || among(stem, stems);
+            let at = self.0.iter().position(|it| it.1.strip_suffix(unit).is_some_and(is_stem))?;
+            Some((self.0.remove(at).0, Some(unit.into())))
+        })
+    }
+
+    fn long(&mut self) -> Option<Long> {
+        let mut rest = self.clone();
+        let (nominal, deviation) = (rest.take(NOMINAL), rest.take(DEVIATION));
+        let name = rest.take(NAME).or_else(|| nominal.or(deviation).and_then(|_| rest.take("id")));
+        let readings = rest.numbered(|stem| among(stem, VALUE) || among(stem, READING));
+        let value = if readings.is_empty() { rest.take(VALUE) } else { None };
+        if readings.is_empty() && name.and(value.or(deviation)).is_none() {
+            return None;
+        }
+        let (unit, verdict) = (rest.take(UNIT), rest.take(VERDICT));
+        let tolerance =
+            [LOWER, UPPER].map(|words| nominal.or(deviation).and_then(|_| rest.take(words)));
+        *self = rest;
+        Some(Long { name, value, readings, unit, verdict, nominal, deviation, tolerance })
+    }
+
+    /// `gap 1`, `gap 2` and so on, where the table has no `gap`.
+    fn points(&mut self, row: &Row, catalogue: &Catalogue, named: &mut Vec<Named>) {
+        let stem = |word: &str| numbered(word).map(|it| it.0.to_owned());
+        let stems: Vec<String> = self.0.iter().filter_map(|it| stem(&it.1)).collect();
+        let plain: Vec<String> = named.iter().map(|it| key(split_unit(&it.title).0)).collect();
+        let is_series = |stem: &str| {
+            !catalogue.candidates(stem).is_empty()
+                && !plain.iter().any(|it| it == stem)
+                && stems.iter().filter(|it| *it == stem).nth(1).is_some()
+        };
+        for (column, point) in self.numbered(is_series) {
+            let title = row.get(column).map(|cell| cell.text()).unwrap_or_default();
+            let (name, unit) = split_unit(&title);
+            named.push(Named {
+                column,
+                title: title.to_string(),
+                candidates: catalogue.candidates(&stem(&key(name)).unwrap_or_default()),
+                unit: unit.map(Into::into),
+                point: Some(point),
+            });
+        }
+    }
+}
+
+fn numbered(word: &str) -> Option<(&str, u32)> {
+    let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
+    Some((stem, word[stem.len()..].parse().ok()?))
 }
 
 impl Columns {
     /// Reads `row` as a header, if it could be one.
-    pub fn find(row: &Row, collector: &Collector) -> Option<Self> {
-        let mut free: Vec<(usize, String)> = row
-            .cells
-            .iter()
-            .map(|(column, cell)| (*column, key(split_unit(&cell.text()).0)))
-            .collect();
-        let has = |word: &str| free.iter().any(|it| it.1 == word);
+    pub fn find(row: &Row, catalogue: &Catalogue, needs_serial: bool) -> Option<Self> {
+        let keys =
+            row.cells.iter().map(|(at, cell)| (*at, heading_key(split_unit(&cell.text()).0)));
+        let mut free = Free(keys.collect());
+        let has = |word: &str| free.0.iter().any(|it| it.1 == word);
         let reserved = match has("name") && has("value") {
             true => "serial operation crewlevels workers name value",
             false => "serial operation crewlevels workers",
         };
         // A characteristic may well be called "level" or "result", so the station's names come
-        // before all but the documented headings.
-        let mut measures = Vec::new();
-        free.retain(|(column, word)| {
+        // before all but these headings.
+        let mut named = Vec::new();
+        free.0.retain(|(column, word)| {
             let title = row.get(*column).map(|cell| cell.text()).unwrap_or_default();
-            let measure = measure(*column, &title, collector).filter(|_| !among(word, reserved));
-            measure.map(|measure| measures.push(measure)).is_none()
+            let found = name_in(*column, &title, catalogue).filter(|_| !among(word, reserved));
+            found.map(|found| named.push(found)).is_none()
         });
-        let serial = take(&mut free, Role::Serial)?;
-        let operation = take(&mut free, Role::Operation);
-        let (levels, workers) = (seats(&mut free, Role::Levels), seats(&mut free, Role::Workers));
-        let mut rest = free.clone();
-        let long = take(&mut rest, Role::Name).zip(take(&mut rest, Role::Value));
-        let unit = long.and_then(|_| take(&mut rest, Role::Unit));
-        let unknown = if long.is_some() { rest } else { free }.iter().map(|it| it.0).collect();
-        let found = operation.is_some() || long.is_some() || !measures.is_empty();
-        found.then_some(Self { serial, operation, levels, workers, long, unit, measures, unknown })
-    }
-
-    /// The columns that give a row's crew. In a long table the crew may be a row of its own.
-    pub fn of_crew(&self, crew: Crew, row: &Row) -> Vec<usize> {
-        let is_named =
-            |name: usize| row.get(name).and_then(|it| crew_named(&it.text())) == Some(crew);
-        match self.long.filter(|long| is_named(long.0)) {
-            Some((_, value)) => vec![value],
-            None if crew == Crew::Levels => self.levels.clone(),
-            None => self.workers.clone(),
+        let serial = free.take(SERIAL);
+        if serial.is_none() && needs_serial {
+            return None;
         }
+        free.points(row, catalogue, &mut named);
+        let columns = Self {
+            serial,
+            operation: free.take(OPERATION),
+            at: free.take(AT),
+            clock: free.take(CLOCK),
+            attempt: free.take(ATTEMPT),
+            point: free.take(POINT),
+            levels: free.seats(LEVELS),
+            workers: free.seats(WORKERS),
+            times: TIMES.map(|words| free.time(words, row)),
+            long: free.long(),
+            named,
+            unknown: free.0.iter().map(|it| it.0).collect(),
+        };
+        let is_keyed = serial.and(columns.operation).is_some();
+        (is_keyed || columns.numeric().next().is_some()).then_some(columns)
     }
 
     /// The columns that hold numbers.
     pub fn numeric(&self) -> impl Iterator<Item = usize> {
-        self.measures.iter().map(|it| it.column).chain(self.long.map(|long| long.1))
+        let times = self.times.iter().flatten().map(|it| it.0);
+        let long = self.long.iter().flat_map(Long::findings);
+        self.named.iter().map(|it| it.column).chain(long).chain(times)
     }
 
     /// A fault for each heading in use that stands twice, since either column could be meant.
@@ -136,7 +272,7 @@ impl Columns {
         let mut faults = Vec::new();
         for (column, cell) in &header.row.cells {
             let first = *seen.entry(cell.text()).or_insert(*column);
-            if first != *column && self.unknown.binary_search(&first).is_err() {
+            if first != *column && !self.unknown.contains(&first) {
                 let detail = format!("the heading {} stands twice", quoted(&cell.text()));
                 let fault = Fault::new("repeated_column", detail);
                 faults.push(header.place(fault, header.row.number, Some(*column)));
@@ -147,37 +283,15 @@ impl Columns {
 }
 
 /// The part or characteristic that a heading names, with or without a unit after it.
-pub fn measure(column: usize, title: &str, collector: &Collector) -> Option<Measure> {
+pub fn name_in(column: usize, title: &str, catalogue: &Catalogue) -> Option<Named> {
     [(title, None), split_unit(title)].into_iter().find_map(|(name, unit)| {
-        let candidates = Some(collector.candidates(name)).filter(|it| !it.is_empty())?;
-        Some(Measure { column, title: title.into(), candidates, unit: unit.map(Into::into) })
+        let candidates = Some(catalogue.candidates(name)).filter(|it| !it.is_empty())?;
+        Some(Named {
+            column,
+            title: title.into(),
+            candidates,
+            unit: unit.map(Into::into),
+            point: None,
+        })
     })
-}
-
-pub fn crew_named(name: &str) -> Option<Crew> {
-    let names =
-        [("crew_levels", Crew::Levels), ("crew levels", Crew::Levels), ("workers", Crew::Workers)];
-    names.into_iter().find(|it| it.0.eq_ignore_ascii_case(name)).map(|it| it.1)
-}
-
-fn words(role: Role) -> &'static str {
-    HEADINGS.iter().find(|it| it.0 == role).map_or("", |it| it.1)
-}
-
-fn take(free: &mut Vec<(usize, String)>, role: Role) -> Option<usize> {
-    let at =
-        words(role).split_whitespace().find_map(|word| free.iter().position(|it| it.1 == word))?;
-    Some(free.remove(at).0)
-}
-
-/// The crew's column, or else its numbered columns: `level 1`, `level 2`.
-fn seats(free: &mut Vec<(usize, String)>, role: Role) -> Vec<usize> {
-    if let Some(column) = take(free, role) {
-        return vec![column];
-    }
-    let stem = |word: &str| word.trim_end_matches(|c: char| c.is_ascii_digit()).len();
-    let numbered = free.extract_if(.., |(_, word)| among(&word[..stem(word)], words(role)));
-    let mut numbered: Vec<(usize, String)> = numbered.collect();
-    numbered.sort_by_key(|(_, word)| word[stem(word)..].parse::<u32>().ok());
-    numbered.into_iter().map(|it| it.0).collect()
 }

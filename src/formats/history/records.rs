@@ -3,16 +3,32 @@
 use firstpass_engine::{Fault, Faults};
 use serde_json::{Map, Value};
 
+use super::catalogue::{Kind, Measure};
 use super::collector::{Collector, Entry};
+use super::observations::{self, Occasion};
+use super::values;
 use crate::formats::json::{self, step};
 use crate::formats::names::{clean, stated_level, suggestion};
-use crate::formats::report::{merge, quoted};
+use crate::formats::report::{Report, merge, quoted};
+use crate::formats::table::{Cell, Numbers};
 
-const FIELDS: [&str; 5] = ["serial", "operation", "crew_levels", "workers", "values"];
+const FIELDS: [&str; 11] = [
+    "serial",
+    "operation",
+    "at",
+    "attempt",
+    "point",
+    "crew_levels",
+    "workers",
+    "values",
+    "categories",
+    "work_time",
+    "rework_time",
+];
 
 /// Reads a list of records, an object with such a list as `records`, or one record.
 pub fn read(text: &str, collector: &mut Collector) -> Result<(), Faults> {
-    let (rest, mut faults) = json::read_items(text, &mut |at, item| record(at, &item, collector))?;
+    let (rest, of_syntax) = json::read_items(text, &mut |at, item| record(at, &item, collector))?;
     match &rest {
         Value::Object(fields) if !["records", "items"].iter().any(|key| rest[key].is_array()) => {
             if fields.contains_key("operations") {
@@ -28,7 +44,10 @@ pub fn read(text: &str, collector: &mut Collector) -> Result<(), Faults> {
         }
         _ => {}
     }
-    merge(&mut faults, std::mem::take(&mut collector.report.faults));
+    let mut report = Report::by_cause();
+    of_syntax.0.into_iter().for_each(|fault| report.fault(fault));
+    let mut faults = report.take_faults();
+    merge(&mut faults, collector.report.take_faults());
     faults.or(())
 }
 
@@ -49,7 +68,7 @@ struct Record<'a, 'b> {
     collector: &'a mut Collector<'b>,
 }
 
-impl Record<'_, '_> {
+impl<'b> Record<'_, 'b> {
     fn fault(&mut self, path: &str, code: &str, detail: impl Into<String>) {
         self.collector.report.fault(Fault::new(code, detail).at(format!("{}{path}", self.at)));
     }
@@ -63,17 +82,49 @@ impl Record<'_, '_> {
         let field = |key: &str| fields.get(key).unwrap_or(&Value::Null);
         let serial = self.id("/serial", field("serial"));
         let operation = self.id("/operation", field("operation"));
-        let operation = operation.and_then(|id| self.collector.operation(&id));
-        let mut levels = self.levels(field("crew_levels"));
-        if levels.is_empty() {
-            levels = self.workers(field("workers"), operation);
-        }
-        let values = self.values(field("values"), operation);
-        if let (Some(serial), Some(operation)) = (serial, operation)
-            && let Err(fault) = self.collector.add(&serial, operation, Entry { levels, values })
-        {
-            self.collector.report.fault(fault.at(self.at));
-        }
+        let operation = operation.and_then(|id| self.collector.operation(&id, false));
+        let occasion = Occasion {
+            attempt: self.scalar("/attempt", field("attempt"), |it, _| values::attempt(&it.text())),
+            at: self
+                .scalar("/at", field("at"), |cell, it| it.moments.read(cell, None, &mut it.report)),
+            point: self
+                .scalar("/point", field("point"), |it, _| values::label(&it.text(), "a point")),
+        };
+        let (levels, workers) = (self.levels(field("crew_levels")), self.workers(field("workers")));
+        let mut values = self.values("values", field("values"), operation);
+        values.extend(self.values("categories", field("categories"), operation));
+        let times = ["/work_time", "/rework_time"].map(|path| {
+            let numbers = Numbers::new(None, false);
+            self.scalar(path, field(&path[1..]), |cell, it| {
+                it.time_sheet.read(cell, None, &numbers)
+            })
+        });
+        let Some((serial, operation)) = serial.zip(operation) else { return };
+        let added = self.collector.crew(operation, levels, &workers, &occasion).and_then(|crew| {
+            self.collector.add(&serial, operation, &Entry { occasion, crew, values, times })
+        });
+        self.collector.report.keep(added.map_err(|fault| fault.at(self.at)));
+    }
+
+    /// Reads a number or a text as a cell that held it would be read. A blank is no value.
+    fn scalar<T>(
+        &mut self,
+        path: &str,
+        value: &Value,
+        read: impl FnOnce(&Cell, &mut Collector<'b>) -> Result<T, Fault>,
+    ) -> Option<T> {
+        let read = match value {
+            Value::Null => return None,
+            Value::Number(number) if number.is_f64() => {
+                read(&Cell::Number(number.as_f64()?), self.collector)
+            }
+            Value::Number(number) => read(&Cell::Text(number.to_string()), self.collector),
+            Value::String(text) => {
+                read(&Cell::Text(Some(clean(text)).filter(|it| !it.is_empty())?), self.collector)
+            }
+            _ => Err(Fault::new("wrong_type", "expected a number or text, or null for no value")),
+        };
+        self.collector.report.keep(read.map_err(|fault| fault.at(format!("{}{path}", self.at))))
     }
 
     fn id(&mut self, path: &str, value: &Value) -> Option<String> {
@@ -108,39 +159,56 @@ impl Record<'_, '_> {
         levels
     }
 
-    fn workers(&mut self, value: &Value, operation: Option<usize>) -> Vec<u8> {
-        let mut levels = Vec::new();
-        for (seat, item) in self.list("/workers", value).iter().enumerate() {
-            let path = format!("/workers/{seat}");
-            if let Some((worker, operation)) = self.id(&path, item).zip(operation) {
-                match self.collector.level_of(&worker, operation, seat) {
-                    Ok(level) => levels.push(level),
-                    Err(fault) => self.fault(&path, &fault.code, fault.detail),
-                }
-            }
-        }
-        levels
+    fn workers(&mut self, value: &Value) -> Vec<String> {
+        let seats = self.list("/workers", value).iter().enumerate();
+        seats.filter_map(|(seat, item)| self.id(&format!("/workers/{seat}"), item)).collect()
     }
 
-    fn values(&mut self, value: &Value, operation: Option<usize>) -> Vec<(usize, f64)> {
+    /// Reads the object under `field`, which is `values` or `categories`.
+    fn values(
+        &mut self,
+        field: &str,
+        value: &Value,
+        operation: Option<usize>,
+    ) -> Vec<(Measure<'b>, observations::Value)> {
         if !value.is_object() && !value.is_null() {
-            self.fault("/values", "wrong_type", "expected an object of names and numbers");
+            self.fault(
+                &format!("/{field}"),
+                "wrong_type",
+                "expected an object of names and values",
+            );
         }
-        let mut values = Vec::new();
+        let mut found = Vec::new();
+        let Some(operation) = operation else { return found };
         for (name, value) in value.as_object().into_iter().flatten().filter(|it| !it.1.is_null()) {
-            match (value.as_f64(), operation) {
-                (Some(value), Some(operation)) => {
-                    let candidates = self.collector.candidates(name);
-                    let name = self.collector.name(operation, name, &candidates);
-                    values.extend(name.map(|name| (name, value)));
+            let candidates = self.collector.catalogue.candidates(name);
+            let Some(measure) = self.collector.measure(operation, name, &candidates) else {
+                continue;
+            };
+            let path = || format!("/{field}/{}", step(name));
+            let read = match (measure.kind, value.as_f64()) {
+                (Kind::Category, _) => {
+                    self.scalar(&path(), value, |cell, it| it.category(&cell.text()))
                 }
-                (Some(_), None) => {}
-                (None, _) => {
-                    let detail = "expected a finite number, or null for no value";
-                    self.fault(&format!("/values/{}", step(name)), "wrong_type", detail);
+                _ if field == "categories" => {
+                    let detail = format!("{} is not a category; give it in `values`", quoted(name));
+                    self.fault(&path(), "wrong_type", detail);
+                    None
                 }
-            }
+                (Kind::PassFail, _) => self
+                    .scalar(&path(), value, |cell, _| values::pass_fail(&cell.text()))
+                    .map(observations::Value::Number),
+                (Kind::Number, Some(number)) => Some(observations::Value::Number(number)),
+                (Kind::Number, None) => {
+                    let fault =
+                        Fault::new("wrong_type", "expected a finite number, or null for no value");
+                    let fault = values::explain(fault, value.as_str().unwrap_or_default(), name);
+                    self.fault(&path(), &fault.code, fault.detail);
+                    None
+                }
+            };
+            found.extend(read.map(|value| (measure, value)));
         }
-        values
+        found
     }
 }

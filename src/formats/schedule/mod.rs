@@ -8,7 +8,6 @@ mod resources;
 pub mod xer;
 mod xer_calendars;
 mod xer_tables;
-mod xml;
 
 use std::collections::HashMap;
 

@@ -8,10 +8,10 @@ use firstpass_engine::document::{LinkDocument, LinkType, OperationDocument};
 use serde_json::{Map, Value};
 
 use super::resources::{Assignment, Resource};
-use super::xml::{self, Element};
 use super::{Constraint, PROGRESS, Schedule, Task, msproject_calendars, whole_minutes};
 use crate::formats::outline::{self, label};
 use crate::formats::report::{Report, on_line};
+use crate::formats::xml::{self, Element};
 
 /// The alias of the custom field in which our own exports keep the operations' ids.
 pub const ID_ALIAS: &str = "firstpass id";
@@ -33,7 +33,7 @@ const ELEMENTS: &str = "Project Name Title StartDate FinishDate ScheduleFromStar
 const UNASSIGNED: [&str; 2] = ["-65535", "-1"];
 
 pub fn read(text: &str, report: &mut Report) -> Result<Schedule, Fault> {
-    let project = xml::parse(text, ELEMENTS)?;
+    let project = xml::parse(text, ELEMENTS, |_| None)?;
     let name = project.text("Title").or(project.text("Name").map(|it| it.trim_end_matches(".xml")));
     let from_finish = project.flag("ScheduleFromStart") == Some(false);
     let mut schedule = Schedule {

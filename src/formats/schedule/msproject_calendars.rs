@@ -6,9 +6,9 @@ use chrono::{Datelike, NaiveDate, NaiveTime};
 use firstpass_engine::Fault;
 
 use super::calendar::{Calendar, Hours, span, weekday};
-use super::xml::Element;
 use crate::formats::dates::time_of_day;
 use crate::formats::report::on_line;
+use crate::formats::xml::Element;
 
 /// The dates that a file's exceptions may span, and those that its calendars may keep.
 const MAX_SPANNED: usize = 20_000_000;

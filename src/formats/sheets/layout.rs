@@ -1,7 +1,8 @@
 //! The sheets of a station workbook, and the headings by which their columns are known.
 
 use super::span::is_unit;
-use crate::formats::names::{among, key, split_unit};
+use crate::formats::names::{among, split_unit};
+use crate::formats::tolerance::{self, heading_key};
 
 /// In the order in which they are read, each after those that it refers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,6 +14,7 @@ pub enum Kind {
     Operations,
     Links,
     Quality,
+    EarlierLevels,
     Absences,
     Outages,
 }
@@ -31,7 +33,7 @@ pub struct Layout {
 }
 
 const OPERATION: &str = "operation operationid op task taskid activity activityid job vorgang \
-    arbeitsgang 工序 工序号 工序编号 任务 作业";
+    arbeitsgang 工序 工序号 工序编号 任务 作业 planid";
 const CALENDAR: Column = ("calendar", "calendar calendarid shiftpattern kalender 日历");
 const METADATA: Column = ("metadata", "metadata");
 const FROM: Column = ("from", "from start begin von 从 开始 开始时间");
@@ -46,7 +48,7 @@ const PREDECESSORS: Column = (
 );
 
 /// Where a header fits several, the one that knows most of its columns is taken.
-pub const LAYOUTS: [Layout; 9] = [
+pub const LAYOUTS: [Layout; 10] = [
     Layout {
         kind: Kind::Operations,
         names: "operations operation tasks task tasktable tasktable1 tasklist activities schedule \
@@ -133,12 +135,16 @@ pub const LAYOUTS: [Layout; 9] = [
         columns: &[
             ("operation", OPERATION),
             ("kind", "kind type 类型 类别"),
-            ("name", "name characteristic feature part parameter merkmal 名称 特性 质量特性"),
+            ("name", "name characteristic feature part parameter merkmal 名称 特性 质量特性 id"),
             ("unit", "unit units uom einheit 单位"),
             ("lower", "lower lowerlimit lsl min minimum 下限"),
             ("upper", "upper upperlimit usl max maximum 上限"),
-            ("nominal", "nominal target sollwert 名义值 标称值"),
+            ("nominal", tolerance::NOMINAL),
             ("tolerance", "tolerance tol toleranz 公差"),
+            ("upper_tolerance", tolerance::UPPER),
+            ("lower_tolerance", tolerance::LOWER),
+            ("actual", "actual actualvalue measured measuredvalue meas istwert messwert 实测值"),
+            ("deviation", tolerance::DEVIATION),
             ("scale", "scale"),
             ("mean", "mean average mittelwert 均值 平均值"),
             ("sd", "sd stddev stdev std standarddeviation sigma 标准差"),
@@ -147,7 +153,22 @@ pub const LAYOUTS: [Layout; 9] = [
             ("max", "reworkmax maxrework 最长返工时间"),
             ("upstream", "upstream 上游"),
         ],
-        needs: &["operation", "name", "lower upper tolerance mean"],
+        needs: &[
+            "operation actual deviation",
+            "name",
+            "lower upper tolerance upper_tolerance lower_tolerance mean kind",
+        ],
+    },
+    Layout {
+        kind: Kind::EarlierLevels,
+        names: "earlierlevels formerlevels promotions",
+        columns: &[
+            ("worker", "worker workerid employee employeeid 工人 工号"),
+            SKILL,
+            ("level", "level earlierlevel skilllevel grade 等级 技能等级"),
+            ("until", "until promotedon bis 截至"),
+        ],
+        needs: &["worker", "skill", "level", "until"],
     },
     Layout {
         kind: Kind::Links,
@@ -214,7 +235,7 @@ pub struct Heading {
 impl Heading {
     pub fn new(column: usize, text: &str) -> Self {
         let (name, unit) = split_unit(text);
-        let key = if name == "#" { "no".into() } else { key(name) };
+        let key = if name == "#" { "no".into() } else { heading_key(name) };
         Self { column, key, unit: unit.map(Into::into) }
     }
 

@@ -4,13 +4,14 @@ mod calendars;
 mod layout;
 mod linking;
 mod links;
+mod measured;
 mod notation;
 mod operations;
 mod people;
 mod project;
 mod quality;
 mod sheet;
-mod span;
+pub mod span;
 mod task_list;
 pub mod template;
 mod values;
@@ -30,15 +31,14 @@ use super::detect::Source;
 use super::names::{Lookup, key, suggestion};
 use super::options::DateOrder;
 use super::places::Places;
-use super::report::{Report, listed, option, quoted};
+use super::report::{Report, listed, quoted};
 use super::table::{Book, HEADER_ROWS, Row};
 
 const MAX_CELLS: usize = 3_000_000;
 /// The fields whose cells show the file's decimal mark.
-const NUMERIC: &str =
-    "duration lag lower upper nominal tolerance scale mean sd fixed per_excess max";
+const NUMERIC: &str = "duration lag lower upper nominal tolerance upper_tolerance lower_tolerance actual scale mean sd fixed per_excess max";
 
-const DATED: &str = "release from to holidays value";
+const DATED: &str = "release from to until holidays value";
 
 /// Builds a station sheet by sheet.
 struct Reader<'a> {
@@ -50,6 +50,7 @@ struct Reader<'a> {
     skills: IndexSet<String>,
     skill_ids: Lookup,
     values: Values,
+    options: &'a ReadOptions,
     places: &'a mut Places,
     report: &'a mut Report,
 }
@@ -61,11 +62,7 @@ pub fn read(
     places: &mut Places,
     report: &mut Report,
 ) -> Result<StationDocument, Fault> {
-    let hours_per_day = options.hours_per_day.unwrap_or(8.0);
-    if !(hours_per_day > 0.0 && hours_per_day <= 24.0) {
-        let detail = format!("{} must be above 0 and at most 24", option("hours_per_day"));
-        return Err(Fault::new("out_of_range", detail));
-    }
+    let hours_per_day = options.hours_in_day()?;
     let mut book = Book::open(source, &|text| layout::Heading::new(0, text).is_known())?;
     let mut sheets = load(&mut book, base.is_some(), options, report)?;
     let mut station = base.cloned().unwrap_or_default();
@@ -96,6 +93,7 @@ pub fn read(
         skills: IndexSet::new(),
         skill_ids: Lookup::default(),
         values,
+        options,
         places,
         report,
     };
@@ -188,7 +186,15 @@ impl Reader<'_> {
             }
             Kind::Operations => self.operations(sheets)?,
             Kind::Links => sheets.iter().for_each(|sheet| self.links(sheet)),
-            Kind::Quality => self.quality(sheets),
+            Kind::Quality => {
+                sheets.sort_by_key(Sheet::is_measured);
+                let (stated, measured) =
+                    sheets.split_at(sheets.partition_point(|it| !it.is_measured()));
+                self.quality(stated);
+                stated.iter().for_each(|sheet| sheet.warn_of(&sheet.other_columns(), self.report));
+                return measured.iter().try_for_each(|sheet| self.measured(sheet));
+            }
+            Kind::EarlierLevels => sheets.iter().for_each(|sheet| self.earlier_levels(sheet)),
             Kind::Absences => sheets.iter().for_each(|sheet| self.absences(sheet)),
             Kind::Outages => sheets.iter().for_each(|sheet| self.outages(sheet)),
         }

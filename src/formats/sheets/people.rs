@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use firstpass_engine::Fault;
 use firstpass_engine::document::{
-    AbsenceDocument, OutageDocument, ResourceDocument, TimePoint, WorkerDocument,
+    AbsenceDocument, EarlierLevel, OutageDocument, ResourceDocument, TimePoint, WorkerDocument,
 };
 use indexmap::IndexMap;
 
@@ -131,6 +131,35 @@ impl Reader<'_> {
             skills.insert(self.skill(name), level.into());
         }
         skills
+    }
+
+    /// A row with the skill and the day of one that the worker already has changes its level.
+    pub(super) fn earlier_levels(&mut self, sheet: &Sheet) {
+        let ids = Lookup::new(self.station.workers.iter().map(|it| (&*it.id, it.name.as_deref())));
+        let had: Vec<usize> =
+            self.station.workers.iter().map(|it| it.earlier_levels.len()).collect();
+        for line in sheet.lines() {
+            let known = self.station.workers.iter().map(|it| &it.id);
+            let Some(worker) = find(line, "worker", &ids, known, self.report) else { continue };
+            let given = ["skill", "level", "until"].map(|field| line.required(field, self.report));
+            let level = line.read("level", self.report, |cell| stated_level(&cell.text()));
+            let until = line.read("until", self.report, |cell| self.values.date(cell));
+            let skill = line.cell("skill").filter(|_| given.iter().all(Option::is_some));
+            let (Some(skill), Some(level), Some((until, _))) = (skill, level, until) else {
+                continue;
+            };
+            let skill = self.skill(Name::read(&skill.text()));
+            let new = EarlierLevel { skill, level: level.into(), until: until.to_string() };
+            let levels = &mut self.station.workers[worker].earlier_levels;
+            let same = |old: &EarlierLevel| old.skill == new.skill && old.until == new.until;
+            let known = levels[..had[worker]].iter().position(same);
+            let at = known.unwrap_or(levels.len());
+            self.places.insert(format!("/workers/{worker}/earlier_levels/{at}"), line.place());
+            match known {
+                Some(at) => levels[at] = new,
+                None => levels.push(new),
+            }
+        }
     }
 
     pub(super) fn absences(&mut self, sheet: &Sheet) {

@@ -2,7 +2,9 @@
 //! upstream may stand on any of its rows.
 
 use firstpass_engine::Fault;
-use firstpass_engine::document::{CharacteristicDocument, PartDocument, QualityDocument};
+use firstpass_engine::document::{
+    CharacteristicDocument, CharacteristicKind, PartDocument, PartKind, QualityDocument,
+};
 use indexmap::IndexMap;
 
 use super::notation::{self, Name};
@@ -11,8 +13,10 @@ use super::{Reader, find};
 use crate::formats::names::{Lookup, among, key};
 use crate::formats::report::quoted;
 use crate::formats::table::Cell;
+use crate::formats::tolerance::{self, Sides, sum};
 
-const OF_CHARACTERISTIC: [&str; 4] = ["lower", "upper", "tolerance", "scale"];
+const OF_CHARACTERISTIC: [&str; 6] =
+    ["lower", "upper", "tolerance", "lower_tolerance", "upper_tolerance", "scale"];
 const OF_PART: [&str; 2] = ["mean", "sd"];
 
 impl Reader<'_> {
@@ -105,71 +109,112 @@ impl Reader<'_> {
     }
 
     fn measurement(&mut self, line: Line, pointer: &str, quality: &mut QualityDocument) {
-        let Self { values, report, places, .. } = self;
         let has = |fields: &[&str]| fields.iter().any(|field| line.cell(field).is_some());
-        let is_part =
-            line.read("kind", report, is_part).unwrap_or(!has(&OF_CHARACTERISTIC) && has(&OF_PART));
+        let implied = match !has(&OF_CHARACTERISTIC) && has(&OF_PART) {
+            true => Kind::Part(PartKind::Measure),
+            false => Kind::Characteristic(CharacteristicKind::Measure),
+        };
+        let kind = line.read("kind", self.report, kind).unwrap_or(implied);
         if !has(&["name", "kind"]) && !has(&OF_CHARACTERISTIC) && !has(&OF_PART) {
             return;
         }
-        let Some(name) = line.required("name", report) else { return };
-        if has(if is_part { &OF_CHARACTERISTIC } else { &OF_PART }) {
-            report.list(
-                "a part's limits and a characteristic's mean or SD are left out",
-                line.name(),
-            );
+        let Some(name) = line.required("name", self.report) else { return };
+        if has(if matches!(kind, Kind::Part(_)) { &OF_CHARACTERISTIC } else { &OF_PART }) {
+            let warning = "a part's limits and a characteristic's mean or SD are left out";
+            self.report.list(warning, line.name());
         }
         let unit = line.text("unit");
-        let mut number = |field: &str| {
-            line.read(field, report, |cell| match cell {
-                Cell::Text(text) if field == "tolerance" => values
-                    .numbers
-                    .read(text.trim_start_matches("+/-").trim_start_matches(['±', ' '])),
-                _ => values.numbers.cell(cell),
-            })
-        };
-        let nominal = number("nominal");
-        if is_part {
-            let (mean, sd) =
-                (number("mean").or(nominal).unwrap_or(0.0), number("sd").unwrap_or(0.0));
-            places.insert(format!("{pointer}/parts/{}", quality.parts.len()), line.place());
-            quality.parts.push(PartDocument { name, unit, mean, sd, ..PartDocument::default() });
-        } else {
-            let around =
-                number("tolerance").map(|half| [-half, half].map(|it| nominal.unwrap_or(0.0) + it));
-            let lower = number("lower").or(around.map(|limits| limits[0]));
-            let upper = number("upper").or(around.map(|limits| limits[1]));
-            let scale = number("scale");
-            if nominal.is_some_and(|it| {
-                lower.is_some_and(|lower| it < lower) || upper.is_some_and(|upper| it > upper)
-            }) {
-                let detail =
-                    "the nominal lies outside the limits; give limits as values, not as deviations";
-                report.fault(line.at("nominal", Fault::new("conflicting_values", detail)));
+        match kind {
+            Kind::Part(kind) => {
+                let [nominal, mean, sd] = ["nominal", "mean", "sd"].map(|it| self.number(line, it));
+                let (mean, sd) = (mean.or(nominal).unwrap_or(0.0), sd.unwrap_or(0.0));
+                self.places
+                    .insert(format!("{pointer}/parts/{}", quality.parts.len()), line.place());
+                quality.parts.push(PartDocument { name, kind, unit, mean, sd });
             }
-            places.insert(
-                format!("{pointer}/characteristics/{}", quality.characteristics.len()),
-                line.place(),
-            );
-            quality.characteristics.push(CharacteristicDocument {
-                name,
-                unit,
-                lower,
-                upper,
-                scale,
-                ..CharacteristicDocument::default()
-            });
+            Kind::Characteristic(kind) => {
+                let (nominal, [lower, upper]) = self.limits(line);
+                // A lone tolerance is itself the natural unit of excess.
+                let width =
+                    nominal.zip(lower.xor(upper)).map(|(nominal, it)| sum(it, -nominal).abs());
+                let scale = self.number(line, "scale").or(width.filter(|it| *it > 0.0));
+                let at = quality.characteristics.len();
+                self.places.insert(format!("{pointer}/characteristics/{at}"), line.place());
+                let read = CharacteristicDocument { name, kind, unit, lower, upper, scale };
+                quality.characteristics.push(read);
+            }
         }
+    }
+
+    fn number(&mut self, line: Line, field: &str) -> Option<f64> {
+        line.read(field, self.report, |cell| self.values.numbers.cell(cell))
+    }
+
+    /// A row's nominal, and its limits as they are stated or as its tolerances put them.
+    pub(super) fn limits(&mut self, line: Line) -> (Option<f64>, Sides) {
+        let both =
+            line.read("tolerance", self.report, |it| tolerance::read(it, &self.values.numbers));
+        let (own, beside) = (self.number(line, "nominal"), both.and_then(|it| it.0));
+        let [lower, upper] = ["lower", "upper"].map(|field| self.number(line, field));
+        let nominal = own.or(beside);
+        let conflict = if own.zip(beside).is_some_and(|(own, beside)| own != beside) {
+            Some("the tolerance is written with another nominal")
+        } else {
+            let is_outside =
+                |it| lower.is_some_and(|lower| it < lower) || upper.is_some_and(|upper| it > upper);
+            let detail = "the nominal lies outside the limits; give limits as values, or head the \
+                          columns Lower tolerance and Upper tolerance";
+            nominal.is_some_and(is_outside).then_some(detail)
+        };
+        if let Some(detail) = conflict {
+            self.report.fault(line.at("nominal", Fault::new("conflicting_values", detail)));
+        }
+        let above = self.number(line, "upper_tolerance");
+        let below = self.lower_tolerance(line, above);
+        let limit = |own: Option<f64>, side: usize| {
+            own.or(both.map(|it| it.1[side])).map(|it| sum(nominal.unwrap_or(0.0), it))
+        };
+        (nominal, [lower.or(limit(below, 0)), upper.or(limit(above, 1))])
+    }
+
+    fn lower_tolerance(&mut self, line: Line, upper: Option<f64>) -> Option<f64> {
+        const FIELD: &str = "lower_tolerance";
+        let (lower, heading) =
+            (self.number(line, FIELD)?, line.sheet.header.title(line.sheet.column(FIELD)?));
+        tolerance::lower_side(lower, upper, &heading, line.cell(FIELD)?).or_else(|| {
+            let warning = "a lower tolerance with no sign is taken to lie above the nominal (write \
+                           a minus if it lies below), for";
+            self.report.list(warning, line.text("name").unwrap_or_default());
+            Some(lower)
+        })
     }
 }
 
-fn is_part(cell: &Cell) -> Result<bool, Fault> {
+#[derive(Clone, Copy)]
+enum Kind {
+    Characteristic(CharacteristicKind),
+    Part(PartKind),
+}
+
+fn kind(cell: &Cell) -> Result<Kind, Fault> {
+    let kinds = [
+        (
+            "characteristic characteristics output merkmal 特性 质量特性 输出",
+            Kind::Characteristic(CharacteristicKind::Measure),
+        ),
+        (
+            "passfail passorfail gonogo oknok attribute attributiv 合格不合格",
+            Kind::Characteristic(CharacteristicKind::PassFail),
+        ),
+        ("part parts input teil 零件 输入", Kind::Part(PartKind::Measure)),
+        ("category categorical kategorie catégorie 类别 分类", Kind::Part(PartKind::Category)),
+    ];
     let word = key(&cell.text());
-    let is_part = among(&word, "part parts input teil 零件 输入");
-    if is_part || among(&word, "characteristic characteristics output merkmal 特性 质量特性 输出")
-    {
-        return Ok(is_part);
-    }
-    let detail = format!("{} is neither characteristic nor part", quoted(&cell.text()));
-    Err(Fault::new("unknown_value", detail))
+    kinds.into_iter().find(|it| among(&word, it.0)).map(|it| it.1).ok_or_else(|| {
+        let text = quoted(&cell.text());
+        Fault::new(
+            "unknown_value",
+            format!("{text} is not characteristic, pass/fail, part or category"),
+        )
+    })
 }

@@ -83,6 +83,11 @@ impl Sheet {
         self.column(field).is_some()
     }
 
+    /// Whether it is a measuring machine's table, with a row for each reading.
+    pub fn is_measured(&self) -> bool {
+        self.has("actual") || self.has("deviation")
+    }
+
     pub fn column(&self, field: &str) -> Option<usize> {
         self.fields.iter().find(|it| it.name == field).map(|it| it.column)
     }

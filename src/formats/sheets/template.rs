@@ -9,7 +9,7 @@ use crate::formats::export::book::Book;
 /// The sheet that explains the others, and is not read.
 pub const GUIDE: &str = "Guide";
 
-const LINES: [[&str; 3]; 24] = [
+const LINES: [[&str; 3]; 27] = [
     [
         "All",
         "",
@@ -24,6 +24,11 @@ const LINES: [[&str; 3]; 24] = [
     ["Project", "Time zone", "An IANA zone, such as Europe/Paris."],
     ["Project", "Deadline", "A date, or a time from the start."],
     ["Project", "Calendar", "One of the sheet Calendars. Without one, all time is working time."],
+    [
+        "Project",
+        "Learn workers",
+        "yes, to learn each worker's own effect on quality. It may need their consent.",
+    ],
     [
         "Operations",
         "Duration",
@@ -44,14 +49,32 @@ const LINES: [[&str; 3]; 24] = [
         "fitter: 3; riveter: junior. Junior is 1, intermediate 2, senior 3, up to 9.",
     ],
     ["Workers", "Calendar", "The worker's own shifts, if they differ from the project's."],
+    [
+        "Earlier levels",
+        "Level, Until",
+        "A level that a worker once had, and the first day on which it no longer held.",
+    ],
     ["Resources", "Capacity", "How many like units there are."],
-    ["Quality", "Kind", "characteristic (inspected afterwards) or part (measured beforehand)."],
+    [
+        "Quality",
+        "Kind",
+        "characteristic or pass/fail (inspected afterwards); part or category (known beforehand).",
+    ],
     [
         "Quality",
         "Lower, Upper",
         "A characteristic's limits. With only one of them, give Scale too.",
     ],
-    ["Quality", "Mean, SD", "How a part's measurement scatters."],
+    [
+        "Quality",
+        "Nominal, Tolerance",
+        "Columns that you may add in place of Lower and Upper: 12 and ±0.1, or +0.05/-0.",
+    ],
+    [
+        "Quality",
+        "Mean, SD",
+        "How a part's measurement scatters. Leave both blank to take it from the history.",
+    ],
     [
         "Quality",
         "Rework",

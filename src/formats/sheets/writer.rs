@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use firstpass_engine::Fault;
 use firstpass_engine::document::{
-    NeedDocument, OperationDocument, StationDocument, TimePoint, TimeUnit, WorkerDocument,
+    CharacteristicKind, NeedDocument, OperationDocument, PartKind, StationDocument, TimePoint,
+    TimeUnit, WorkerDocument,
 };
 use serde_json::Value;
 
@@ -44,6 +45,7 @@ pub fn write(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
         ("Time zone", optional(station.time_zone.as_ref())),
         ("Deadline", station.deadline.as_ref().map_or(Out::Empty, point)),
         ("Calendar", optional(station.calendar.as_ref())),
+        ("Learn workers", if station.learn_workers { "yes" } else { "no" }.into()),
         ("Metadata", metadata(station.metadata.as_ref())),
     ];
     book.sheet("Project", ["Field", "Value"], fields.map(|(field, value)| [field.into(), value]))?;
@@ -65,6 +67,12 @@ pub fn write(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
         ["ID", "Name", "Skills", "Calendar", "Metadata"],
         station.workers.iter().map(worker),
     )?;
+    let earlier = station.workers.iter().flat_map(|worker| {
+        let levels = worker.earlier_levels.iter();
+        levels
+            .map(|it| [text(&worker.id), skill(&it.skill).into(), it.level.into(), text(&it.until)])
+    });
+    book.sheet("Earlier levels", ["Worker", "Skill", "Level", "Until"], earlier)?;
     let resources = station
         .resources
         .iter()
@@ -81,8 +89,9 @@ pub fn write(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
 /// Bare skills are read without regard to case, so all are quoted where two differ only in that.
 fn skill_writer(station: &StationDocument) -> impl Fn(&str) -> String {
     let needed = station.operations.iter().flat_map(|it| &it.crew).map(|need| &need.skill);
-    let skills: HashSet<&String> =
-        needed.chain(station.workers.iter().flat_map(|it| it.skills.keys())).collect();
+    let held = station.workers.iter().flat_map(|it| it.skills.keys());
+    let once_held = station.workers.iter().flat_map(|it| &it.earlier_levels).map(|it| &it.skill);
+    let skills: HashSet<&String> = needed.chain(held).chain(once_held).collect();
     let mut seen = Lookup::default();
     let collide = skills.iter().any(|skill| {
         let collides = seen.find(skill).is_some();
@@ -154,12 +163,19 @@ fn quality(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
         let mut once = [rework.fixed.into(), rework.per_excess.into(), rework.max.into(), upstream];
         let characteristics = quality.characteristics.iter();
         let characteristics = characteristics.map(|it| {
-            ("characteristic", &it.name, &it.unit, [it.lower, it.upper, it.scale, None, None])
+            let kind = if it.kind == CharacteristicKind::PassFail {
+                "pass/fail"
+            } else {
+                "characteristic"
+            };
+            (kind, &it.name, &it.unit, [it.lower, it.upper, it.scale, None, None])
         });
-        let parts = quality
-            .parts
-            .iter()
-            .map(|it| ("part", &it.name, &it.unit, [None, None, None, Some(it.mean), Some(it.sd)]));
+        let parts = quality.parts.iter().map(|it| {
+            let kind = if it.kind == PartKind::Category { "category" } else { "part" };
+            let [mean, sd] =
+                [it.mean, it.sd].map(|value| (it.mean != 0.0 || it.sd != 0.0).then_some(value));
+            (kind, &it.name, &it.unit, [None, None, None, mean, sd])
+        });
         for (kind, name, unit, numbers) in characteristics.chain(parts) {
             let named = [text(&operation.id), kind.into(), text(name), optional(unit.as_ref())];
             let mut cells =

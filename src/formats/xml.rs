@@ -14,6 +14,7 @@ use crate::formats::report::{on_line, quoted};
 use crate::formats::text::line_ends;
 
 const MAX_DEPTH: usize = 64;
+const MAX_ATTRIBUTES: usize = 64;
 const MAX_ELEMENTS: usize = 3_000_000;
 
 #[derive(Default)]
@@ -21,10 +22,23 @@ pub struct Element {
     pub name: &'static str,
     pub line: usize,
     text: String,
+    attributes: Vec<(&'static str, String)>,
     children: Vec<Element>,
 }
 
 impl Element {
+    pub fn content(&self) -> &str {
+        &self.text
+    }
+
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|it| it.0 == name).map(|it| it.1.as_str())
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Self> {
+        self.children.iter()
+    }
+
     pub fn children(&self, name: &str) -> impl Iterator<Item = &Self> {
         self.children.iter().filter(move |child| child.name == name)
     }
@@ -77,8 +91,13 @@ impl Element {
     }
 }
 
-/// The root, with the elements whose names are among the space-separated `wanted`.
-pub fn parse(text: &str, wanted: &'static str) -> Result<Element, Fault> {
+/// The root, with the elements and attributes whose names are among the space-separated `wanted`,
+/// and the elements that `family` gives a name.
+pub fn parse(
+    text: &str,
+    wanted: &'static str,
+    family: fn(&str) -> Option<&'static str>,
+) -> Result<Element, Fault> {
     let wanted: HashSet<&'static str> = wanted.split_whitespace().collect();
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
@@ -107,8 +126,16 @@ pub fn parse(text: &str, wanted: &'static str) -> Result<Element, Fault> {
                 ));
             }
             Event::Start(start) => {
-                let name = wanted.get(start.local_name().as_ref()).filter(|_| is_kept);
-                open.extend(name.map(|name| Element { name, line, ..Element::default() }));
+                let own = start.local_name();
+                let name = wanted.get(own.as_ref()).copied().or_else(|| family(own.as_ref()));
+                let name = name.filter(|_| is_kept);
+                if let Some(name) = name {
+                    let attributes = start.attributes().map_while(Result::ok).take(MAX_ATTRIBUTES);
+                    let attributes = attributes
+                        .filter_map(|it| Some((*wanted.get(it.key.as_ref())?, clean(&it.value))))
+                        .collect();
+                    open.push(Element { name, line, attributes, ..Element::default() });
+                }
                 elements += usize::from(name.is_some());
                 depth += 1;
                 continue;
@@ -132,7 +159,7 @@ pub fn parse(text: &str, wanted: &'static str) -> Result<Element, Fault> {
                 unescape(&reference).map_err(|error| broken(error.to_string()))?.into_owned().into()
             }
             Event::Eof => {
-                return Err(broken("it ends before a Project element is complete".into()));
+                return Err(broken("it ends before its root element is complete".into()));
             }
             _ => continue,
         };
