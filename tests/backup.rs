@@ -52,7 +52,16 @@ fn the_data_of_release_0_1_is_migrated_and_still_works() {
 
     let project = format!("/v1/projects/{}", id(&client.items("/v1/projects")[0]));
     assert_eq!(client.get(&project).expect(200)["revision"], 2);
-    assert_eq!(client.items(&format!("{project}/quality-records")).len(), 40);
+    let records = format!("{project}/quality-records");
+    let mut old = json!({
+        "serial": "MSN0009", "operation": "A10", "crew_levels": [1, 1],
+        "values": {"gap": 0.3993, "part_profile": 0.0974},
+    });
+    assert_eq!(client.items(&records)[9], old);
+    old["values"]["gap"] = json!(0.4);
+    client.post(&records, &json!([old])).expect(200);
+    let stored = client.items(&records);
+    assert_eq!((stored.len(), &stored[9]), (40, &old));
     let first = |list: &str| client.items(&format!("{project}/{list}")).pop().unwrap();
     client.get(&format!("/v1/comparisons/{}", id(&first("comparisons")))).expect(200);
 

@@ -1,6 +1,6 @@
 //! Quality records over HTTP.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::harness::Server;
 use crate::harness::stations::small;
@@ -27,7 +27,8 @@ fn records_are_merged_listed_counted_and_deleted() {
          "values": {"part_profile": 0.04, "gap": 0.31}},
         {"serial": "MSN2", "operation": "A10", "crew_levels": [3, 1],
          "values": {"part_profile": 0.0501, "gap": 0.1 + 0.2}},
-        {"serial": "MSN3", "operation": "A10", "crew_levels": [1, 3], "values": {"gap": 1e-7}},
+        {"serial": "MSN3", "operation": "A10", "crew_levels": [1, 3], "workers": ["W2", "W1"],
+         "values": {"gap": 1e-7}},
     ]);
     assert_eq!(json!(stored), expected);
     assert_eq!(
@@ -74,4 +75,124 @@ fn a_faulty_upload_or_a_dry_run_stores_nothing() {
     assert_eq!(seen["sample"][0]["values"], json!({"part_profile": 0.0501, "gap": -0.2628}));
     server.send("POST", &format!("{records}?dryrun=true"), TABLE).refused(400, "invalid_query");
     assert!(server.items(&records).is_empty());
+}
+
+fn with_words() -> Value {
+    let mut station = small();
+    let quality = &mut station["operations"][1]["quality"];
+    quality["characteristics"]
+        .as_array_mut()
+        .unwrap()
+        .push(json!({"name": "leak", "kind": "pass_fail"}));
+    quality["parts"].as_array_mut().unwrap().push(json!({"name": "supplier", "kind": "category"}));
+    station
+}
+
+#[test]
+fn attempts_and_points_are_listed_page_by_page_and_can_be_sent_again() {
+    let server = Server::start();
+    let [records, copy] =
+        [(); 2].map(|()| format!("{}/quality-records", server.project(&with_words())));
+    let table = "serial,operation,at,attempt,point,workers,supplier,gap,leak,work_time,rework_time
+        S1,A10,2026-01-05 13:00:00.25,2,,W1|W2,,0.1,OK,,\nS1,A10,2026-01-05 09:00,1,b,W1|W9,,0.5,,,
+        S1,A10,2026-01-05 09:00,1,a,W1|W2,Acme,0.2,NOK,250.5,80\nS1,A10,1999-12-31,,,,,0,,,
+        S1,A10,,,,,,0.05,,,\nS1,A05,,,,,,,,95,";
+    server.send("POST", &records, table).expect(200);
+    let expected = json!([
+        {"serial": "S1", "operation": "A05", "values": {}, "work_time": 95.0},
+        {"serial": "S1", "operation": "A10", "values": {"gap": 0.05}},
+        {"serial": "S1", "operation": "A10", "at": "1999-12-31T00:00:00Z", "values": {"gap": 0.0}},
+        {"serial": "S1", "operation": "A10", "at": "2026-01-05T09:00:00Z", "attempt": 1, "point": "a",
+         "crew_levels": [3, 1], "workers": ["W1", "W2"], "values": {"gap": 0.2, "leak": 1.0},
+         "categories": {"supplier": "Acme"}, "work_time": 250.5, "rework_time": 80.0},
+        {"serial": "S1", "operation": "A10", "at": "2026-01-05T09:00:00Z", "attempt": 1, "point": "b",
+         "workers": ["W1", "W9"], "values": {"gap": 0.5}},
+        {"serial": "S1", "operation": "A10", "at": "2026-01-05T13:00:00.250Z", "attempt": 2,
+         "crew_levels": [3, 1], "workers": ["W1", "W2"], "values": {"gap": 0.1, "leak": 0.0}},
+    ]);
+    assert_eq!(json!(server.items(&format!("{records}?limit=1"))), expected);
+    // A serial that is already stored goes in another way than a new one.
+    server.post(&copy, &json!([expected[0]])).expect(200);
+    for path in [&copy, &records] {
+        server.post(path, &expected).expect(200);
+        assert_eq!(json!(server.items(path)), expected);
+    }
+}
+
+#[test]
+fn a_correction_changes_only_what_it_gives() {
+    let server = Server::start();
+    let records = format!("{}/quality-records", server.project(&with_words()));
+    let mut expected = json!({"serial": "S1", "operation": "A10", "attempt": 1, "values": {}});
+    let key = expected.clone();
+    for change in [
+        json!({"workers": ["W1", "W9"], "values": {"gap": 0.5}}),
+        json!({"crew_levels": [3, 2]}),
+        json!({"workers": ["W1", "W9"], "work_time": 240.0}),
+        json!({"categories": {"supplier": "Acme"}}),
+        json!({"rework_time": 0.0}),
+        json!({"categories": {"supplier": "Bolt"}}),
+        json!({"values": {"gap": 0.1}}),
+    ] {
+        let mut sent = key.clone();
+        for (field, value) in change.as_object().unwrap() {
+            (sent[field], expected[field]) = (value.clone(), value.clone());
+        }
+        let upload = server.post(&records, &json!([sent])).expect(200);
+        assert!(!upload["warnings"].to_string().contains("failures"));
+        assert_eq!(server.items(&records), [expected.clone()]);
+    }
+}
+
+#[test]
+fn an_upload_warns_of_stored_failures_that_it_erases_and_records_that_it_doubles() {
+    let server = Server::start();
+    let records = format!("{}/quality-records", server.project(&with_words()));
+    let warnings = |query: &str, table: &str| {
+        server.send("POST", &format!("{records}{query}"), table).expect(200)["warnings"].to_string()
+    };
+    warnings("", "serial,operation,gap,leak\nS1,A10,0.5,Fail\nS2,A10,0.5,Pass\nS3,A10,0.1,Pass");
+    let passes =
+        "serial,operation,gap,leak\nS1,A10,0.3,Pass\nS2,A10,0.4,Pass\nS3,A10,0,Pass\nS4,A10,0,Pass";
+    for query in ["?dry_run=true", ""] {
+        assert!(warnings(query, passes).contains("2 failures that are stored"));
+    }
+    assert!(!warnings("", passes).contains("failures"));
+    let numbered = "serial,operation,attempt,gap\nS1,A10,1,0.5\nS2,A10,2,0.1";
+    assert!(warnings("", numbered).contains("1 records are kept beside"));
+    assert!(!warnings("", numbered).contains("beside"));
+}
+
+#[test]
+fn a_promotion_is_recorded_on_the_worker_and_read_in_the_history() {
+    let server = Server::start();
+    let project = server.project(&small());
+    let earlier = json!([{"skill": "fitter", "level": 1, "until": "2026-04-11"}]);
+    let patch = json!({"skills": {"fitter": 2}, "earlier_levels": earlier}).to_string();
+    server.send("PATCH", &format!("{project}/workers/W2"), patch).expect(200);
+    assert_eq!(server.get(&format!("{project}/workers/W2")).expect(200)["earlier_levels"], earlier);
+    let table =
+        "serial,operation,at,workers,gap\nS1,A10,2026-04-10,W1|W2,0\nS2,A10,2026-04-11,W1|W2,0";
+    let sample =
+        &server.send("POST", &format!("{project}/quality-records"), table).expect(200)["sample"];
+    assert_eq!(
+        [&sample[0]["crew_levels"], &sample[1]["crew_levels"]],
+        [&json!([3, 1]), &json!([3, 2])]
+    );
+}
+
+#[test]
+fn a_measuring_machines_file_gives_limits_and_then_history() {
+    let server = Server::start();
+    let project = server.project(&small());
+    let file = "K0100 1\nK2002/1 bore\nK2110/1 6.3\nK2111/1 6.4\nK0001/1 6.35\nK0014/1 S1\n";
+    let changed = server.send("PATCH", &format!("{project}?operation=A05"), file).expect(200);
+    let bore = json!([{"name": "bore", "lower": 6.3, "upper": 6.4}]);
+    assert_eq!(changed["operations"][0]["quality"]["characteristics"], bore);
+    let upload = server.send("POST", &format!("{project}/quality-records"), file).expect(200);
+    assert_eq!(upload["format"], "qdas");
+    assert_eq!(
+        upload["sample"],
+        json!([{"serial": "S1", "operation": "A05", "values": {"bore": 6.35}}])
+    );
 }

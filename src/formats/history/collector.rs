@@ -183,7 +183,12 @@ impl<'a> Collector<'a> {
         let decided = match nominal {
             Some(0.0) => None,
             Some(nominal) => Some(match measure.limits {
-                Some(limits) => limits.suit_deviation(nominal, tolerance),
+                Some(limits) => {
+                    // A lone "value" beside a nominal may be a deviation already.
+                    let is_one = |it| !limits.is_far(it) && limits.is_far(it - nominal);
+                    limits.suit_deviation(nominal, tolerance)
+                        && (deviation.is_some() || !actual.is_some_and(is_one))
+                }
                 None => measure.mean.is_some_and(|mean| mean.abs() < (mean - nominal).abs()),
             }),
             None => actual.is_none().then_some(true),
@@ -193,7 +198,7 @@ impl<'a> Collector<'a> {
             let warning = match (is_deviation, nominal) {
                 (true, None) => "the deviation is taken, as the file has nothing else, for",
                 (true, _) => "the deviation from nominal is taken, as it suits the station, for",
-                (false, _) => "the actual value is taken, not its deviation from nominal, for",
+                (false, _) => "the actual value is taken as it stands, not less its nominal, for",
             };
             self.report.list(
                 warning,

@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use firstpass_engine::Fault;
 use firstpass_engine::document::{OperationDocument, StationDocument, WorkerDocument};
 
-use super::values::label;
+use super::values::{label, plain};
 use crate::formats::names::{Lookup, level, stated_level};
 use crate::formats::report::Report;
 
@@ -124,7 +124,7 @@ impl<'a> Roster<'a> {
             } else if let Some(level) = word() {
                 levels.push(level);
             } else {
-                workers.push(label(text, "a worker's id")?);
+                workers.push(label(plain(text), "a worker's id")?);
                 let warning = match stated.is_empty() {
                     true => {
                         "workers whom the station does not have are kept, but with no \

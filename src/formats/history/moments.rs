@@ -36,17 +36,9 @@ impl Moments {
 
     /// Notes the order of day and month that a date shows.
     pub fn learn(&mut self, text: &str) {
-        if let Some(order) = dates::order_shown(without_offset(text).0) {
+        if let Some(order) = order_shown(without_offset(text).0) {
             self.shown[usize::from(order == DateOrder::Mdy)] = true;
         }
-    }
-
-    /// Whether a date cannot be read until another has shown the order.
-    pub fn is_in_doubt(&self, text: &str) -> bool {
-        let is_open = self.stated.is_none() && self.shown == [false; 2];
-        is_open
-            && dates::read(without_offset(text).0, None)
-                .is_err_and(|it| it.code == "ambiguous_date")
     }
 
     pub fn order(&self) -> Option<DateOrder> {
@@ -102,7 +94,7 @@ impl Moments {
             }
             fault
         })?;
-        if self.order().zip(dates::order_shown(text)).is_some_and(|(order, own)| order != own) {
+        if self.order().zip(order_shown(text)).is_some_and(|(order, own)| order != own) {
             let (text, option) = (quoted(text), option("date_order"));
             let detail =
                 format!("{text} has day and month in another order than the file or {option}");
@@ -115,6 +107,11 @@ impl Moments {
         }
         Ok((date, time, offset))
     }
+}
+
+/// Dotted dates have their day first, unless one such as `01.31.2027` shows otherwise.
+fn order_shown(text: &str) -> Option<DateOrder> {
+    dates::order_shown(&text.replacen('.', "/", if text.find('.') <= Some(2) { 2 } else { 0 }))
 }
 
 /// Parts `Z`, `UTC` or an offset such as `+01:00` from the time of day before it.

@@ -98,10 +98,7 @@ fn survey(rows: Rows, columns: &mut Columns, numbers: &mut Numbers, collector: &
         }
         if let Some(Cell::Text(text)) = row.get(column) {
             moments.learn(text);
-            // 01/01 is the same either way, but the days after it are not.
-            is_in_doubt = is_in_doubt
-                || moments.is_in_doubt(text)
-                || text.find('/').is_some_and(|at| at <= 2);
+            is_in_doubt |= text.find(['/', '-', '.']).is_some_and(|at| at <= 2);
         }
     }
 }

@@ -187,6 +187,10 @@ impl Reader<'_> {
             Kind::Operations => self.operations(sheets)?,
             Kind::Links => sheets.iter().for_each(|sheet| self.links(sheet)),
             Kind::Quality => {
+                for sheet in sheets.iter_mut().filter(|it| !it.is_measured()) {
+                    sheet.forget("actual");
+                    sheet.forget("deviation");
+                }
                 sheets.sort_by_key(Sheet::is_measured);
                 let (stated, measured) =
                     sheets.split_at(sheets.partition_point(|it| !it.is_measured()));

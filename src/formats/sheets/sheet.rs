@@ -85,7 +85,8 @@ impl Sheet {
 
     /// Whether it is a measuring machine's table, with a row for each reading.
     pub fn is_measured(&self) -> bool {
-        self.has("actual") || self.has("deviation")
+        let has_any = |fields: &str| self.fields.iter().any(|field| among(field.name, fields));
+        has_any("actual deviation") && !has_any("mean sd fixed per_excess max upstream")
     }
 
     pub fn column(&self, field: &str) -> Option<usize> {

@@ -122,14 +122,24 @@ fn is_read_or_refused(bytes: &[u8]) {
     }
     match read_history(&base, bytes, &options) {
         Ok(read) => {
-            assert!(read.observations.iter().flat_map(|it| &it.values).all(|it| it.1.is_finite()))
+            assert!(read.observations.iter().flat_map(|it| it.values).all(|it| it.1.is_finite()))
         }
         Err(faults) => assert!(!faults.0.is_empty()),
     }
 }
 
 fn texts() -> Vec<String> {
-    let fixed = [task_lists::LIST, history::WIDE, history::RECORDS, research::SM, research::RCP];
+    let fixed = [
+        task_lists::LIST,
+        history::WIDE,
+        history::RECORDS,
+        research::SM,
+        research::RCP,
+        inspections::TABLE,
+        machines::DFQ,
+        machines::QIF,
+        machines::TABLE,
+    ];
     let built =
         [msproject::sample(), xer::sample(), serde_json::to_string(&full_station()).unwrap()];
     fixed.map(String::from).into_iter().chain(built).collect()

@@ -5,10 +5,13 @@ mod encodings;
 mod exports;
 mod history;
 mod hostile;
+mod inspections;
 mod json;
+mod machines;
 mod msproject;
 mod research;
 mod task_lists;
+mod tolerances;
 mod workbook;
 mod xer;
 
@@ -17,7 +20,7 @@ use firstpass_engine::document::StationDocument;
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
-use super::{ImportedStation, ReadOptions, read_station};
+use super::{ImportedHistory, ImportedStation, ReadOptions, read_history, read_station};
 
 /// Options as a query string would give them.
 fn options(fields: Value) -> ReadOptions {
@@ -43,6 +46,39 @@ fn refusal<T>(result: Result<T, Faults>) -> String {
 #[track_caller]
 fn refused(bytes: impl AsRef<[u8]>) -> String {
     refusal(read_station(bytes.as_ref(), &ReadOptions::default()))
+}
+
+fn try_history(bytes: impl AsRef<[u8]>, fields: Value) -> Result<ImportedHistory, Faults> {
+    read_history(&full_station(), bytes.as_ref(), &options(fields))
+}
+
+fn attempt(bytes: impl AsRef<[u8]>) -> Result<ImportedHistory, Faults> {
+    try_history(bytes, json!({}))
+}
+
+#[track_caller]
+fn history(bytes: impl AsRef<[u8]>) -> ImportedHistory {
+    attempt(bytes).unwrap_or_else(|faults| panic!("{faults}"))
+}
+
+/// Each record on a line: what tells it apart, its crew, and its values by name.
+fn lines(history: &ImportedHistory) -> Vec<String> {
+    let line = |record: firstpass_engine::document::Observation| {
+        let mut words = vec![record.serial.to_string(), record.operation.to_string()];
+        words.extend(record.attempt.map(|attempt| format!("#{attempt}")));
+        words.extend(record.at.map(|at| format!("{at:?}")));
+        words.extend(record.point.map(|point| format!("@{point}")));
+        words.extend(record.crew.iter().map(|seat| format!("{}:{}", seat.skill, seat.level)));
+        words.extend(record.workers.iter().map(ToString::to_string));
+        let named = words.len();
+        words.extend(record.values.iter().map(|it| format!("{}={}", it.0, it.1)));
+        words.extend(record.categories.iter().map(|it| format!("{}={:?}", it.0, it.1)));
+        words[named..].sort();
+        words.extend(record.work_time.map(|time| format!("work={time}")));
+        words.extend(record.rework_time.map(|time| format!("rework={time}")));
+        words.join(" ")
+    };
+    history.observations.iter().map(line).collect()
 }
 
 /// One field of every operation.
@@ -98,7 +134,7 @@ fn xlsx(sheets: Value) -> Vec<u8> {
 fn full_station() -> StationDocument {
     serde_json::from_value(json!({
         "name": "Forward fuselage", "start": "2027-01-04T08:00:00+01:00", "time_zone": "Europe/Paris",
-        "deadline": "2027-01-20T16:00:00+01:00", "calendar": "day", "metadata": {"plant": [1, null]},
+        "deadline": "2027-01-20T16:00:00+01:00", "calendar": "day", "learn_workers": true, "metadata": {"plant": [1, null]},
         "calendars": [
             {
                 "id": "day", "holidays": ["2027-01-06"],
@@ -111,7 +147,13 @@ fn full_station() -> StationDocument {
         "workers": [
             {"id": "W1", "skills": {"fitter": 3, "riveter": 1}, "absences": [{"from": 2000, "to": "2027-01-07T08:00:00Z"}]},
             {"id": "W2", "name": "=HYPERLINK(1)", "skills": {"fitter": 1, "painter": 0}, "metadata": "7"},
-            {"id": "007", "skills": {"riveter": 2}, "calendar": "late"},
+            {
+                "id": "007", "skills": {"riveter": 2}, "calendar": "late",
+                "earlier_levels": [
+                    {"skill": "riveter", "level": 1, "until": "2026-04-11"},
+                    {"skill": "riveter", "level": 0, "until": "2025-01-01"},
+                ],
+            },
         ],
         "operations": [
             {"id": "0010", "name": "=1+1", "duration": 90, "release": 30, "uninterrupted": true},
@@ -132,7 +174,8 @@ fn full_station() -> StationDocument {
                 "id": "A20", "duration": 60, "crew": [{"skill": "fitter"}, {"skill": "riveter"}],
                 "predecessors": ["A10", {"id": "0010", "type": "SS", "lag": -30}],
                 "quality": {
-                    "characteristics": [{"name": "step", "lower": 0, "upper": 2000}],
+                    "characteristics": [{"name": "step", "lower": 0, "upper": 2000}, {"name": "leak", "kind": "pass_fail"}],
+                    "parts": [{"name": "supplier", "kind": "category"}],
                     "upstream": ["A10"], "rework": {},
                 },
             },
