@@ -12,7 +12,7 @@ use super::terminal::{print, print_json, table, warn};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Learn quality from this history: JSON, CSV, TSV or xlsx
+    /// Learn quality from this history: JSON, CSV, TSV, xlsx, Q-DAS or QIF
     #[arg(long, value_name = "FILE")]
     history: Option<PathBuf>,
     /// The methods, with commas between them [default: all]

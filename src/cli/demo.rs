@@ -98,7 +98,7 @@ async fn load(db: &PgPool, example: &'static Example) -> anyhow::Result<()> {
     let mut change = db.begin().await?;
     // A later revision means that another server has just loaded it.
     if projects::save(&mut change, example.id, &station).await?.revision == 1 {
-        history::merge(&mut change, example.id, observations.iter()).await?;
+        history::merge(&mut change, example.id, &observations).await?;
         change.commit().await?;
     }
     Ok(())

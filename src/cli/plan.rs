@@ -13,7 +13,7 @@ use crate::formats::{self, PlanFormat};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Learn quality from this history: JSON, CSV, TSV or xlsx
+    /// Learn quality from this history: JSON, CSV, TSV, xlsx, Q-DAS or QIF
     #[arg(long, value_name = "FILE")]
     history: Option<PathBuf>,
     /// How to plan

@@ -2,7 +2,6 @@
 
 use axum::Json;
 use axum::extract::State;
-use firstpass_engine::document::Observation;
 use firstpass_engine::{Fault, Faults};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -15,7 +14,7 @@ use crate::api::paging::{Page, PageQuery, Paging, bad_cursor};
 use crate::api::reply::{FileBytes, Reply};
 use crate::api::transaction::Change;
 use crate::formats::{self, Format, HistoryCounts, Overwrites, ReadOptions};
-use crate::store::history::{self, Cursor, HistorySummary, QualityRecord, RecordFilter};
+use crate::store::history::{self, Cursor, HistorySummary, QualityRecord, RecordFilter, Records};
 
 /// A serial and an operation's id must together fit one entry of a PostgreSQL index, with room
 /// left for a point.
@@ -64,15 +63,15 @@ pub async fn add_records(
     lock(&mut change, id).await?;
     let station = find(&mut *change, id, None).await?.document()?;
     let mut read = formats::read_history(&station, &file.bytes, &file.options)?;
-    check_keys(read.observations.iter())?;
+    check_keys(&read.observations)?;
     let mut overwrites = Overwrites::new(&station);
-    history::compare(&mut change, id, read.observations.iter(), &mut |sent, corrects, stored| {
+    history::compare(&mut change, id, &read.observations, &mut |sent, corrects, stored| {
         overwrites.note(sent, corrects, stored);
     })
     .await?;
     read.warnings.extend(overwrites.warnings());
     if !file.dry_run {
-        history::merge(&mut change, id, read.observations.iter()).await?;
+        history::merge(&mut change, id, &read.observations).await?;
     }
     Ok(Json(HistoryUpload {
         counts: read.counts,
@@ -83,10 +82,10 @@ pub async fn add_records(
     }))
 }
 
-pub fn check_keys(records: impl Iterator<Item = Observation>) -> Result<(), Faults> {
+pub fn check_keys(records: &impl Records) -> Result<(), Faults> {
     let mut faults = Faults::default();
-    for record in records.filter(|one| one.serial.len() + one.operation.len() > KEY_BYTES) {
-        let start: String = record.serial.chars().take(40).collect();
+    for (serial, _) in records.keys().filter(|key| key.0.len() + key.1.len() > KEY_BYTES) {
+        let start: String = serial.chars().take(40).collect();
         let detail = format!(
             "the serial that begins {start:?} and its operation's id exceed {KEY_BYTES} bytes"
         );

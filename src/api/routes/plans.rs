@@ -76,9 +76,9 @@ pub async fn replan(Path(id): Path<Uuid>, mut job: Submission, body: JsonBody) -
     match check_replan(&station(&mut job, basis).await?, &plan, &news) {
         Ok(measured) if measured.is_empty() => {}
         Ok(measured) => {
-            super::history::check_keys(measured.iter().cloned())?;
+            super::history::check_keys(&measured)?;
             projects::lock(&mut job.change, basis.project_id).await?;
-            history::merge(&mut job.change, basis.project_id, measured.into_iter()).await?;
+            history::merge(&mut job.change, basis.project_id, &measured).await?;
         }
         Err(faults) => job.note(faults.0),
     }

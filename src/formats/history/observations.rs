@@ -139,11 +139,17 @@ impl Observations {
         self.serials.len()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = Observation> + Clone + Send {
-        (0..self.records.len()).map(|at| self.observation(&self.records[at]))
+    pub fn serials_and_operations(&self) -> impl Iterator<Item = (&str, &str)> {
+        let keys = self.records.iter().map(|it| (it.key[0] as usize, it.key[1] as usize));
+        keys.map(|(serial, operation)| (&*self.serials[serial], &*self.operations[operation].id))
     }
 
-    fn observation(&self, record: &Record) -> Observation {
+    pub fn iter(&self) -> impl Iterator<Item = Observation> {
+        (0..self.records.len()).map(|index| self.get(index))
+    }
+
+    pub fn get(&self, index: usize) -> Observation {
+        let record = &self.records[index];
         let [serial, operation, occasion] = record.key.map(|it| it as usize);
         let (operation, crew) = (&self.operations[operation], &self.crews[record.crew as usize]);
         let Occasion { attempt, at, point } = self.occasions[occasion].clone();

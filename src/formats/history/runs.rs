@@ -1,6 +1,6 @@
 //! History from the runs of a measuring machine.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use chrono::{DateTime, Utc};
 use firstpass_engine::Fault;
@@ -35,6 +35,8 @@ pub fn read(
             let at = collector.moments.read(&Cell::Text(text.clone()), None, &mut collector.report);
             collector.report.keep(at.map_err(|fault| on_line(fault, *line)))
         });
+        // Programs mark every point of a failed feature as failed, so verdicts are by feature.
+        let mut verdicts: IndexMap<&str, [bool; 2]> = IndexMap::new();
         for reading in &run.readings {
             collector.counts.rows += 1;
             let feature = &results.features[reading.feature];
@@ -52,19 +54,34 @@ pub fn read(
             let value = value.transpose().map_err(|fault| on_line(fault, reading.line));
             match measure.zip(collector.report.keep(value).flatten().flatten()) {
                 Some((measure, value)) => {
+                    if let (Some(limits), Some(failed), Value::Number(number)) =
+                        (measure.limits, reading.failed, &value)
+                    {
+                        let [own, files] = verdicts.entry(measure.name).or_default();
+                        (*own, *files) = (*own || limits.fails(*number), *files || failed);
+                    }
                     let values = inspections.entry((serial, operation, at)).or_default();
                     values.push((measure, value, reading.line));
                 }
                 None => collector.counts.skipped_rows += 1,
             }
         }
+        for (name, _) in verdicts.iter().filter(|(_, [own, files])| own != files) {
+            collector
+                .report
+                .list("the station's limits and the file's verdict disagree on some of", name);
+        }
     }
+    let mut measured = HashSet::new();
     for ((serial, operation, at), values) in inspections {
         let mut counts: HashMap<usize, [usize; 2]> = HashMap::new();
         values.iter().for_each(|it| counts.entry(it.0.index).or_default()[0] += 1);
         for (measure, value, line) in values {
             let [all, seen] = counts.entry(measure.index).or_default();
             *seen += 1;
+            if *seen == 1 && !measured.insert((serial, operation, measure.index)) {
+                collector.report.list("readings at another time are further attempts, for", serial);
+            }
             let point = (*all > 1).then(|| seen.to_string().into());
             let occasion = Occasion { at, point, attempt: None };
             let entry = Entry { occasion, values: vec![(measure, value)], ..Entry::default() };
@@ -146,16 +163,11 @@ fn value(
         (Kind::Category, Some(value), _) => {
             return collector.category(&value.to_string()).map(Some);
         }
-        (Kind::Number, Some(value), failed) => {
+        (Kind::Number, Some(value), _) => {
             check_unit(name, feature.unit.as_deref(), measure.unit)?;
             let (nominal, tolerance) = (feature.nominal, feature.tolerance());
             let size = Size { actual: Some(value), nominal, deviation: None, tolerance };
-            let size = collector.size(operation, measure, size)?;
-            if measure.limits.zip(failed).is_some_and(|(it, failed)| it.fails(size) != failed) {
-                let warning = "the station's limits and the file's verdict disagree on some of";
-                collector.report.list(warning, name);
-            }
-            size
+            collector.size(operation, measure, size)?
         }
         _ => {
             collector.report.list("readings with no value are left out, for", name);

@@ -83,6 +83,9 @@ struct File<'a> {
     /// What index 0 says of every characteristic.
     of_all: Fields<'a>,
     characteristics: BTreeMap<usize, Characteristic<'a>>,
+    /// The characteristics of the latest values, and whether a key for all of them has followed.
+    latest: Vec<usize>,
+    is_latest_closed: bool,
     /// Fields read so far, where one that is for all characteristics counts for each.
     work: usize,
 }
@@ -143,15 +146,19 @@ impl<'a> File<'a> {
         match (key, index) {
             (1000..2000, _) => {
                 let part = index.unwrap_or(1);
+                self.is_latest_closed = true;
                 self.part = if part == 0 { self.part } else { part };
                 self.parts.entry(part).or_default().insert(key, (content.trim(), line));
             }
             (100..1000 | 3000.., _) => {}
             (2000.., Some(0)) => drop(self.of_all.insert(key, (content.trim(), line))),
             (_, Some(0)) => {
-                let is_own = |it: &&usize| self.characteristics[it].part == self.part;
-                for index in self.characteristics.keys().filter(is_own).copied().collect::<Vec<_>>()
-                {
+                let indices = match nth {
+                    Some(_) => self.characteristics.keys().copied().collect(),
+                    None => self.latest.clone(),
+                };
+                self.is_latest_closed = true;
+                for index in indices {
                     self.set(key, index, nth, (content, line), true)?;
                 }
             }
@@ -216,12 +223,16 @@ impl<'a> File<'a> {
             _ => matches!(key, VALUE | SUBGROUP),
         };
         if begins {
+            if std::mem::take(&mut self.is_latest_closed) {
+                self.latest.clear();
+            }
+            self.latest.push(index);
             values.push(Value { line, ..Value::default() });
         }
         let at = nth.filter(|nth| *nth > 0).unwrap_or(values.len());
         match at.checked_sub(1).and_then(|at| values.get_mut(at)) {
             Some(value) => {
-                // This characteristic may have been skipped, and its last value be an earlier piece's.
+                // What a value says of itself comes before what is said of all.
                 let field = value.field(key).filter(|it| !is_for_all || it.is_empty());
                 field.into_iter().for_each(|field| *field = text.trim());
             }

@@ -90,6 +90,15 @@ fn qdas_limits_fill_a_station_which_then_reads_the_same_file() {
 }
 
 #[test]
+fn a_qdas_key_for_all_is_for_the_values_just_given_whatever_their_part() {
+    let text = "K1086/1 A10\nK2002/1 gap\nK1086/2 A20\nK2002/2 step\n\
+        K0001/1 0.1\nK0014/0 S1\nK0001/2 5\nK0014/0 S2\nK0001/1 0.2\nK0001/2 6\nK0014/0 S3";
+    let expected = ["S1 A10 gap=0.1", "S3 A10 gap=0.2", "S2 A20 step=5", "S3 A20 step=6"];
+    assert_eq!(lines(&history(text)), expected);
+    warns(&history(DFQ).warnings, &["further attempts, for: S1"]);
+}
+
+#[test]
 fn pieces_with_no_serial_are_told_apart_by_their_time_or_refused() {
     let dated = "K1001 P\nK2002/1 gap\nK0001/1 0.1\nK0004/1 05.01.2026/09:00\nK0001/1 0.2\nK0004/1 05.01.2026/09:00";
     let serials: Vec<_> =

@@ -12,6 +12,7 @@ use sqlx::types::Json;
 use sqlx::{PgConnection, Postgres, Result, Row};
 use uuid::Uuid;
 
+use crate::formats::Observations;
 use crate::store::{decode, encode};
 
 /// Rows sent at a time, which bounds the memory that a million take, here and in PostgreSQL.
@@ -22,28 +23,50 @@ const COPY_END: &[u8] = b"\xff\xff";
 /// PostgreSQL counts microseconds from the year 2000, and its least count is '-infinity'.
 const EPOCH_MICROS: i64 = 946_684_800_000_000;
 
-/// Records that can be gone through more than once, without all being in memory together.
-pub trait Records: Iterator<Item = Observation> + Clone + Send {}
-impl<T: Iterator<Item = Observation> + Clone + Send> Records for T {}
+/// Records that need not all be observations at once.
+pub trait Records: Sync {
+    /// The serial and the operation of each.
+    fn keys(&self) -> impl Iterator<Item = (&str, &str)>;
+    fn observation(&self, index: usize) -> Observation;
+}
+
+impl Records for Vec<Observation> {
+    fn keys(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.iter().map(|record| (&*record.serial, &*record.operation))
+    }
+
+    fn observation(&self, index: usize) -> Observation {
+        self[index].clone()
+    }
+}
+
+impl Records for Observations {
+    fn keys(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.serials_and_operations()
+    }
+
+    fn observation(&self, index: usize) -> Observation {
+        self.get(index)
+    }
+}
 
 /// Is given a sent record, whether it corrects the stored one, and that one's values.
 type Visit<'a> = dyn FnMut(&Observation, bool, &IndexMap<String, f64>) + Send + 'a;
 
 /// Adds observations, no two of the same serial, operation, attempt, time and point. A value that
 /// is sent again replaces the old one, and so does a crew. The caller holds the project's lock.
-pub async fn merge(db: &mut PgConnection, project: Uuid, records: impl Records) -> Result<()> {
-    let stored = stored_serials(db, project, records.clone()).await?;
-    let mut old = records.clone();
-    while let Some(batch) = next_batch(&mut old, &stored, true) {
-        upsert(db, project, &batch).await?;
+pub async fn merge(db: &mut PgConnection, project: Uuid, records: &impl Records) -> Result<()> {
+    let (old, new) = by_stored_serial(db, project, records).await?;
+    for indices in old.chunks(BATCH) {
+        upsert(db, project, &batch(records, indices)).await?;
     }
     // A new serial cannot conflict, so it can go by COPY, which is the faster way in.
     let statement = "copy quality_records (project_id, serial, operation, attempt, at, point, crew,
         measured, workers, categories, work_time, rework_time) from stdin binary";
-    let (mut copy, mut new) = (db.copy_in_raw(statement).await?, records);
+    let mut copy = db.copy_in_raw(statement).await?;
     copy.send(COPY_HEAD).await?;
-    while let Some(batch) = next_batch(&mut new, &stored, false) {
-        copy.send(copy_rows(project, &batch)?).await?;
+    for indices in new.chunks(BATCH) {
+        copy.send(copy_rows(project, &batch(records, indices))?).await?;
     }
     copy.send(COPY_END).await?;
     copy.finish().await.map(drop)
@@ -54,26 +77,29 @@ pub async fn merge(db: &mut PgConnection, project: Uuid, records: impl Records) 
 pub async fn compare(
     db: &mut PgConnection,
     project: Uuid,
-    mut records: impl Records,
+    records: &impl Records,
     visit: &mut Visit<'_>,
 ) -> Result<()> {
-    let stored = stored_serials(db, project, records.clone()).await?;
-    while let Some(batch) = next_batch(&mut records, &stored, true) {
+    let (old, _) = by_stored_serial(db, project, records).await?;
+    for indices in old.chunks(BATCH) {
+        let batch = batch(records, indices);
+        // Two lookups by the whole key. With `or`, each would scan all of a serial's points.
         let query = sqlx::query(
-            "select nth, found.* from unnest($2::text[], $3::text[], $4::integer[],
-                     $5::timestamptz[], $6::text[], $7::jsonb[])
+            "select nth, corrects, found.measured::text
+             from unnest($2::text[], $3::text[], $4::integer[], $5::timestamptz[], $6::text[],
+                     $7::jsonb[])
                  with ordinality as sent (serial, operation, attempt, at, point, measured, nth),
              lateral (
-                 select (attempt, at, point)
-                         = (sent.attempt, coalesce(sent.at, '-infinity'), sent.point) as corrects,
-                     measured::text, measured @> sent.measured as is_unchanged
-                 from quality_records
-                 where project_id = $1 and serial = sent.serial and operation = sent.operation
-                     and (attempt, at, point) in
-                         ((sent.attempt, coalesce(sent.at, '-infinity'), sent.point), (0, '-infinity', ''))
-                 order by corrects desc limit 1
+                 select true as corrects, measured from quality_records
+                 where (project_id, serial, operation, attempt, at, point) = ($1, sent.serial,
+                     sent.operation, sent.attempt, coalesce(sent.at, '-infinity'), sent.point)
+                 union all
+                 select false, measured from quality_records
+                 where (project_id, serial, operation, attempt, at, point)
+                     = ($1, sent.serial, sent.operation, 0, '-infinity', '')
+                 limit 1
              ) as found
-             where not (corrects and is_unchanged)",
+             where not (corrects and found.measured @> sent.measured)",
         );
         for row in with_values(query, project, &batch).fetch_all(&mut *db).await? {
             let sent = &batch[row.try_get::<i64, _>(0)? as usize - 1];
@@ -83,31 +109,30 @@ pub async fn compare(
     Ok(())
 }
 
-async fn stored_serials(
+/// The indices of the records whose serials the history has, and of the others.
+async fn by_stored_serial(
     db: &mut PgConnection,
     project: Uuid,
-    records: impl Records,
-) -> Result<HashSet<String>> {
-    let serials: HashSet<Arc<str>> = records.map(|record| record.serial).collect();
-    let serials: Vec<&str> = serials.iter().map(|serial| &**serial).collect();
-    let stored = sqlx::query_scalar(
+    records: &impl Records,
+) -> Result<(Vec<u32>, Vec<u32>)> {
+    let mut serials: Vec<&str> = records.keys().map(|key| key.0).collect();
+    serials.dedup();
+    let serials = Vec::from_iter(HashSet::<&str>::from_iter(serials));
+    let query = sqlx::query_scalar(
         "select sent from unnest($2::text[]) as sent, lateral
              (select from quality_records where project_id = $1 and serial = sent limit 1) as found",
     );
-    Ok(HashSet::from_iter(stored.bind(project).bind(serials).fetch_all(db).await?))
+    let stored =
+        HashSet::<String>::from_iter(query.bind(project).bind(serials).fetch_all(db).await?);
+    let (mut old, mut new) = (Vec::new(), Vec::new());
+    for (index, (serial, _)) in (0..).zip(records.keys()) {
+        if stored.contains(serial) { &mut old } else { &mut new }.push(index);
+    }
+    Ok((old, new))
 }
 
-/// The next records whose serials are among the `stored`, or are not.
-fn next_batch(
-    records: &mut impl Records,
-    stored: &HashSet<String>,
-    is_stored: bool,
-) -> Option<Vec<Observation>> {
-    if is_stored && stored.is_empty() {
-        return None;
-    }
-    let wanted = records.filter(|record| stored.contains(&*record.serial) == is_stored);
-    Some(wanted.take(BATCH).collect::<Vec<_>>()).filter(|batch| !batch.is_empty())
+fn batch(records: &impl Records, indices: &[u32]) -> Vec<Observation> {
+    indices.iter().map(|index| records.observation(*index as usize)).collect()
 }
 
 /// COPY's binary rows, in which no text needs escaping: the number of fields, then each with its

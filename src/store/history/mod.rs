@@ -9,7 +9,7 @@ use chrono::{DateTime, Utc};
 use firstpass_engine::document::{Observation, SeatLevel};
 use futures_util::TryStreamExt;
 use indexmap::IndexMap;
-pub use merge::{compare, merge};
+pub use merge::{Records, compare, merge};
 use serde::{Deserialize, Serialize};
 use sqlx::postgres::PgRow;
 use sqlx::{FromRow, PgConnection, PgExecutor, Result, Row};
