@@ -83,6 +83,12 @@ impl Sheet {
         self.column(field).is_some()
     }
 
+    /// Whether it is a measuring machine's table, with a row for each reading.
+    pub fn is_measured(&self) -> bool {
+        let has_any = |fields: &str| self.fields.iter().any(|field| among(field.name, fields));
+        has_any("actual deviation") && !has_any("mean sd fixed per_excess max upstream")
+    }
+
     pub fn column(&self, field: &str) -> Option<usize> {
         self.fields.iter().find(|it| it.name == field).map(|it| it.column)
     }
