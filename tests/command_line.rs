@@ -123,6 +123,28 @@ fn fit_reports_the_model_and_its_error_on_other_rows() {
 }
 
 #[test]
+fn backtest_sets_forecast_actual_and_past_share_side_by_side() {
+    let folder = folder();
+    let line = "backtest station.json --history history.csv --steps 3 --seed 5 --threads 1";
+    let backtest = document(&folder, &format!("{line} --time-limit 600 --json"));
+    assert_eq!(backtest["steps"].as_array().unwrap().len(), 3);
+    let shares = &backtest["operations"][0]["shares"];
+    let [forecast, past] = ["forecast", "past_share"]
+        .map(|name| format!("{:.1}%", 100.0 * shares[name].as_f64().unwrap()));
+    let table = succeeds(&mut command(folder.path(), line));
+    let words = |n| table.lines().nth(n).unwrap().split_whitespace().collect::<Vec<_>>();
+    assert_eq!(words(0), ["operation", "records", "forecast", "actual", "past", "share"]);
+    assert_eq!(words(1), ["A10", "30", &forecast, "100.0%", &past]);
+
+    std::fs::write(folder.path().join("one.csv"), "serial,operation,gap\nS1,A10,0\n").unwrap();
+    let error = fails(&mut command(folder.path(), "backtest station.json --history one.csv"));
+    assert!(
+        error.lines().any(|line| line.starts_with("error") && line.contains("serial")),
+        "{error}"
+    );
+}
+
+#[test]
 fn compare_gives_each_method_for_each_group_and_on_average() {
     let line = "compare station.json --history history.csv --methods static,static_tabu --groups 2 --iterations 3";
     let table = succeeds(&mut command(folder().path(), line));

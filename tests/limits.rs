@@ -67,6 +67,7 @@ fn each_limit_names_its_flag() {
         (format!("{project}/workers"), json!({"id": "w3"}), "--max-workers"),
         (format!("{project}/plans"), json!({"time_limit_s": 61}), "--max-search-seconds"),
         (format!("{project}/comparisons"), json!({"time_limit_s": 2}), "--max-search-seconds"),
+        (format!("{project}/backtests"), json!({"time_limit_s": 61}), "--max-search-seconds"),
         (
             format!("/v1/plans/{}/evaluations", id(&plan)),
             json!({"scenarios": 11}),

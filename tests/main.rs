@@ -3,6 +3,7 @@
 mod harness;
 
 mod access;
+mod backtests;
 mod backup;
 mod cases;
 mod code_map;

@@ -17,7 +17,7 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
         (name = "projects", description = "Stations and their revisions"),
         (name = "workers", description = "The people of a project, one at a time"),
         (name = "history", description = "Quality records to learn from"),
-        (name = "models", description = "Trained quality models"),
+        (name = "models", description = "Trained quality models, and backtests"),
         (name = "plans", description = "Schedules with named crews"),
         (name = "evaluations", description = "How plans and methods hold under right shift"),
         (name = "jobs", description = "Background computations"),

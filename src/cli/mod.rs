@@ -1,5 +1,6 @@
 //! The command line. Each command is a module with its `Arguments` and a `run`.
 
+mod backtest;
 mod compare;
 mod convert;
 mod database;
@@ -42,6 +43,8 @@ enum Command {
     Compare(compare::Arguments),
     /// Train the quality model from files, and report how well it predicts
     Fit(fit::Arguments),
+    /// Forecast later serials from earlier ones, and set that against what happened
+    Backtest(backtest::Arguments),
     /// Write the station workbook to fill in
     Template(template::Arguments),
 }
@@ -56,6 +59,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::Convert(arguments) => convert::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
         Command::Fit(arguments) => fit::run(arguments),
+        Command::Backtest(arguments) => backtest::run(arguments),
         Command::Template(arguments) => template::run(arguments),
     }
 }

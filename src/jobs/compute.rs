@@ -5,6 +5,7 @@ use firstpass_engine::{self as engine, Error, Observer, Station, quality};
 use serde::Serialize;
 use sqlx::PgPool;
 
+use super::model_age;
 use crate::store::jobs::{Attempt, JobKind};
 use crate::store::results::{self, Computed, Figures, ResultKind};
 use crate::store::{decode, encode, history, projects};
@@ -22,8 +23,8 @@ pub async fn run(db: &PgPool, job: &Attempt, observer: &dyn Observer) -> Result<
     let basis = job.basis;
     // What is missing was deleted with its project, and the job with it.
     let revision = projects::read(db, basis.project_id, Some(basis.revision)).await?;
-    let station = Station::new(&revision.ok_or(Error::Cancelled)?.document()?);
-    let station = station.map_err(Error::Input)?;
+    let document = revision.ok_or(Error::Cancelled)?.document()?;
+    let station = Station::new(&document).map_err(Error::Input)?;
     let model = match basis.model_id {
         Some(id) => Some(results::model(db, id).await?),
         None => None,
@@ -33,19 +34,33 @@ pub async fn run(db: &PgPool, job: &Attempt, observer: &dyn Observer) -> Result<
         let stored = results::read(db, ResultKind::Plan, basis.plan_id.unwrap_or_default()).await?;
         Ok(stored.ok_or(Error::Cancelled)?.document()?)
     };
+    let whole_history =
+        async || history::read_all(&mut *db.acquire().await?, basis.project_id).await;
+    let age_warning = || model_age::warning(db, basis.project_id, &document, model);
     let options = &job.options;
     match job.kind {
         JobKind::Model => {
-            let history = history::read_all(&mut *db.acquire().await?, basis.project_id).await?;
+            let history = whole_history().await?;
             let model = quality::train(&station, &history, &decode(options)?, observer)?;
             let figures = warned(&model.report().warnings);
             let report = computed(ResultKind::Model, figures, model.report())?;
             Ok(Computed { weights: Some(encode(&model)?), ..report })
         }
-        JobKind::Plan => planned(&engine::plan(&station, model, &decode(options)?, observer)?),
+        JobKind::Backtest => {
+            let history = whole_history().await?;
+            let backtest = quality::backtest(&station, &history, &decode(options)?, observer)?;
+            computed(ResultKind::Backtest, warned(&backtest.warnings), &backtest)
+        }
+        JobKind::Plan => {
+            let age = age_warning().await?;
+            let mut plan = engine::plan(&station, model, &decode(options)?, observer)?;
+            plan.warnings.extend(age);
+            planned(&plan)
+        }
         JobKind::Replan => {
-            let before = earlier_plan().await?;
+            let (before, age) = (earlier_plan().await?, age_warning().await?);
             let mut plan = engine::replan(&station, model, &before, &decode(options)?, observer)?;
+            plan.warnings.extend(age);
             let (used, newest) =
                 (basis.revision, projects::newest_revision(db, basis.project_id).await?);
             plan.warnings.extend(newest.filter(|newest| *newest > used).map(|newest| {

@@ -2,6 +2,7 @@
 
 mod attempt;
 mod compute;
+mod model_age;
 mod upkeep;
 
 use std::fmt;

@@ -23,6 +23,7 @@ pub enum JobKind {
     Evaluation,
     Comparison,
     Replan,
+    Backtest,
 }
 
 impl JobKind {
@@ -33,6 +34,7 @@ impl JobKind {
             Self::Evaluation => "evaluation",
             Self::Comparison => "comparison",
             Self::Replan => "replan",
+            Self::Backtest => "backtest",
         }
     }
 }

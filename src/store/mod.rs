@@ -7,6 +7,7 @@ pub mod jobs;
 pub mod keys;
 pub mod projects;
 pub mod results;
+pub mod serials;
 
 use std::time::{Duration, Instant};
 

@@ -1,4 +1,4 @@
-//! What jobs leave: models, plans, evaluations and comparisons. A result never changes.
+//! What jobs leave: models, backtests, plans, evaluations and comparisons. A result never changes.
 
 use chrono::{DateTime, Utc};
 use firstpass_engine::document::Method;
@@ -19,6 +19,7 @@ pub enum ResultKind {
     Plan,
     Evaluation,
     Comparison,
+    Backtest,
 }
 
 impl ResultKind {
@@ -28,6 +29,7 @@ impl ResultKind {
             Self::Plan => "plan",
             Self::Evaluation => "evaluation",
             Self::Comparison => "comparison",
+            Self::Backtest => "backtest",
         }
     }
 

@@ -14,7 +14,7 @@ from firstpass_client import Client, models
 from firstpass_client.api.evaluations import evaluate_plan, get_evaluation
 from firstpass_client.api.history import add_records
 from firstpass_client.api.jobs import get_job
-from firstpass_client.api.models import get_model, predict, train_model
+from firstpass_client.api.models import get_backtest, get_model, predict, run_backtest, train_model
 from firstpass_client.api.plans import create_plan, get_plan
 from firstpass_client.api.projects import create_project
 
@@ -51,6 +51,10 @@ model = get_model.sync(result_of(training), client=client)
 rows = models.PredictionRequest(records[0].operation, [models.PredictionRow(crew_levels=[2])])
 assert len(predict.sync(model.id, client=client, body=rows).predictions) == 1
 
+testing = run_backtest.sync(project.id, client=client, body=models.BacktestOptions(steps=1))
+backtest = get_backtest.sync(result_of(testing), client=client)
+assert backtest.serials == model.serials and len(backtest.steps) == 1, backtest
+
 options = models.PlanOptions(time_limit_s=1)
 plan = get_plan.sync(
     result_of(create_plan.sync(project.id, client=client, body=options)), client=client
@@ -67,6 +71,13 @@ refusal = create_plan.sync(project.id, client=client, body=models.PlanOptions(th
 assert refusal.errors[0].pointer == "/threads", refusal
 
 print(f"The generated client planned {plan.makespan} minutes.", file=sys.stderr)
-made = {"PROJECT": project, "MODEL": model, "PLAN": plan, "EVALUATION": report, "JOB": training}
+made = {
+    "PROJECT": project,
+    "MODEL": model,
+    "BACKTEST": backtest,
+    "PLAN": plan,
+    "EVALUATION": report,
+    "JOB": training,
+}
 for name, resource in made.items():
     print(f"{name}={resource.id}")

@@ -1,5 +1,6 @@
 //! The handlers, a module for each resource.
 
+mod backtests;
 mod evaluations;
 mod health;
 mod history;
@@ -41,6 +42,8 @@ pub fn all() -> OpenApiRouter<App> {
         .routes(routes!(models::train_model, models::list_models))
         .routes(routes!(models::get_model))
         .routes(routes!(models::predict))
+        .routes(routes!(backtests::run_backtest, backtests::list_backtests))
+        .routes(routes!(backtests::get_backtest))
         .routes(routes!(plans::create_plan, plans::list_plans))
         .routes(routes!(plans::get_plan))
         .routes(routes!(plans::export_plan))
