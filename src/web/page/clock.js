@@ -14,6 +14,8 @@ const DAY = new Intl.DateTimeFormat("en-GB", {
   month: "short",
 });
 
+const DATE = new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", dateStyle: "medium" });
+
 export class Clock {
   #start;
   #offsetAt;
@@ -63,6 +65,15 @@ export class Clock {
     const year = this.year(time);
     const suffix = year === this.year(0) ? "" : ` ’${twoDigits(year % 100)}`;
     return DAY.format(this.wall(time)).replace(",", "") + suffix;
+  }
+
+  /**
+   * The station's date at a moment of its history.
+   * @param {string} timestamp
+   */
+  date(timestamp) {
+    const moment = Date.parse(timestamp);
+    return DATE.format(moment + this.#offsetAt(moment));
   }
 
   /** @param {number} time */

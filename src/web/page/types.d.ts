@@ -42,6 +42,16 @@ export interface Operation {
   successors: Api["LinkDocument"][];
 }
 
+/** One characteristic of one operation, as a result has it. */
+export type Output<Characteristic = Api["CharacteristicReport"]> = Characteristic & {
+  operation: string;
+  /** The operation's id and name. */
+  title: string;
+  /** The characteristic's name and unit. */
+  label: string;
+  pass_fail: boolean;
+};
+
 /** A half-open span of time. */
 export type Span = Api["Interval"];
 

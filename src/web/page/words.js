@@ -11,6 +11,16 @@ export const METHODS = {
   static_tabu: "Static, searched crews",
 };
 
+/** @type {Record<Api["Learner"], string>} */
+export const LEARNERS = {
+  constant: "A constant",
+  trend: "Trend",
+  svr: "SVR",
+  trees: "Boosted trees",
+  svr_and_trees: "SVR and trees",
+  trend_and_trees: "Trend and trees",
+};
+
 /** Stands where there is no value. */
 export const NONE = "–";
 
@@ -49,6 +59,11 @@ export function measured(value, { lower, upper, scale }) {
   const width = lower != null && upper != null ? upper - lower : scale || Math.abs(value) || 1;
   const digits = Math.min(Math.max(2 - Math.floor(Math.log10(width)), 0), 20);
   return value.toFixed(digits).replace("-", "−");
+}
+
+/** @param {number} value Of a `pass_fail` characteristic. */
+export function verdict(value) {
+  return value > 0 ? "Failed" : "Passed";
 }
 
 /**

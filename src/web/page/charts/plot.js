@@ -16,6 +16,9 @@ export const COLOURS = {
   red: "#b3261e",
 };
 
+/** For an axis of shares. */
+export const SHARES = { tickformat: ".1~%" };
+
 /** Series differ in shape as well as colour. */
 const SERIES = [
   { color: COLOURS.amber, symbol: "triangle-up" },
@@ -71,6 +74,28 @@ export function rule(along, at, line) {
   return along === "x"
     ? { type: "line", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line }
     : { type: "line", y0: at, y1: at, xref: "paper", x0: 0, x1: 1, line };
+}
+
+/**
+ * A characteristic's limits, across the whole chart.
+ * @param {{lower?: number | null, upper?: number | null}} limits
+ * @returns {Figure["layout"]}
+ */
+export function limitLines({ lower, upper }) {
+  const stated = [lower, upper].filter((limit) => limit != null);
+  const color = COLOURS.red;
+  return {
+    shapes: stated.map((limit) => rule("y", limit, { color, dash: "dash", width: 1 })),
+    annotations: stated.map((limit) => ({
+      text: `${limit === upper ? "Upper" : "Lower"} limit`,
+      y: limit,
+      x: 0,
+      xref: "paper",
+      yanchor: "bottom",
+      showarrow: false,
+      font: { color, size: 11 },
+    })),
+  };
 }
 
 /**

@@ -18,6 +18,7 @@ const DOING = {
   replan: "Replanning",
   evaluation: "Simulating",
   comparison: "Comparing",
+  backtest: "Backtesting",
 };
 
 /**

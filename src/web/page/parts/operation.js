@@ -51,7 +51,9 @@ export function operationPanel(baseline, signal, select) {
       section("Why this crew", planned.crew.length > 0 && !planned.status ? [why] : []),
       section(
         planned.status ? "Measured or predicted, against tolerance" : "Predicted against tolerance",
-        (stated.quality?.characteristics ?? []).map((each) => tolerance(each, planned)),
+        (stated.quality?.characteristics ?? []).map((each) =>
+          tolerance(each, planned, baseline.plan.shop_floor),
+        ),
       ),
       section("Comes after", links(baseline, operation.predecessors, select)),
       section("Comes before", links(baseline, operation.successors, select)),

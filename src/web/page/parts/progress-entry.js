@@ -8,6 +8,13 @@ import { timeInput } from "./time-input.js";
 /** @import { Api, Baseline, Operation } from "../types" */
 /** @typedef {"" | "finished" | "running" | "paused" | "pins" | "unpinned"} State The list that it joins. */
 
+/** @type {[string, string][]} */
+const RESULTS = [
+  ["", ""],
+  ["0", "Pass"],
+  ["1", "Fail"],
+];
+
 export class ProgressEntry {
   #baseline;
   #operation;
@@ -17,7 +24,7 @@ export class ProgressEntry {
   #remaining;
   /** @type {HTMLSelectElement[]} */
   #seats = [];
-  /** @type {Map<string, HTMLInputElement>} */
+  /** @type {Map<string, HTMLInputElement | HTMLSelectElement>} */
   #values = new Map();
   /** @type {HTMLElement | undefined} */
   #more;
@@ -82,7 +89,7 @@ export class ProgressEntry {
     const common = { id, start: this.#start.read(), crew: named ? crew : undefined };
     if (state === "pins") return common;
     const typed = [...this.#values].filter(([, input]) => input.value !== "");
-    const values = Object.fromEntries(typed.map(([name, input]) => [name, input.valueAsNumber]));
+    const values = Object.fromEntries(typed.map(([name, input]) => [name, Number(input.value)]));
     return state === "finished"
       ? { ...common, values, end: this.#end.read() }
       : { ...common, values, remaining: this.#remaining.read() };
@@ -107,7 +114,8 @@ export class ProgressEntry {
   #crewAndValues() {
     const { station, workerName } = this.#baseline;
     const { planned, stated } = this.#operation;
-    const measured = [...(stated.quality?.characteristics ?? []), ...(stated.quality?.parts ?? [])];
+    const parts = (stated.quality?.parts ?? []).filter(({ kind }) => kind !== "category");
+    const measured = [...(stated.quality?.characteristics ?? []), ...parts];
     const title = [
       "Crew",
       measured.length > 0 && h("span", { class: "value" }, " and measurements"),
@@ -122,8 +130,9 @@ export class ProgressEntry {
         this.#seats.push(seat);
         return field(skill, seat);
       });
-      const values = measured.map(({ name, unit }) => {
-        const input = h("input", { type: "number", step: "any" });
+      const values = measured.map(({ name, kind, unit }) => {
+        const input =
+          kind === "pass_fail" ? select(RESULTS) : h("input", { type: "number", step: "any" });
         this.#values.set(name, input);
         return h("div", { class: "value" }, field(unit ? `${name} (${unit})` : name, input));
       });

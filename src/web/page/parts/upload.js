@@ -43,11 +43,22 @@ const SCHEDULE_OPTIONS = [
   ["project", "Project in an XER file"],
 ];
 
+const STATION_FORMATS =
+  "Excel workbook, CSV task list, MS Project XML, Primavera XER, JSON or PSPLIB";
+
+/** What each place takes. The service tells files apart by content, so no name is turned away. */
+export const FORMATS = {
+  station: STATION_FORMATS,
+  change: `${STATION_FORMATS}. Limits can be added from Q-DAS (.dfq) or QIF (.qif)`,
+  history: "CSV, TSV, Excel or JSON, or a measuring machine's Q-DAS (.dfq) or QIF (.qif)",
+};
+
 /**
  * @param {"station" | "history"} kind
  * @param {(file: File, options: URLSearchParams) => Promise<Child>} upload Gives what to show.
+ * @param {string} formats
  */
-export function dropZone(kind, upload) {
+export function dropZone(kind, upload, formats = FORMATS[kind]) {
   const outcome = h("div", { class: "stack" });
   const input = h("input", { type: "file", class: "unseen" });
   const dryRun = checkbox(false);
@@ -97,10 +108,6 @@ export function dropZone(kind, upload) {
     input.value = "";
   }
 
-  const formats =
-    kind === "station"
-      ? "Excel workbook, CSV task list, MS Project XML, Primavera XER, JSON or PSPLIB"
-      : "CSV, TSV, Excel or JSON, with a record for each serial and operation";
   const prompt = h("strong", {}, `Drop a ${kind} file here, or choose one`);
   const zone = h("label", { class: "drop-zone" }, input, prompt, h("small", {}, formats));
   input.addEventListener("change", () => take(input.files));

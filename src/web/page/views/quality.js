@@ -5,18 +5,17 @@ import { get, newest, send } from "../api.js";
 import { levelEffect, predictedAgainstMeasured } from "../charts/model.js";
 import { chart } from "../charts/plot.js";
 import { fill, h } from "../dom.js";
+import { backtestSection } from "../parts/backtest.js";
+import { processChanges, workerEffects } from "../parts/findings.js";
 import { action, button, linkButton, select } from "../parts/form.js";
 import { resumeJob, watchJob } from "../parts/job.js";
 import { card, columns, figures, heading } from "../parts/layout.js";
+import { outputsOf } from "../parts/outputs.js";
 import { empty, warnings } from "../parts/states.js";
 import { column, gauge, table } from "../parts/table.js";
-import { count, counted, decimal, percent, stored, titled } from "../words.js";
+import { LEARNERS, NONE, count, counted, decimal, percent, stored } from "../words.js";
 
-/** @import { Api, StationVisit } from "../types" */
-/**
- * One characteristic of one operation.
- * @typedef {Api["CharacteristicReport"] & {operation: string, title: string, label: string}} Output
- */
+/** @import { Api, Output, StationVisit } from "../types" */
 
 /** @param {StationVisit} visit */
 export async function qualityView(visit) {
@@ -41,10 +40,15 @@ export async function qualityView(visit) {
   if (!latest) {
     train.classList.add("primary");
     const advice = `There are ${counted(history.records, "record")} to learn from.`;
-    return [empty("h1", "No model yet", advice, train), outcome];
+    return [empty("h1", "No model yet", advice, train), outcome, await backtestSection(visit)];
   }
   /** @type {Api["StoredModel"]} */
   const model = await get(`/v1/models/${latest.id}`, signal);
+  /** @type {Api["Project"]} */
+  const station =
+    model.revision === project.revision
+      ? project
+      : await get(`${path}?revision=${model.revision}`, signal);
   const lead = `Model ${model.version}, trained ${stored(model.created_at)}. Every figure is from records that the fit had not seen.`;
   const next = linkButton("Go on to planning", address(project.id, "plans"));
   return [
@@ -61,32 +65,17 @@ export async function qualityView(visit) {
       ["Learnt from", counted(model.serials, "serial"), counted(model.rows, "record")],
     ),
     warnings(model.warnings, model.operations.length === 0),
-    model.operations.length > 0 && report(outputsOf(model, project), visit),
+    await backtestSection(visit),
+    model.operations.length > 0 && report(outputsOf(model.operations, station), visit),
+    workerEffects(model.workers ?? [], station),
   ];
-}
-
-/**
- * @param {Api["ModelReport"]} model
- * @param {Api["Project"]} project
- * @returns {Output[]}
- */
-function outputsOf(model, project) {
-  const documents = new Map(project.operations.map((operation) => [operation.id, operation]));
-  return model.operations.flatMap(({ id, characteristics }) => {
-    const stated = documents.get(id) ?? { id, quality: null };
-    return characteristics.map((each) => {
-      const unit = stated.quality?.characteristics.find(({ name }) => name === each.name)?.unit;
-      const label = unit ? `${each.name} (${unit})` : each.name;
-      return { ...each, operation: id, title: titled(stated), label };
-    });
-  });
 }
 
 /**
  * @param {Output[]} outputs
  * @param {StationVisit} visit
  */
-function report(outputs, { query, signal }) {
+function report(outputs, { project, query, signal }) {
   const fit = chart("Predicted against measured values", signal);
   const effect = chart("The characteristic at each level of the crew", signal);
   const levels = h("div");
@@ -103,8 +92,8 @@ function report(outputs, { query, signal }) {
     if (!output) return;
     picker.selectedIndex = index;
     remember({ operation: output.operation, characteristic: output.name });
-    fit.draw(predictedAgainstMeasured(output, output.label));
-    effect.draw(levelEffect(output, output.label));
+    fit.draw(predictedAgainstMeasured(output));
+    effect.draw(levelEffect(output));
     fill(levels, levelTable(output));
   }
 
@@ -130,12 +119,14 @@ function report(outputs, { query, signal }) {
       card("Predicted against measured", "By the highest level in the crew.", fit.element),
       card("Effect of the crew's level", "With parts at their means.", effect.element, levels),
     ),
+    processChanges(outputs, project, link),
     card(
       "Accuracy per operation",
       "Accuracy is 1 − mean error ÷ tolerance width. It flatters, so read it beside a guess.",
       table("Accuracy per operation", outputs, [
         { title: "Operation", cell: (output) => output.title },
         { title: "Characteristic", cell: link },
+        { title: "Predicted by", cell: ({ learner }) => (learner ? LEARNERS[learner] : NONE) },
         column("Records", "rows", count),
         column("Accuracy", "accuracy", share),
         column("Guess", "baseline_accuracy", share),
@@ -148,12 +139,16 @@ function report(outputs, { query, signal }) {
 }
 
 /** @param {Output} output */
-function levelTable({ by_level }) {
+function levelTable({ by_level, pass_fail }) {
   if (by_level.length === 0) return h("p", { class: "hint" }, "Its records name no crew.");
   return table("By level", by_level, [
     { title: "Level", cell: (each) => each.level },
     { title: "Records", numeric: true, cell: (each) => count(each.rows) },
-    { title: "Out of tolerance", numeric: true, cell: (each) => percent(each.out_of_tolerance) },
+    {
+      title: pass_fail ? "Failed" : "Out of tolerance",
+      numeric: true,
+      cell: (each) => percent(each.out_of_tolerance),
+    },
     { title: "Accuracy", numeric: true, cell: (each) => percent(each.accuracy, 1) },
   ]);
 }
