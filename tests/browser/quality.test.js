@@ -164,11 +164,16 @@ test("a plan gives the chance of failing, and progress takes Pass or Fail", asyn
 });
 
 test("a measuring machine's file adds limits, and then history", async () => {
-  const head = ["K0100 1", "K1086 close", "K2002/1 step", "K2110/1 -0.2", "K2111/1 0.2"];
+  const head = ["K0100 1", "K2002/1 step", "K2110/1 -0.2", "K2111/1 0.2"];
   const reading = ["K0001/1 0.055", "K0004/1 01.01.2027/09:00:00", "K0014/1 S900"];
   const buffer = Buffer.from([...head, ...reading, ""].join("\r\n"));
   const file = { name: "close.dfq", mimeType: "application/octet-stream", buffer };
   await openTab(page, "Data");
+  for (const title of ["Change the station", "Quality history"]) {
+    const card = page.locator(".card", { has: page.getByRole("heading", { name: title }) });
+    await card.getByText("Reading options").click();
+    await card.getByLabel("Operation, if the file names none").fill("close");
+  }
   await page.getByLabel("Drop a station file").setInputFiles(file);
   await rowsOf("Operations").getByText("step −0.2 to 0.2").waitFor();
   await page.getByLabel("Drop a history file").setInputFiles(file);

@@ -34,7 +34,8 @@ export async function follow(job, signal, report) {
     }
   }
   if (job.status === "failed") {
-    throw new Problem(0, job.error?.detail ?? "The job failed.", job.error?.errors);
+    const detail = job.error?.errors[0]?.detail ?? job.error?.detail ?? "The job failed.";
+    throw new Problem(0, detail, job.error?.errors);
   }
   return job.result_url?.split("/").at(-1);
 }

@@ -102,31 +102,36 @@ export function overTime(series, name, clock) {
     mode: "markers",
     marker: look,
   });
-  /**
-   * @param {"mean" | "p10" | "p90"} key
-   * @param {number} width
-   * @returns {Data}
-   */
-  const steps = (key, width) => ({
+  /** @param {"p10" | "p90"} key */
+  const edge = (key) => ({
     x: later.map((each) => each.x),
     y: later.map((each) => each[key]),
     mode: "lines",
-    line: { shape: "hvh", color: COLOURS.blue, width },
+    line: { shape: "hvh", width: 0 },
     hoverinfo: "skip",
   });
   const band = [
-    { ...steps("p10", 0), showlegend: false },
-    { ...steps("p90", 0), name: "80% band", fill: "tonexty", fillcolor: `${COLOURS.pale}99` },
+    { ...edge("p10"), showlegend: false },
+    { ...edge("p90"), name: "80% band", fill: "tonexty", fillcolor: `${COLOURS.pale}99` },
   ];
+  // A dash for each serial: crews differ from one to the next, so a line would be a tangle.
+  const means = {
+    name: "Forecast",
+    x: later.flatMap(({ x }) => [x - 0.5, x + 0.5, null]),
+    y: later.flatMap(({ mean }) => [mean, mean, null]),
+    mode: "lines",
+    line: { color: COLOURS.blue, width: 2 },
+    hoverinfo: "skip",
+  };
   const passed = points.filter((point) => !failed(point));
   const every = Math.ceil(points.length / TICKS);
   const ticks = points.filter(({ x }) => x % every === 0);
-  const { shapes = [], annotations } = series.pass_fail ? {} : limitLines(series);
+  const { shapes = [], annotations = [] } = series.pass_fail ? {} : limitLines(series);
   const border = { color: COLOURS.muted, dash: /** @type {const} */ ("dot"), width: 1 };
   return {
     data: /** @type {Data[]} */ ([
       ...(series.pass_fail ? [] : band),
-      { ...steps("mean", 1), name: "Forecast" },
+      means,
       readings("Passed", passed, { color: COLOURS.ink, size: 4 }),
       readings("Failed", points.filter(failed), { color: COLOURS.red, size: 7, symbol: "x" }),
     ]),
@@ -140,7 +145,14 @@ export function overTime(series, name, clock) {
       }),
       yaxis: series.pass_fail ? axis(`Chance that ${name} fails`, SHARES) : axis(name),
       shapes: [...shapes, ...later.slice(0, 1).map(({ x }) => rule("x", x - 0.5, border))],
-      annotations,
+      // Readings lie all along a limit, so its name goes beside the chart.
+      annotations: annotations.map((each) => ({
+        ...each,
+        x: 1,
+        xanchor: "left",
+        yanchor: "middle",
+      })),
+      margin: { l: 8, r: series.pass_fail ? 16 : 72, t: 28, b: 8 },
     },
   };
 }

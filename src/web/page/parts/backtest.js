@@ -23,7 +23,8 @@ const ABOUT_EQUAL = 0.05;
 export async function backtestSection(visit) {
   const { project, signal } = visit;
   const path = `/v1/projects/${project.id}/backtests`;
-  const advice = "Train on earlier serials and forecast later ones, to see how far to trust it.";
+  const advice =
+    "It forecasts later serials from earlier ones, to show how far forecasts can be trusted.";
   const shown = h("div", { class: "stack" }, h("p", { class: "hint" }, advice));
   /** @param {string} id */
   const done = (id) => fill(shown, awaited(report(id, visit)));

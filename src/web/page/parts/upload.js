@@ -23,14 +23,7 @@ const TABLE_OPTIONS = [
 ];
 
 /** @type {Option[]} */
-const SCHEDULE_OPTIONS = [
-  ["name", "Station name"],
-  [
-    "duration_unit",
-    "Duration unit",
-    ["minute", "hour", "day", "week"].map((unit) => [unit, `${unit}s`]),
-  ],
-  ["hours_per_day", "Hours per day"],
+const DATE_OPTIONS = [
   [
     "date_order",
     "Date order",
@@ -40,35 +33,59 @@ const SCHEDULE_OPTIONS = [
     ],
   ],
   ["time_zone", "Time zone"],
+];
+
+/** @type {Option[]} */
+const SCHEDULE_OPTIONS = [
+  ["name", "Station name"],
+  [
+    "duration_unit",
+    "Duration unit",
+    ["minute", "hour", "day", "week"].map((unit) => [unit, `${unit}s`]),
+  ],
+  ["hours_per_day", "Hours per day"],
+  ...DATE_OPTIONS,
   ["project", "Project in an XER file"],
 ];
 
 const STATION_FORMATS =
   "Excel workbook, CSV task list, MS Project XML, Primavera XER, JSON or PSPLIB";
 
-/** What each place takes. The service tells files apart by content, so no name is turned away. */
-export const FORMATS = {
-  station: STATION_FORMATS,
-  change: `${STATION_FORMATS}. Limits can be added from Q-DAS (.dfq) or QIF (.qif)`,
-  history: "CSV, TSV, Excel or JSON, or a measuring machine's Q-DAS (.dfq) or QIF (.qif)",
+/** @type {Option} */
+const OPERATION = ["operation", "Operation, if the file names none"];
+
+/**
+ * What each place takes. The service tells files apart by content, so no name is turned away.
+ * @satisfies {Record<string, {noun: string, formats: string, settings: Option[]}>}
+ */
+const PLACES = {
+  station: { noun: "station", formats: STATION_FORMATS, settings: SCHEDULE_OPTIONS },
+  change: {
+    noun: "station",
+    formats: `${STATION_FORMATS}. Limits can be added from Q-DAS (.dfq) or QIF (.qif)`,
+    settings: [...SCHEDULE_OPTIONS, OPERATION],
+  },
+  history: {
+    noun: "history",
+    formats: "CSV, TSV, Excel or JSON, or a measuring machine's Q-DAS (.dfq) or QIF (.qif)",
+    settings: [OPERATION, ["serial", "Serial, if the file names none"], ...DATE_OPTIONS],
+  },
 };
 
 /**
- * @param {"station" | "history"} kind
+ * @param {keyof typeof PLACES} place
  * @param {(file: File, options: URLSearchParams) => Promise<Child>} upload Gives what to show.
- * @param {string} formats
  */
-export function dropZone(kind, upload, formats = FORMATS[kind]) {
+export function dropZone(place, upload) {
+  const { noun, formats, settings } = PLACES[place];
   const outcome = h("div", { class: "stack" });
   const input = h("input", { type: "file", class: "unseen" });
   const dryRun = checkbox(false);
-  const controls = [...(kind === "station" ? SCHEDULE_OPTIONS : []), ...TABLE_OPTIONS].map(
-    ([name, label, choices]) => ({
-      name,
-      label,
-      control: choices ? select([["", ""], ...choices]) : h("input"),
-    }),
-  );
+  const controls = [...settings, ...TABLE_OPTIONS].map(([name, label, choices]) => ({
+    name,
+    label,
+    control: choices ? select([["", ""], ...choices]) : h("input"),
+  }));
   const options = h(
     "details",
     {},
@@ -108,7 +125,7 @@ export function dropZone(kind, upload, formats = FORMATS[kind]) {
     input.value = "";
   }
 
-  const prompt = h("strong", {}, `Drop a ${kind} file here, or choose one`);
+  const prompt = h("strong", {}, `Drop a ${noun} file here, or choose one`);
   const zone = h("label", { class: "drop-zone" }, input, prompt, h("small", {}, formats));
   input.addEventListener("change", () => take(input.files));
   zone.addEventListener("dragover", () => zone.classList.add("over"));

@@ -9,7 +9,7 @@ import { card, columns, figures, heading } from "../parts/layout.js";
 import { warnings } from "../parts/states.js";
 import { table } from "../parts/table.js";
 import { limitsOf } from "../parts/tolerance.js";
-import { FORMATS, dropZone, receipt } from "../parts/upload.js";
+import { dropZone, receipt } from "../parts/upload.js";
 import { NONE, contentsOf, count, counted, stored, titled } from "../words.js";
 
 /** @import { Api, StationVisit } from "../types" */
@@ -84,7 +84,7 @@ export async function dataView({ project, signal }) {
         "Change the station",
         "Add workers and tolerances, or send an edited workbook. Earlier plans stay as they are.",
         segments("What the file does", ways, method, (chosen) => (method = chosen)),
-        dropZone("station", change, FORMATS.change),
+        dropZone("change", change),
       ),
     ),
     card("Operations", "", listing),

@@ -39,7 +39,7 @@ export async function qualityView(visit) {
   }
   if (!latest) {
     train.classList.add("primary");
-    const advice = `There are ${counted(history.records, "record")} to learn from.`;
+    const advice = `The history has ${counted(history.records, "record")} to learn from.`;
     return [empty("h1", "No model yet", advice, train), outcome, await backtestSection(visit)];
   }
   /** @type {Api["StoredModel"]} */
