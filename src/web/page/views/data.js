@@ -84,7 +84,7 @@ export async function dataView({ project, signal }) {
         "Change the station",
         "Add workers and tolerances, or send an edited workbook. Earlier plans stay as they are.",
         segments("What the file does", ways, method, (chosen) => (method = chosen)),
-        dropZone("station", change),
+        dropZone("change", change),
       ),
     ),
     card("Operations", "", listing),
