@@ -172,11 +172,15 @@ impl Free {
         })
     }
 
-    fn long(&mut self) -> Option<Long> {
+    fn long(&mut self, is_wide: bool) -> Option<Long> {
         let mut rest = self.clone();
         let (nominal, deviation) = (rest.take(NOMINAL), rest.take(DEVIATION));
         let name = rest.take(NAME).or_else(|| nominal.or(deviation).and_then(|_| rest.take("id")));
-        let readings = rest.numbered(|stem| among(stem, VALUE) || among(stem, READING));
+        // Among a wide table's columns, "Value 1" could be anything.
+        let readings = rest.numbered(|stem| match is_wide && name.is_none() {
+            true => stem == "reading",
+            false => among(stem, VALUE) || among(stem, READING),
+        });
         let value = if readings.is_empty() { rest.take(VALUE) } else { None };
         if readings.is_empty() && name.and(value.or(deviation)).is_none() {
             return None;
@@ -251,7 +255,7 @@ impl Columns {
             levels: free.seats(LEVELS),
             workers: free.seats(WORKERS),
             times: TIMES.map(|words| free.time(words, row)),
-            long: free.long(),
+            long: free.long(!named.is_empty()),
             named,
             unknown: free.0.iter().map(|it| it.0).collect(),
         };

@@ -259,6 +259,9 @@ impl<'r, 'a> Line<'r, 'a> {
         let catalogue = &self.collector.catalogue;
         let Some(title) = long.name.and_then(|column| self.row.get(column)).map(Cell::text) else {
             let only = catalogue.only_characteristic(operation, |_| long.name.is_none());
+            if let Some(only) = only {
+                self.collector.report.list("readings with no name are taken to be of", only.name);
+            }
             let nameless =
                 || Fault::new("missing_field", "the value has no name; give it under `name`");
             return self.keep(only.map(|it| (it, None)).ok_or_else(nameless), long.name);

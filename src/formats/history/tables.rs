@@ -78,8 +78,11 @@ fn survey(rows: Rows, columns: &mut Columns, numbers: &mut Numbers, collector: &
     if let Some(column) = columns.clock.take() {
         let cells = || preview.iter().filter_map(|row| row.get(column));
         let is_date = |cell: &Cell| {
-            let date = cell.text().split([' ', 'T']).next().map(|it| dates::read(it, None));
-            date.is_some_and(|it| !it.is_err_and(|fault| fault.code == "invalid_date"))
+            let text = cell.text();
+            let day = text.split([' ', 'T']).next().unwrap_or_default();
+            [&text, day]
+                .iter()
+                .any(|it| !dates::read(it, None).is_err_and(|it| it.code == "invalid_date"))
         };
         if cells().any(is_date) {
             columns.unknown.extend(columns.at.replace(column));

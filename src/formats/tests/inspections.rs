@@ -91,7 +91,9 @@ fn the_order_of_day_and_month_is_shown_or_stated_but_never_guessed() {
 }
 
 #[test]
-fn a_time_that_is_no_date_is_left_out() {
+fn a_column_headed_time_is_read_only_if_it_holds_dates() {
+    let read = history("serial,operation,time,gap\nS1,A10,5 Jan 2026 09:00,0.1");
+    assert_eq!(lines(&read), ["S1 A10 2026-01-05T08:00:00Z gap=0.1"]);
     let read = history("serial,operation,time,gap\nS1,A10,37.5,0.1");
     assert_eq!(lines(&read), ["S1 A10 gap=0.1"]);
     assert_eq!(read.counts.unknown_columns, ["time"]);
@@ -109,6 +111,15 @@ fn points_stand_in_a_row_each_or_in_a_column_each() {
             ["S1 A10 @1 fitter:2 gap=0.1", "S1 A10 @2 fitter:2 gap=0.4"]
         );
     }
+    let mut station = full_station();
+    station.operations[1].quality.as_mut().unwrap().characteristics.pop();
+    let text = b"serial,operation,part_profile,Reading 1,Reading 2,Value 1\nS1,A10,0.05,0.1,0.4,7";
+    let read = read_history(&station, text, &ReadOptions::default()).unwrap();
+    assert_eq!(
+        lines(&read),
+        ["S1 A10 part_profile=0.05", "S1 A10 @1 gap=0.1", "S1 A10 @2 gap=0.4"]
+    );
+    warns(&read.warnings, &["taken to be of: gap", "left out: Value 1"]);
     let nameless = attempt("serial,operation,Reading 1,Reading 2\nS1,A10,0.1,0.4");
     says(&refusal(nameless), &["row 2", "no name"]);
 }
