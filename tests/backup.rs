@@ -38,14 +38,19 @@ fn a_backup_is_restored_into_a_new_data_folder() {
     assert_eq!(new.result(&waiting)["version"], 2);
 }
 
-/// The dump never changes. A new release adds one of its own beside it.
-#[test]
-fn the_data_of_release_0_1_is_migrated_and_still_works() {
+/// A release's dump never changes. A new release adds one of its own beside it.
+fn with_the_data_of(release: &str) -> Server {
     let mut server = Server::with(&["--jobs", "0"]);
     server.sql(EMPTY);
-    server.sql(&String::from_utf8(file("tests/fixtures/release-0.1.sql")).unwrap());
+    server.sql(&String::from_utf8(file(&format!("tests/fixtures/release-{release}.sql"))).unwrap());
     server.process.end(Signal::TERM);
     server.restart();
+    server
+}
+
+#[test]
+fn the_data_of_release_0_1_is_migrated_and_still_works() {
+    let server = with_the_data_of("0.1");
     let _worker = server.worker(&[]);
     server.get("/v1/projects").refused(401, "key_required");
     let client = server.header("authorization", "Bearer the-key-of-the-release-0.1-fixture");
@@ -78,4 +83,23 @@ fn the_data_of_release_0_1_is_migrated_and_still_works() {
         client.items(&format!("{project}/jobs")).into_iter().find(|job| job["kind"] == "plan");
     let plan = client.result(&format!("/v1/jobs/{}", id(&waiting.unwrap())));
     assert_eq!((&plan["revision"], &plan["model_id"]), (&json!(2), &first("models")["id"]));
+}
+
+#[test]
+fn the_data_of_release_0_2_still_works() {
+    let server = with_the_data_of("0.2");
+    let _worker = server.worker(&[]);
+    let project = format!("/v1/projects/{}", id(&server.items("/v1/projects")[0]));
+    let records = server.items(&format!("{project}/quality-records"));
+    let again = records.iter().find(|record| record["attempt"] == 2).unwrap();
+    assert_eq!((&again["point"], &again["workers"]), (&json!("left"), &json!(["W1"])));
+    let first = |list: &str| server.items(&format!("{project}/{list}")).pop().unwrap();
+    let backtest = server.get(&format!("/v1/backtests/{}", id(&first("backtests")))).expect(200);
+    assert_eq!(backtest["serials"], 40);
+
+    let evaluations = format!("/v1/plans/{}/evaluations", id(&first("plans")));
+    let then = server.items(&evaluations).pop().unwrap();
+    let now = server.run(&evaluations, &json!({"scenarios": 2000}));
+    let [then, now] = [then, now].map(|report| report["mean_makespan"].as_f64().unwrap());
+    assert!(then > 61.0 && (now / then - 1.0).abs() < 0.02, "{then} then, {now} now");
 }

@@ -148,3 +148,8 @@ fn assert_cases(name: &str) {
 fn plans_and_replans_come_out_right() {
     assert_cases("engine");
 }
+
+#[test]
+fn history_as_plants_keep_it_comes_out_right() {
+    assert_cases("history");
+}

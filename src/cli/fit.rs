@@ -14,7 +14,7 @@ use super::terminal::{percent, print, print_json, table, warn};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// The history to learn from: JSON, CSV, TSV or xlsx
+    /// The history to learn from: JSON, CSV, TSV, xlsx, Q-DAS or QIF
     #[arg(long, value_name = "FILE")]
     history: PathBuf,
     /// Also score the model on these rows, which it does not learn from

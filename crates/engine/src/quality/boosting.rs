@@ -15,7 +15,7 @@ use crate::fault::Error;
 const MIN_ROWS: usize = 100;
 /// Trees are grown on at most this many, evenly spread.
 const MOST_ROWS: usize = 8000;
-/// A quick try on one fold, and the share of the squared error that it must remove to go on.
+/// A quick try on one fold, and the share of the error, squared or not, that it must remove to go on.
 const SCREEN: Growth = Growth { rounds: 50, rate: 0.25, leaves: 12, least_rows: 5, patience: 5 };
 const PROMISING: f64 = 0.02;
 const FULL: Growth = Growth { rounds: 600, rate: 0.07, leaves: 31, least_rows: 10, patience: 40 };
@@ -110,7 +110,10 @@ pub(super) fn boost(
         .map(|&row| (values[row], curve[row], examples.predict(&quick, row)))
         .collect();
     let error = |share: f64| mean(squared_errors(tried.iter().copied(), share));
-    if error(best_share(tried.iter().copied())) > (1.0 - PROMISING) * error(0.0) {
+    let size =
+        |share: f64| mean(squared_errors(tried.iter().copied(), share).into_iter().map(f64::sqrt));
+    let kept = (error(best_share(tried.iter().copied())) / error(0.0)).min(size(0.5) / size(0.0));
+    if kept.is_nan() || kept > 1.0 - PROMISING {
         return Ok(None);
     }
     let rows = |trees: &[f64]| {
@@ -118,8 +121,13 @@ pub(super) fn boost(
     };
     let is_better = |trees: &[f64]| {
         let share = best_share(rows(trees));
+        let [new, old] = [share, 0.0].map(|share| squared_errors(rows(trees), share));
+        // A few excursions can drown any gain in squares. The errors' sizes must then confirm it.
+        let sizes = |squares: &[f64]| Vec::from_iter(squares.iter().map(|own| own.sqrt()));
+        let is_promising = new.iter().sum::<f64>() < (1.0 - PROMISING) * old.iter().sum::<f64>();
         share >= LEAST_SHARE
-            && clearly_lower(&squared_errors(rows(trees), share), &squared_errors(rows(trees), 0.0))
+            && (clearly_lower(&new, &old)
+                || is_promising && clearly_lower(&sizes(&new), &sizes(&old)))
     };
     let found = cross_validate(&examples, FULL, (seed, watch), is_better)?;
     Ok(found.map(|(own, trees)| {

@@ -7,6 +7,9 @@ use super::training_set::TrainingSet;
 use super::trend::Trend;
 use crate::station::Station;
 
+/// In a history of fewer days than this, a day alone does not say when something changed.
+const SHORT_DAYS: i64 = 14;
+
 /// The drift in what a trend leaves, among its target's rows that have a time, and the first of those.
 pub(super) fn drift(trend: &Trend) -> (Drift, usize) {
     let (times, target) = (&trend.table.times, trend.target);
@@ -26,10 +29,14 @@ pub(super) fn drift(trend: &Trend) -> (Drift, usize) {
     (Drift { scatter_from: if is_two_valued { 0 } else { drift.scatter_from }, ..drift }, first)
 }
 
-/// The day of a table's row, in the plant's own time.
+/// The day of a table's row in the plant's own time, and its hour too if the history is short.
 pub(super) fn day(station: &Station, table: &TrainingSet, row: usize) -> String {
+    let mut times = table.times.iter().flatten();
+    let span = times.next().zip(times.next_back()).map(|(first, last)| *last - *first);
+    let is_short = span.is_some_and(|span| span.num_days() < SHORT_DAYS);
+    let format = if is_short { "%F %R" } else { "%F" };
     table.times[row]
-        .map_or_else(String::new, |at| station.clock.in_zone(at).date_naive().to_string())
+        .map_or_else(String::new, |at| station.clock.in_zone(at).format(format).to_string())
 }
 
 pub(super) fn reported(

@@ -72,7 +72,7 @@ impl<'a> Forecast<'a> {
                 let (id, name) = (&operation.id, &limits.name);
                 format!("{id}: {name} had too little history and is taken to be within tolerance")
             }));
-            warnings.extend(binding.model.contradictions(operation));
+            warnings.extend(binding.model.contradiction(operation));
             let typical = binding
                 .parts
                 .iter()

@@ -10,6 +10,7 @@ use super::crew::{Ability, TOP_LEVEL};
 use super::forecast::Forecast;
 use super::parts::code_of;
 use super::shape::even_draws;
+use super::stored::OperationModel;
 use crate::fault::{Fault, Faults, step, suggestion};
 use crate::station::{Inspection, Station};
 
@@ -109,6 +110,7 @@ impl Model {
                     .caution(&crew)
                     .into_iter()
                     .chain(asked.binding.disbelieved(&inputs))
+                    .chain(asked.unknown_categories(row))
                     .take(MOST_WARNINGS.saturating_sub(warnings.len())),
             );
             asked.answer(&crew, &inputs)
@@ -175,6 +177,18 @@ impl<'a> Asked<'a> {
                 faults.add("unknown_upstream", place, detail);
             }
         }
+    }
+
+    /// A warning for each of a row's categories that the model cannot tell from other rare ones.
+    fn unknown_categories(&self, row: &PredictionRow) -> impl Iterator<Item = String> {
+        let OperationModel { id, layout, .. } = self.binding.model;
+        let unknown = row
+            .categories
+            .iter()
+            .filter(|(name, value)| code_of(&layout.inputs, name, value) < 0.0);
+        unknown.map(move |(name, value)| {
+            format!("{id}: the history says too little of {name} {value:?} to learn its effect")
+        })
     }
 
     fn inputs(&self, row: &PredictionRow) -> Vec<f64> {

@@ -199,20 +199,23 @@ impl OperationModel {
         features
     }
 
-    /// A warning for each part whose stated mean or sd is far from the history's.
-    pub fn contradictions<'a>(
-        &'a self,
-        operation: &'a Operation,
-    ) -> impl Iterator<Item = String> + 'a {
-        operation.inspection.iter().flat_map(|own| &own.parts).filter_map(|part| {
+    /// A warning that names the parts whose stated mean or sd is far from the history's.
+    pub fn contradiction(&self, operation: &Operation) -> Option<String> {
+        let mut far = operation.inspection.iter().flat_map(|own| &own.parts).filter_map(|part| {
             let draw = PartDraw::new(part, &self.parts, &self.layout.inputs);
-            let short = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
-            let (mean, sd) = draw.contradicted.map(|(mean, sd)| (short(mean), short(sd)))?;
-            Some(format!(
-                "{}: {} is stated with mean {} and sd {}, and the history has {mean} and {sd}; forecasts follow what is stated",
-                self.id, part.name, draw.mean, draw.sd
-            ))
-        })
+            let (mean, sd) = draw.contradicted?;
+            let short = |value: f64| format!("{value:.4e}").parse().unwrap_or(value);
+            Some((&part.name, [draw.mean, draw.sd, mean, sd].map(short)))
+        });
+        let (name, [stated_mean, stated_sd, mean, sd]) = far.next()?;
+        let others = match Vec::from_iter(far.map(|own| own.0.as_str())).join(", ") {
+            names if names.is_empty() => names,
+            names => format!(". Also far from their history: {names}"),
+        };
+        Some(format!(
+            "{}: {name} is stated with mean {stated_mean} and sd {stated_sd}, and the history has {mean} and {sd}; forecasts follow what is stated{others}",
+            self.id
+        ))
     }
 
     /// How many rows of parts it keeps.

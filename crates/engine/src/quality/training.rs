@@ -86,7 +86,7 @@ pub(super) fn learn(history: &History, seed: u64, observer: &dyn Observer) -> Re
             warnings.extend(
                 table.targets.iter().filter_map(|target| changes::warning(station, table, target)),
             );
-            warnings.extend(model.contradictions(&station.operations[table.operation]));
+            warnings.extend(model.contradiction(&station.operations[table.operation]));
             operations.push(model);
         } else {
             warnings

@@ -66,7 +66,8 @@ fn scatter_follows_the_level_and_keeps_skew_and_correlation() {
         [0.4 + size * shared, size * (0.8 * shared + 0.6 * gauss(rng))]
     };
     let station = station(document(1));
-    let model = trained(&station, &history(1, 3000, physics));
+    let rows = history(1, 3000, physics);
+    let model = trained(&station, &rows);
     let junior = predicted(&model, &station, 1, 0.0);
     // The mean, not the median of 0.31.
     assert_near(junior.values["gap"], 0.4, 0.025);
@@ -79,7 +80,11 @@ fn scatter_follows_the_level_and_keeps_skew_and_correlation() {
     let together = mean(gaps.iter().zip(&steps).map(|(gap, step)| gap * step));
     // Truly 0.8. Ranks are what is matched, which loses some of it to the skew.
     assert_near(together / sd(&gaps) / sd(&steps), 0.7, 0.12);
-    assert_near(junior.rework_probability, 0.05, 0.02);
+    // Truly 5%, but these juniors happened to fail more often.
+    let juniors = rows.iter().filter(|row| row.crew[0].level == 1);
+    let failed =
+        mean(juniors.map(|row| f64::from(row.values[1..].iter().any(|own| own.1.abs() > 1.0))));
+    assert_near(junior.rework_probability, failed, 0.015);
 }
 
 #[test]

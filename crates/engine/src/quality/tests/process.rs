@@ -50,7 +50,7 @@ fn parts_are_drawn_as_whole_rows_and_stated_figures_move_them() {
     let station = with_parts(json!([{"name": "hole"}, {"name": "pin"}]));
     let model = trained(&station, &Vec::from_iter((0..400).map(row)));
     assert!(drawn_risk(&station, &model) < 0.01);
-    let moved = with_parts(json!([{"name": "hole", "mean": 53}, {"name": "pin"}]));
+    let moved = with_parts(json!([{"name": "hole", "mean": 53, "sd": 2}, {"name": "pin"}]));
     assert!(drawn_risk(&moved, &model) > 0.9);
     let warnings = Forecast::new(&moved, Some(&model)).warnings();
     assert!(mentions(&warnings, &["A0", "hole", "53"]), "{warnings:?}");

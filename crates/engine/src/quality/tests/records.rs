@@ -68,8 +68,10 @@ fn passes_and_failures_keep_their_share_with_or_without_a_stated_kind() {
     let rows = history(1, 1500, |_, level, _, rng| {
         [f64::from(rng.random_bool(if level == 1 { 0.2 } else { 0.02 })), 0.0]
     });
-    for limits in [json!({"name": "gap", "kind": "pass_fail"}), json!({"name": "gap", "upper": 0})]
-    {
+    for limits in [
+        json!({"name": "gap", "kind": "pass_fail"}),
+        json!({"name": "gap", "upper": 0, "scale": 1}),
+    ] {
         let mut document = document(1);
         document["operations"][0]["quality"]["characteristics"][0] = limits;
         let station = station(document);
