@@ -98,7 +98,7 @@ pub fn flatten(
         if links > 0 {
             let mut seen = HashSet::new();
             predecessors.retain(|it| {
-                let LinkDocument { id, kind, lag, elapsed } = it.link();
+                let LinkDocument { id, kind, lag, elapsed, .. } = it.link();
                 seen.insert((id, kind, lag, elapsed))
             });
         }

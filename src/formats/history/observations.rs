@@ -155,6 +155,7 @@ impl Observations {
         let Occasion { attempt, at, point } = self.occasions[occasion].clone();
         let skills = seat_skills(operation.needs.iter().map(|need| (&need.0, need.1)));
         let seat = |(&level, skill): (&u8, Option<&Arc<str>>)| SeatLevel {
+            percent: None,
             skill: skill.unwrap_or(&self.no_skill).clone(),
             level,
         };

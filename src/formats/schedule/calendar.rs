@@ -86,6 +86,7 @@ impl Calendar {
             id: id.into(),
             shifts: shifts.into_iter().map(shift).collect(),
             holidays,
+            ..CalendarDocument::default()
         }
     }
 }

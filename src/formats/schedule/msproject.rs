@@ -219,7 +219,13 @@ fn link(element: &Element, durations: &HashMap<String, i64>) -> Result<LinkDocum
         _ => lag / 10.0,
     });
     let elapsed = is_elapsed(format) && lag != 0;
-    Ok(LinkDocument { id: id.into(), kind: kind.unwrap_or_default(), lag, elapsed })
+    Ok(LinkDocument {
+        id: id.into(),
+        kind: kind.unwrap_or_default(),
+        lag,
+        elapsed,
+        ..Default::default()
+    })
 }
 
 fn resource(element: &Element, report: &mut Report) -> Result<Option<Resource>, Fault> {

@@ -84,7 +84,13 @@ pub fn assign(schedule: &mut Schedule, zone: Zone, report: &mut Report) -> Vec<R
         let outages = calendars
             .map(|((own, project), start)| outages(&id, own, project, start.date(), zone, report));
         let (name, outages) = (resource.name.clone(), outages.unwrap_or_default());
-        documents.push(ResourceDocument { id, name, capacity: capacity.max(largest), outages });
+        documents.push(ResourceDocument {
+            id,
+            name,
+            capacity: capacity.max(largest),
+            outages,
+            calendar: None,
+        });
     }
     for task in demands.values().flat_map(IndexMap::keys) {
         let warning = "assignments of resources that the file does not list are left out of";

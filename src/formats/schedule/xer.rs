@@ -206,7 +206,12 @@ fn link(record: &Record) -> Result<LinkDocument, Fault> {
         }
     };
     let lag = record.number("lag_hr_cnt")?.map_or(0, |hours| whole_minutes(hours * 60.0));
-    Ok(LinkDocument { id: record.required("pred_task_id")?.into(), kind, lag, elapsed: false })
+    Ok(LinkDocument {
+        id: record.required("pred_task_id")?.into(),
+        kind,
+        lag,
+        ..Default::default()
+    })
 }
 
 /// Takes the resources and roles that are assigned. The file lists the whole company's.

@@ -29,7 +29,7 @@ pub fn link_type(text: &str) -> Result<LinkType, Fault> {
 
 /// A predecessor as a cell writes it, so that it reads back the same.
 pub fn write(predecessor: &Predecessor, unit: &str) -> String {
-    let LinkDocument { id, kind, lag, elapsed } = predecessor.link();
+    let LinkDocument { id, kind, lag, elapsed, .. } = predecessor.link();
     let id = notation::item(&id);
     match (predecessor, lag, elapsed) {
         (Predecessor::Id(_), ..) => id,

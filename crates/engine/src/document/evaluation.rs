@@ -46,7 +46,8 @@ pub struct Evaluation {
     pub mean_makespan: f64,
     /// The paper's Ed: the sum over operations of actual minus planned start.
     pub mean_start_deviation: f64,
-    /// `mean_makespan + stability × mean_start_deviation / number of operations`.
+    /// `mean_makespan + stability × mean_start_deviation / number of operations`, plus the costs
+    /// of lateness and of broken windows.
     pub cost: f64,
     pub p50_makespan: i64,
     pub p80_makespan: i64,
@@ -59,6 +60,15 @@ pub struct Evaluation {
     /// The chance of ending by the deadline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deadline_probability: Option<f64>,
+    /// The sum of the mean lateness of the operations that have a `due`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_lateness: Option<f64>,
+    /// The chance that some `max_lag` is broken.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub broken_window_probability: Option<f64>,
+    /// Each link that has a `max_lag`.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub windows: Vec<WindowOutlook>,
     /// How many inspections are forecast. With none, the two yields are not known and are given as 0.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inspections: Option<u32>,
@@ -109,6 +119,14 @@ pub struct OperationOutlook {
     pub rework_probability: f64,
     pub mean_rework: f64,
     pub mean_start_delay: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub due: Option<i64>,
+    /// The chance of ending by `due`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub due_probability: Option<f64>,
+    /// The mean time by which it ends after `due`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_lateness: Option<f64>,
     /// The share of scenarios in which it is on a chain that sets the makespan, counting hand-
     /// overs of workers and resources.
     pub criticality: f64,
@@ -118,6 +136,18 @@ pub struct OperationOutlook {
     /// With each seat at the next level down that the station has and the seat allows.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub weaker_crew: Option<CrewAlternative>,
+}
+
+/// How a link's `max_lag` holds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct WindowOutlook {
+    pub predecessor: String,
+    pub successor: String,
+    pub max_lag: i64,
+    /// The gap in the plan.
+    pub planned_lag: i64,
+    pub broken_probability: f64,
 }
 
 /// The rework to expect with another crew, all else unchanged.

@@ -11,6 +11,7 @@ pub struct Observation {
     pub serial: Arc<str>,
     pub operation: Arc<str>,
     /// Who did it, in the order of the seats. Empty when there was no crew or it is not known.
+    /// Work that changed hands has one crew after another.
     pub crew: Vec<SeatLevel>,
     /// Part measurements and characteristics. All are finite. A `pass_fail` one is 1 if it failed,
     /// and 0 if it passed.
@@ -36,4 +37,7 @@ pub struct SeatLevel {
     /// Empty for an operation that names no crew.
     pub skill: Arc<str>,
     pub level: u8,
+    /// Where several took turns in a seat, their share of the work. Default: equal shares.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub percent: Option<u8>,
 }

@@ -3,10 +3,12 @@
 //! Later releases add fields, so build one from `Default` or from JSON.
 
 mod backtest;
+mod calendar;
 mod comparison;
 mod defaults;
 mod evaluation;
 mod history;
+mod inspection;
 mod options;
 mod plan;
 mod replan;
@@ -14,10 +16,12 @@ mod shape;
 mod station;
 
 pub use backtest::*;
+pub use calendar::*;
 pub use comparison::*;
 use defaults::{is_default, one};
 pub use evaluation::*;
 pub use history::*;
+pub use inspection::*;
 pub use options::*;
 pub use plan::*;
 pub use replan::*;

@@ -108,6 +108,15 @@ pub struct PlanOptions {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1_000_000)]
     pub stability: Option<f64>,
+    /// The cost of each unit of time by which an operation ends after its `due`. Default: 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1_000_000)]
+    pub late_weight: Option<f64>,
+    /// The cost of breaking a `max_lag`, in durations of its two operations together. Default: 1,
+    /// as if both were done again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1_000_000)]
+    pub window_weight: Option<f64>,
     #[serde(default)]
     pub objective: Objective,
     /// Part statistics for this aircraft, by operation and part.

@@ -65,7 +65,26 @@ pub struct PlannedOperation {
     /// When the planned rework begins.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rework_start: Option<i64>,
+    /// Who begins it.
     pub crew: Vec<Seat>,
+    /// Who does which part of it, in order. Empty unless it changes hands.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub stints: Vec<Stint>,
+    /// The crews that may work on it, if there is more than one. Whenever a crew cannot go on, as
+    /// when the work overruns its shift, the first of these that is on duty takes over.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub relay: Vec<Vec<Seat>>,
+    /// Its place in the order in which operations get their workers, if that is not by `start`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sequence: Option<u32>,
+    /// The times between `start` and `end` in which no work is done on it.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub pauses: Vec<Interval>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub due: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub due_at: Option<String>,
     /// The characteristics expected at first inspection, or as measured once they are.
     #[serde(default)]
     pub predicted: IndexMap<String, f64>,
@@ -84,6 +103,21 @@ pub struct PlannedOperation {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(format = DateTime)]
     pub resume_at: Option<String>,
+}
+
+/// A part of an operation that one crew does.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Stint {
+    pub from: i64,
+    pub to: i64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub from_at: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub to_at: Option<String>,
+    pub crew: Vec<Seat>,
 }
 
 /// A worker in a seat.
@@ -114,11 +148,18 @@ pub struct Risk {
     pub p80: i64,
     pub p90: i64,
     pub mean_start_deviation: f64,
-    /// `mean + stability × mean_start_deviation / number of operations`.
+    /// `mean + stability × mean_start_deviation / number of operations`, plus the costs of
+    /// lateness and of broken windows.
     pub cost: f64,
     /// The chance of ending by the deadline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deadline_probability: Option<f64>,
+    /// The sum of the mean lateness of the operations that have a `due`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_lateness: Option<f64>,
+    /// The chance that some `max_lag` is broken.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub broken_window_probability: Option<f64>,
     pub scenarios: u32,
 }
 

@@ -24,6 +24,9 @@ pub struct ReplanRequest {
     /// Each replaces an earlier one of the same worker with the same `from`.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub absences: Vec<NewAbsence>,
+    /// Each replaces an earlier one of the same worker with the same `from`.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub overtime: Vec<NewOvertime>,
     /// Each replaces an earlier one of the same resource with the same `from`.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub outages: Vec<NewOutage>,
@@ -90,6 +93,9 @@ pub struct FinishedOperation {
     /// Default: as planned.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub crew: Option<Vec<CrewMember>>,
+    /// Who did which part of it so far, in place of `crew`. Default: as the plan passes it on.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub stints: Vec<ReportedStint>,
     /// Part measurements, and characteristics as first inspected.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub values: IndexMap<String, f64>,
@@ -111,9 +117,29 @@ pub struct RunningOperation {
     /// Default: as planned.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub crew: Option<Vec<CrewMember>>,
+    /// Who did which part of it so far, in place of `crew`. Default: as the plan passes it on.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub stints: Vec<ReportedStint>,
     /// Part measurements, and characteristics if it has been inspected.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub values: IndexMap<String, f64>,
+}
+
+/// A part of an operation that one crew has done.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ReportedStint {
+    pub from: TimePoint,
+    /// Default: when the next stint begins, or else the operation's end or `now`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to: Option<TimePoint>,
+    pub crew: Vec<CrewMember>,
+    /// Accepted so that a plan's stints can be sent back. `from` is used.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub from_at: Option<String>,
+    /// Likewise, `to` is used.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to_at: Option<String>,
 }
 
 /// A worker's id, in the order of the operation's seats, or a seat as plans write it.
@@ -141,6 +167,15 @@ pub struct NamedSeat {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewAbsence {
+    pub worker: String,
+    pub from: TimePoint,
+    pub to: TimePoint,
+}
+
+/// Overtime. One that ends as it begins only lifts the one that it replaces.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewOvertime {
     pub worker: String,
     pub from: TimePoint,
     pub to: TimePoint,
@@ -183,6 +218,8 @@ pub struct ShopFloor {
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub time_on_hold: IndexMap<String, i64>,
     pub absences: Vec<NewAbsence>,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub overtime: Vec<NewOvertime>,
     pub outages: Vec<NewOutage>,
     pub pins: Vec<Pin>,
 }

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
+use super::{CalendarDocument, QualityDocument};
+
 /// One assembly station: its operations, resources and workers.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -27,6 +29,9 @@ pub struct StationDocument {
     pub calendar: Option<String>,
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub calendars: Vec<CalendarDocument>,
+    /// For every operation that states none. Default: `same_crew`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub continuity: Option<Continuity>,
     #[serde(default)]
     pub resources: Vec<ResourceDocument>,
     #[serde(default)]
@@ -39,6 +44,20 @@ pub struct StationDocument {
     /// The client's own keys, returned as sent.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Value>,
+}
+
+/// How work goes on when its crew or its resources cannot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Continuity {
+    /// It keeps its crew, pauses over closed time, and is planned clear of absences and outages.
+    #[default]
+    SameCrew,
+    /// It also pauses over its crew's absences, and over outages.
+    Pause,
+    /// As `pause`, and it may pass to other workers when a member goes off shift or is absent.
+    HandOver,
 }
 
 /// The unit of every time and duration in a station and its plans.
@@ -74,46 +93,6 @@ impl Default for TimePoint {
     }
 }
 
-/// Weekly shifts, less holidays.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct CalendarDocument {
-    #[schema(min_length = 1, example = "day")]
-    pub id: String,
-    #[serde(default)]
-    pub shifts: Vec<ShiftDocument>,
-    /// Dates such as `2027-01-01`. A shift that begins on one is not worked.
-    #[serde(default, skip_serializing_if = "super::is_default")]
-    pub holidays: Vec<String>,
-}
-
-/// Working time on some days of the week.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ShiftDocument {
-    pub days: Vec<Day>,
-    #[schema(example = "08:00")]
-    pub from: String,
-    /// On the next day when it is not after `from`.
-    #[schema(example = "16:00")]
-    pub to: String,
-}
-
-/// A day of the week.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema,
-)]
-#[serde(rename_all = "snake_case")]
-pub enum Day {
-    Mon,
-    Tue,
-    Wed,
-    Thu,
-    Fri,
-    Sat,
-    Sun,
-}
-
 /// Equipment or space with a number of like units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -127,11 +106,14 @@ pub struct ResourceDocument {
     pub capacity: i64,
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub outages: Vec<OutageDocument>,
+    /// The id of a calendar. Work on the resource advances only while that is open.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub calendar: Option<String>,
 }
 
 impl Default for ResourceDocument {
     fn default() -> Self {
-        Self { id: String::new(), name: None, capacity: 1, outages: Vec::new() }
+        Self { id: String::new(), name: None, capacity: 1, outages: Vec::new(), calendar: None }
     }
 }
 
@@ -164,6 +146,8 @@ pub struct WorkerDocument {
     pub earlier_levels: Vec<EarlierLevel>,
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub absences: Vec<AbsenceDocument>,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub overtime: Vec<OvertimeDocument>,
     /// The id of the worker's own calendar.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub calendar: Option<String>,
@@ -193,6 +177,14 @@ pub struct AbsenceDocument {
     pub to: TimePoint,
 }
 
+/// A time in which a worker is at work, whatever the calendars say.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OvertimeDocument {
+    pub from: TimePoint,
+    pub to: TimePoint,
+}
+
 /// One piece of assembly work.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -216,6 +208,16 @@ pub struct OperationDocument {
     /// It does not start before this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub release: Option<TimePoint>,
+    /// It should end by this. Each unit of lateness costs the plan's `late_weight`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub due: Option<TimePoint>,
+    /// The id of a calendar. Without a crew it replaces the project's, and with one it narrows
+    /// the crew's hours.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub calendar: Option<String>,
+    /// Default: the station's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub continuity: Option<Continuity>,
     /// It must fit one open stretch of the calendars.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub uninterrupted: bool,
@@ -251,13 +253,20 @@ pub struct LinkDocument {
     #[serde(rename = "type")]
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub kind: LinkType,
-    /// Counted on the project's calendar. It may be negative.
+    /// Counted on `calendar`, or else on the project's. It may be negative.
     #[serde(default, skip_serializing_if = "super::is_default")]
     #[schema(minimum = -1_000_000_000, maximum = 1_000_000_000)]
     pub lag: i64,
     /// Count the lag on the clock, as for curing sealant.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub elapsed: bool,
+    /// The id of the calendar on which `lag` counts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub calendar: Option<String>,
+    /// The longest gap between the same two points as `lag`, on the clock, as for a pot life.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = -1_000_000_000, maximum = 1_000_000_000)]
+    pub max_lag: Option<i64>,
 }
 
 /// Which ends a link joins: the predecessor's finish or start, to the successor's.
@@ -288,94 +297,4 @@ impl Default for NeedDocument {
     fn default() -> Self {
         Self { skill: String::new(), count: 1, min_level: 1 }
     }
-}
-
-/// What is inspected after an operation, what it depends on, and what a fault costs.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct QualityDocument {
-    pub characteristics: Vec<CharacteristicDocument>,
-    #[serde(default)]
-    pub parts: Vec<PartDocument>,
-    /// The ancestors whose quality carries into this operation. Default: the finish-to-start
-    /// predecessors that have `quality`, looking through milestones.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub upstream: Option<Vec<String>>,
-    pub rework: ReworkDocument,
-}
-
-/// A measured result and its tolerance.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct CharacteristicDocument {
-    #[schema(min_length = 1, example = "gap")]
-    pub name: String,
-    #[serde(default, skip_serializing_if = "super::is_default")]
-    pub kind: CharacteristicKind,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub unit: Option<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub lower: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub upper: Option<f64>,
-    /// The unit of excess. Default: half the tolerance width. Required with one limit.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub scale: Option<f64>,
-}
-
-/// What an inspection records of a characteristic.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum CharacteristicKind {
-    /// A number, against limits.
-    #[default]
-    Measure,
-    /// Only whether it passed. It needs no limits, and a failure has an excess of 1.
-    PassFail,
-}
-
-/// What is recorded of a part.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum PartKind {
-    /// A number.
-    #[default]
-    Measure,
-    /// A name, such as a supplier or a machine.
-    Category,
-}
-
-/// Something known of an incoming part. Scenarios draw it as the history has it, moved to `mean`
-/// and scaled to `sd` unless both are 0.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct PartDocument {
-    #[schema(min_length = 1, example = "part_profile")]
-    pub name: String,
-    #[serde(default, skip_serializing_if = "super::is_default")]
-    pub kind: PartKind,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub unit: Option<String>,
-    #[serde(default)]
-    pub mean: f64,
-    #[serde(default)]
-    #[schema(minimum = 0)]
-    pub sd: f64,
-}
-
-/// Rework takes `min(max, ceil(fixed + per_excess × excess))` when a limit is passed.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ReworkDocument {
-    #[serde(default)]
-    #[schema(minimum = 0, maximum = 1_000_000_000)]
-    pub fixed: f64,
-    #[serde(default)]
-    #[schema(minimum = 0, maximum = 1_000_000_000)]
-    pub per_excess: f64,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0, maximum = 1_000_000_000)]
-    pub max: Option<i64>,
 }

@@ -36,6 +36,7 @@ impl Reader<'_> {
                     start,
                     end: Some(elapsed(end)),
                     crew,
+                    stints: Vec::new(),
                     values,
                 });
             } else {
@@ -46,6 +47,7 @@ impl Reader<'_> {
                     start,
                     remaining: Some(remaining.into()),
                     crew,
+                    stints: Vec::new(),
                     values,
                 });
             }

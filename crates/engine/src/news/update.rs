@@ -96,7 +96,7 @@ fn observations(reader: &Reader, serial: &str) -> Vec<Observation> {
         operation: station.operations[index].id.as_str().into(),
         crew: station
             .seats_of(index, &report.crew)
-            .map(|seat| SeatLevel { skill: seat.skill.into(), level: seat.level })
+            .map(|seat| SeatLevel { skill: seat.skill.into(), level: seat.level, percent: None })
             .collect(),
         values: report.values.iter().map(|(name, value)| (name.as_str().into(), *value)).collect(),
         workers: report.crew.iter().map(|&at| station.workers[at].id.as_str().into()).collect(),

@@ -180,6 +180,7 @@ fn planned_operations(
             }),
             resume: resume.map(i64::from),
             resume_at: resume.and_then(|time| station.clock.stamp(time)),
+            ..PlannedOperation::default()
         }
     });
     planned.collect()

@@ -87,6 +87,7 @@ impl Outcomes {
             cost: rounded(self.cost(station, Objective::Mean, stability)),
             deadline_probability: station.deadline.map(share_by).map(rounded),
             scenarios: self.makespans.len() as u32,
+            ..Risk::default()
         }
     }
 

@@ -233,6 +233,7 @@ impl Study<'_> {
             criticality: mean(sums.critical),
             better_crew,
             weaker_crew,
+            ..OperationOutlook::default()
         }
     }
 

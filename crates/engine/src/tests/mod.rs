@@ -83,6 +83,7 @@ fn learn(station: &Station, serials: usize, law: impl Fn(&str, f64, f64) -> f64)
             let operation = &station.operations[index];
             let Some(inspection) = &operation.inspection else { continue };
             let seat = |need: crate::station::Need| SeatLevel {
+                percent: None,
                 skill: station.skills[need.skill].as_str().into(),
                 level: random.within(1, 3) as u8,
             };

@@ -171,7 +171,11 @@ fn it_matters_which_skill_the_senior_has() {
     mixed["workers"][0]["skills"]["riveter"] = json!(1);
     let mut rows = history(1, 300, plain);
     for (at, row) in rows.iter_mut().enumerate() {
-        row.crew.push(SeatLevel { skill: "riveter".into(), level: 1 + at as u8 % 3 });
+        row.crew.push(SeatLevel {
+            skill: "riveter".into(),
+            level: 1 + at as u8 % 3,
+            percent: None,
+        });
     }
     let station = station(mixed);
     let model = trained(&station, &rows);

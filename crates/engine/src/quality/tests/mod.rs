@@ -45,7 +45,7 @@ fn record(serial: usize, operation: usize, level: u8, values: &[(&str, f64)]) ->
     Observation {
         serial: format!("S{serial:05}").into(),
         operation: format!("A{operation}").into(),
-        crew: vec![SeatLevel { skill: "fitter".into(), level }],
+        crew: vec![SeatLevel { skill: "fitter".into(), level, percent: None }],
         values: values.iter().map(|&(name, value)| (name.into(), value)).collect(),
         ..Observation::default()
     }
