@@ -3,9 +3,9 @@
 
 use std::collections::HashSet;
 
-use crate::document::LinkType;
+use crate::document::{Continuity, LinkType};
 use crate::schedule::Schedule;
-use crate::station::{Link, Station, Time};
+use crate::station::{Link, Need, Station, Time};
 
 struct Checker<'a> {
     station: &'a Station,
@@ -18,14 +18,13 @@ struct Checker<'a> {
 /// Every rule that a schedule breaks, in words.
 pub(crate) fn broken_rules(station: &Station, schedule: &Schedule) -> Vec<String> {
     let mut checker = Checker::new(station, schedule);
-    for (index, operation) in station.operations.iter().enumerate() {
+    for index in 0..station.operations.len() {
         checker.times(index);
+        checker.hand_overs(index);
         checker.links(index);
-        // The crew of work that has begun stands as reported.
-        if !operation.has_begun() {
-            checker.crew(index);
-        }
+        checker.crew(index);
     }
+    checker.windows();
     checker.loads();
     checker.broken
 }
@@ -58,9 +57,15 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The stretches of `from..to` in which none of the calendars is closed.
-    fn open(&self, calendars: &[usize], from: Time, to: Time) -> Vec<(Time, Time)> {
-        let mut gaps = Vec::new();
+    /// The stretches of `from..to` outside the `gaps` in which none of the calendars is closed.
+    fn open(
+        &self,
+        calendars: &[usize],
+        mut gaps: Vec<(Time, Time)>,
+        from: Time,
+        to: Time,
+    ) -> Vec<(Time, Time)> {
+        gaps.retain(|gap| gap.0 < to);
         for closed in calendars.iter().map(|&calendar| &self.closed[calendar]) {
             let ahead = closed[closed.partition_point(|gap| gap.1 <= from)..].iter();
             gaps.extend(ahead.take_while(|gap| gap.0 < to));
@@ -75,25 +80,96 @@ impl<'a> Checker<'a> {
     }
 
     fn open_time(&self, calendars: &[usize], from: Time, to: Time) -> Time {
-        self.open(calendars, from, to).iter().map(|stretch| stretch.1 - stretch.0).sum()
+        self.open(calendars, Vec::new(), from, to).iter().map(|stretch| stretch.1 - stretch.0).sum()
     }
 
-    /// The stretches in which an operation is worked on, until its length is done or it ends.
-    fn work(&self, index: usize) -> Vec<(Time, Time)> {
-        let (station, schedule) = (self.station, self.schedule);
-        let theirs = schedule.crews[index].iter().map(|&worker| station.workers[worker].calendar);
-        let calendars = match &station.operations[index].news.begun {
-            Some(begun) => begun.calendars.clone(),
-            None => theirs.chain([0]).collect(),
+    /// Each crew that has an operation, and from when to when.
+    fn stints(&self, index: usize) -> Vec<(&'a [usize], Time, Time)> {
+        let (operation, schedule) = (&self.station.operations[index], self.schedule);
+        let (crew, seats) =
+            (&schedule.crews[index], operation.needs.iter().map(|need| need.count).sum());
+        if !operation.is_relay {
+            return vec![(crew, schedule.start[index], schedule.end[index])];
+        }
+        schedule.stints[index]
+            .iter()
+            .map(|own| (crew.chunks(seats).nth(own.leg).unwrap_or_default(), own.from, own.to))
+            .collect()
+    }
+
+    /// The stretches of `from..to` in which a crew can work on an operation.
+    fn able(&self, index: usize, crew: &[usize], from: Time, to: Time) -> Vec<(Time, Time)> {
+        let (station, operation) = (self.station, &self.station.operations[index]);
+        let own = match &operation.news.begun {
+            Some(begun) if !operation.is_relay => {
+                return self.open(&begun.calendars, Vec::new(), from, to);
+            }
+            Some(_) => operation.usable,
+            None => operation.calendar,
         };
-        let mut left = schedule.length[index];
-        let stretches = self.open(&calendars, schedule.start[index], schedule.end[index]);
-        let worked = stretches.into_iter().map_while(|(from, to)| {
-            let done = left.min(to - from);
-            left -= done;
-            (done > 0).then_some((from, from + done))
+        let calendars =
+            Vec::from_iter(crew.iter().map(|&worker| station.workers[worker].calendar).chain(own));
+        let mut stops = Vec::new();
+        if operation.continuity != Continuity::SameCrew {
+            stops.extend(crew.iter().flat_map(|&worker| &station.workers[worker].absences));
+            for &(at, units) in &operation.demands {
+                let resource = &station.resources[at];
+                let too_large =
+                    resource.outages.iter().filter(|own| resource.capacity - own.units < units);
+                stops.extend(too_large.map(|own| (own.from, own.to)));
+            }
+        }
+        self.open(&calendars, stops, from, to)
+    }
+
+    /// The stretches in which each stint is worked, until the operation's length is done.
+    fn work_by_stint(&self, index: usize) -> Vec<(&'a [usize], Vec<(Time, Time)>)> {
+        let mut left = self.schedule.length[index];
+        let stints = self.stints(index).into_iter().map(|(crew, from, to)| {
+            let worked = self.able(index, crew, from, to).into_iter().map_while(|(from, to)| {
+                let done = left.min(to - from);
+                left -= done;
+                (done > 0).then_some((from, from + done))
+            });
+            (crew, worked.collect())
         });
-        worked.collect()
+        stints.collect()
+    }
+
+    fn work(&self, index: usize) -> Vec<(Time, Time)> {
+        self.work_by_stint(index).into_iter().flat_map(|own| own.1).collect()
+    }
+
+    fn hand_overs(&mut self, index: usize) {
+        let (stints, continuity) = (self.stints(index), self.station.operations[index].continuity);
+        let edges = stints.iter().flat_map(|own| [own.1, own.2]);
+        let edges =
+            [self.schedule.start[index]].into_iter().chain(edges).chain([self.schedule.end[index]]);
+        self.require(index, edges.is_sorted(), "has stints that are out of order");
+        self.require(
+            index,
+            stints.len() < 2 || continuity == Continuity::HandOver,
+            "changes hands without hand_over",
+        );
+        let must_stop =
+            |&(crew, _, to): &(&[usize], Time, Time)| self.able(index, crew, to, to + 1).is_empty();
+        let holds = stints.iter().rev().skip(1).all(must_stop);
+        self.require(index, holds, "is taken from a crew that could go on");
+    }
+
+    fn windows(&mut self) {
+        let (station, schedule) = (self.station, self.schedule);
+        for window in &station.windows {
+            let ends = [window.link.other, window.successor];
+            let (from, to) =
+                self.points(window.link, (schedule.start[ends[1]], schedule.end[ends[1]]));
+            if to - from > window.max_lag
+                && ends.iter().all(|&at| !station.operations[at].has_begun())
+            {
+                let cause = format!("comes too long after {}", station.operations[ends[0]].id);
+                self.require(ends[1], false, &cause);
+            }
+        }
     }
 
     fn times(&mut self, index: usize) {
@@ -121,16 +197,21 @@ impl<'a> Checker<'a> {
         );
     }
 
-    /// Whether a successor with these times keeps a link.
-    fn keeps(&self, link: Link, (start, end): (Time, Time)) -> bool {
+    /// The two points that a link joins, given the times of its successor.
+    fn points(&self, link: Link, (start, end): (Time, Time)) -> (Time, Time) {
         let begun = self.station.operations[link.other].news.begun.as_ref();
         let their_start = begun.map_or(self.schedule.start[link.other], |begun| begun.start);
-        let (from, to) = match link.kind {
+        match link.kind {
             LinkType::FS => (self.schedule.end[link.other], start),
             LinkType::SS => (their_start, start),
             LinkType::FF => (self.schedule.end[link.other], end),
             LinkType::SF => (their_start, end),
-        };
+        }
+    }
+
+    /// Whether a successor with these times keeps a link.
+    fn keeps(&self, link: Link, times: (Time, Time)) -> bool {
+        let (from, to) = self.points(link, times);
         let gap = match link.calendar.map(|calendar| [usize::from(calendar)]) {
             None => to - from,
             Some(calendar) => {
@@ -151,25 +232,28 @@ impl<'a> Checker<'a> {
     }
 
     fn crew(&mut self, index: usize) {
-        let (operation, crew) = (&self.station.operations[index], &self.schedule.crews[index]);
+        let (operation, stints) = (&self.station.operations[index], self.stints(index));
         let seats: Vec<_> =
             operation.needs.iter().flat_map(|need| vec![need; need.count]).collect();
-        let qualified = seats.iter().zip(crew).all(|(need, &worker)| {
-            self.station.workers[worker].levels[need.skill] >= need.min_level
-        });
+        // The crew of work that has begun stands as reported.
+        let is_reported =
+            |crew: &[usize]| operation.has_begun() && operation.news.crew.as_deref() == Some(crew);
+        for &(crew, ..) in stints.iter().filter(|own| !is_reported(own.0)) {
+            let is_able = |(need, &worker): (&&Need, &usize)| {
+                self.station.workers[worker].levels[need.skill] >= need.min_level
+            };
+            let qualified = seats.len() == crew.len() && seats.iter().zip(crew).all(is_able);
+            self.require(index, qualified, "has a crew that does not meet its needs");
+            self.require(
+                index,
+                crew.iter().collect::<HashSet<_>>().len() == crew.len(),
+                "has one worker in two seats",
+            );
+        }
+        let pin = operation.news.crew.as_deref().filter(|_| !operation.has_begun());
         self.require(
             index,
-            qualified && seats.len() == crew.len(),
-            "has a crew that does not meet its needs",
-        );
-        self.require(
-            index,
-            crew.iter().collect::<HashSet<_>>().len() == crew.len(),
-            "has one worker in two seats",
-        );
-        self.require(
-            index,
-            operation.news.crew.as_ref().is_none_or(|pin| *pin == *crew),
+            pin.is_none_or(|pin| stints.first().is_some_and(|own| own.0 == pin)),
             "does not have its pinned crew",
         );
     }
@@ -193,15 +277,23 @@ impl<'a> Checker<'a> {
         let mut held = vec![Vec::new(); things.len()];
         let mut at_work: Vec<Vec<Use>> = things.iter().map(|thing| thing.3.clone()).collect();
         for (index, operation) in station.operations.iter().enumerate() {
-            let (start, work) = (schedule.start[index], self.work(index));
-            let done = work.last().map_or(start, |stretch| stretch.1);
-            let seats = operation.held_workers(&schedule.crews[index]).iter();
-            let seats = seats.map(|worker| (station.resources.len() + worker, 1));
-            for (thing, units) in operation.demands.iter().copied().chain(seats) {
-                held[thing].push((start, done, units));
+            let (start, stints) = (schedule.start[index], self.work_by_stint(index));
+            let mut take = |thing: usize, units: i32, from: Time, work: &[(Time, Time)]| {
+                held[thing].push((from, work.last().map_or(from, |stretch| stretch.1), units));
                 if !things[thing].3.is_empty() {
                     at_work[thing].extend(work.iter().map(|stretch| (stretch.0, stretch.1, units)));
                 }
+            };
+            let all = Vec::from_iter(stints.iter().flat_map(|own| &own.1).copied());
+            operation
+                .demands
+                .iter()
+                .for_each(|&(resource, units)| take(resource, units, start, &all));
+            for ((crew, work), (_, from, _)) in stints.iter().zip(self.stints(index)) {
+                operation
+                    .held_workers(crew)
+                    .iter()
+                    .for_each(|worker| take(station.resources.len() + worker, 1, from, work));
             }
             for &(thing, units) in operation.reserved() {
                 held[thing].push((Time::MIN, start, units));

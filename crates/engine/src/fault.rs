@@ -168,3 +168,15 @@ pub(crate) fn nearest<'a>(
 pub(crate) fn step(key: &str) -> String {
     key.replace('~', "~0").replace('/', "~1")
 }
+
+/// A warning names this many things at most.
+const NAMED: usize = 10;
+
+/// A warning that gives a cause and lists what it applies to, unless that is nothing.
+pub(crate) fn listing(cause: &str, names: impl IntoIterator<Item = String>) -> Option<String> {
+    let names: Vec<String> = names.into_iter().collect();
+    let more = names.len().checked_sub(NAMED).filter(|more| *more > 0);
+    let more = more.map_or_else(String::new, |more| format!(" and {more} more"));
+    (!names.is_empty())
+        .then(|| format!("{cause}: {}{more}", names[..names.len().min(NAMED)].join(", ")))
+}

@@ -233,6 +233,7 @@ pub struct Change {
     pub new_start: i64,
     pub old_end: i64,
     pub new_end: i64,
+    /// All who work on it, in any stint.
     pub old_crew: Vec<String>,
     pub new_crew: Vec<String>,
     /// A revision added it. Its old times are then its new ones, and its old crew is empty.

@@ -79,6 +79,11 @@ impl<'a> Reader<'a> {
 
     /// Whether `value` can be kept. Faults inside a list or an object are mended in place.
     fn read(&mut self, value: &mut Value, schema: &Value) -> bool {
+        if value.is_null()
+            && schema["type"].as_array().is_some_and(|types| types.contains(&"null".into()))
+        {
+            return true;
+        }
         let mut choices = Vec::new();
         self.choices(schema, &mut choices);
         let Some(schema) = choices.iter().find(|choice| has_type(value, type_of(choice))) else {

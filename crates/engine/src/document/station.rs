@@ -77,6 +77,13 @@ impl TimeUnit {
             Self::Hour => 60,
         }
     }
+
+    pub(crate) fn plural(self) -> &'static str {
+        match self {
+            Self::Minute => "minutes",
+            Self::Hour => "hours",
+        }
+    }
 }
 
 /// Whole units elapsed since the plan's start or, once `start` is given, an RFC 3339 timestamp.

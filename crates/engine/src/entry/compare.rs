@@ -8,7 +8,7 @@ use crate::document::{
     out_of_range,
 };
 use crate::fault::Error;
-use crate::planning::{run_method, static_schedule};
+use crate::planning::{cautions, run_method, static_schedule};
 use crate::quality::{Forecast, Model};
 use crate::random::{Random, mix};
 use crate::search::baselines::Bounded;
@@ -145,9 +145,11 @@ impl Experiment<'_> {
                 f64::from(draft.schedule.makespan()),
                 f64::from(self.baseline.schedule.makespan()),
             );
-            self.warnings.extend(
-                draft.warnings.into_iter().chain(forecast.cautions(draft.schedule.crews.rows())),
-            );
+            self.warnings.extend(draft.warnings.into_iter().chain(cautions(
+                station,
+                forecast,
+                &draft.schedule,
+            )));
             results.push(MethodResult {
                 method,
                 planned_makespan: makespan,

@@ -7,7 +7,7 @@ use crate::control::{Observer, on_threads};
 use crate::document::{Evaluation, EvaluationOptions, Plan, out_of_range};
 use crate::fault::Error;
 use crate::news::{Previous, foreign_plan, with_former_workers, with_shop_floor};
-use crate::planning::{checked_station, stability_of};
+use crate::planning::{cautions, checked_station, stability_of};
 use crate::quality::{Forecast, Model};
 use crate::random::mix;
 use crate::simulate::{Scenarios, study};
@@ -51,7 +51,7 @@ pub fn evaluate(
             .first()
             .map(|rule| format!("the plan no longer holds as written, so replan it: {rule}")),
     );
-    warnings.extend([forecast.warnings(), forecast.cautions(schedule.crews.rows())].concat());
+    warnings.extend([forecast.warnings(), cautions(station, forecast, schedule)].concat());
     Ok(Evaluation { seed: options.seed, warnings, ..report })
 }
 

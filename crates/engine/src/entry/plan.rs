@@ -3,7 +3,7 @@
 use crate::control::{Budget, Observer, Spent, on_threads};
 use crate::document::{Plan, PlanOptions};
 use crate::fault::{Error, Faults};
-use crate::planning::{checked_station, publish, run_method};
+use crate::planning::{checked_station, cost_of_same_crews, publish, run_method};
 use crate::quality::{Forecast, Model};
 use crate::station::Station;
 
@@ -22,7 +22,8 @@ pub fn plan(
     let station = &*checked_station(station, options)?;
     let forecast = &Forecast::new(station, model);
     on_threads(options.threads, || {
-        let draft = run_method(station, forecast, options, &budget, None)?;
+        let mut draft = run_method(station, forecast, options, &budget, None)?;
+        draft.warnings.extend(cost_of_same_crews(station, &draft.schedule));
         publish(draft, station, forecast, options, &budget)
     })
 }

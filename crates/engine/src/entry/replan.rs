@@ -1,5 +1,7 @@
 //! Plans again from what has happened.
 
+use indexmap::IndexSet;
+
 use crate::check::broken_rules;
 use crate::control::{Budget, Observer, Spent, on_threads};
 use crate::document::{
@@ -7,10 +9,12 @@ use crate::document::{
 };
 use crate::fault::{Error, Fault, Faults};
 use crate::news::{self, Previous, Update};
-use crate::planning::{Draft, checked_station, publish, repair, without_unknown_parts};
+use crate::planning::{
+    Draft, checked_station, no_plan_keeps, publish, repair, without_unknown_parts,
+};
 use crate::quality::{Forecast, Model};
 use crate::schedule::{Schedule, bounds};
-use crate::simulate::Scenarios;
+use crate::simulate::{RightShift, Scenarios};
 use crate::station::{Station, Time};
 
 const DEFAULT_SECONDS: f64 = 5.0;
@@ -72,9 +76,19 @@ pub fn replan(
     let budget = &Budget::new(time_limit_s, iterations, DEFAULT_SECONDS, observer, &spent);
     let Situation { station, previous, mut options, update } = prepare(station, plan, request)?;
     let (station, forecast) = (&station, &Forecast::new(&station, model));
-    let still_holds =
-        |old: &Schedule| !update.opens_choices && broken_rules(station, old).is_empty();
-    let kept = previous.schedule(station).filter(still_holds);
+    let still_holds = |old: &Schedule| {
+        !update.opens_choices
+            && broken_rules(station, old).is_empty()
+            && RightShift::new(station, old).replays()
+    };
+    // Progress can break a window of work that has begun, and a search may yet save it.
+    let has_progress =
+        !(request.finished.is_empty() && request.running.is_empty() && request.paused.is_empty());
+    let misses = |old: &Schedule| {
+        station.windows.iter().any(|&own| station.miss(own, &old.start, &old.end) > 0)
+    };
+    let kept =
+        previous.schedule(station).filter(|old| still_holds(old) && !(has_progress && misses(old)));
     let minimised_makespan = kept.is_some() && plan.optimal;
     if kept.is_none() {
         options = PlanOptions {
@@ -90,7 +104,14 @@ pub fn replan(
         let scenarios = Scenarios { station, forecast, seed, noise: Noise::All };
         let found = kept.or_else(|| repair(scenarios, &previous, request, &options, budget));
         budget.check_cancelled()?;
-        let schedule = found.ok_or_else(|| news::unmet(station, request))?;
+        let schedule = found.ok_or_else(|| {
+            let has_pins = station.operations.iter().any(|own| own.news.pinned_start.is_some());
+            if has_pins || station.binding_windows().next().is_none() {
+                news::unmet(station, request)
+            } else {
+                no_plan_keeps(station, station.binding_windows())
+            }
+        })?;
         let proven =
             if minimised_makespan && update.shop_floor.now == 0 { plan.lower_bound } else { 0 };
         let lower_bound = bounds::lower_bound(station).max(proven as Time);
@@ -109,10 +130,14 @@ fn changes(station: &Station, previous: &Previous, new: &Schedule) -> Vec<Change
         station.operations.iter().enumerate().filter(|(_, operation)| !operation.has_begun());
     let changes = open.filter_map(|(index, operation)| {
         let (old, (start, end)) = (previous.entries[index].as_ref(), new.times(index));
-        let new_crew: Vec<String> =
-            new.crews[index].iter().map(|&at| station.workers[at].id.clone()).collect();
-        let old_crew: Vec<String> =
-            old.iter().flat_map(|own| &own.planned.crew).map(|seat| seat.worker.clone()).collect();
+        let workers =
+            new.turns(station, index).flat_map(|own| own.0).map(|&at| &station.workers[at].id);
+        let seats = old.iter().flat_map(|own| {
+            own.planned.crew.iter().chain(own.planned.stints.iter().flat_map(|own| &own.crew))
+        });
+        let distinct = |ids: IndexSet<&String>| Vec::from_iter(ids.into_iter().cloned());
+        let (new_crew, old_crew) =
+            (distinct(workers.collect()), distinct(seats.map(|seat| &seat.worker).collect()));
         let is_same_crew =
             new_crew.len() == old_crew.len() && new_crew.iter().all(|id| old_crew.contains(id));
         let (old_start, old_end) = old.map_or((start, end), |old| (old.start, old.end));

@@ -1,12 +1,12 @@
-//! Reported absences and outages. Each replaces an earlier one of the same worker or resource that
+//! Reported absences, overtime and outages. Each replaces an earlier one of the same worker or resource that
 //! begins at the same time, be that news or the station's own.
 
 use super::directory::{Directory, elapsed};
-use crate::document::{NewAbsence, NewOutage, ReplanRequest, ShopFloor, TimePoint};
+use crate::document::{NewAbsence, NewOutage, NewOvertime, ReplanRequest, ShopFloor, TimePoint};
 use crate::fault::Faults;
-use crate::station::{Outage, Station, Time, merged, stacked};
+use crate::station::{Operation, Outage, Station, Time, merged, stacked};
 
-/// Adds a request's absences and outages to those that are known.
+/// Adds a request's absences, overtime and outages to those that are known.
 pub(super) fn read(
     station: &Station,
     request: &ReplanRequest,
@@ -29,6 +29,18 @@ pub(super) fn read(
         !absences.iter().any(|new| (&new.worker, &new.from) == (&old.worker, &old.from))
     });
     known.absences.extend(absences);
+
+    let overtime = request.overtime.iter().enumerate().filter_map(|(at, own)| {
+        directory.workers.find(&own.worker, || format!("/overtime/{at}/worker"), faults);
+        let (from, to) =
+            station.clock.read_span(&own.from, &own.to, &format!("/overtime/{at}"), faults)?;
+        Some(NewOvertime { from: elapsed(from), to: elapsed(to), ..own.clone() })
+    });
+    let overtime: Vec<NewOvertime> = overtime.collect();
+    known.overtime.retain(|old| {
+        !overtime.iter().any(|new| (&new.worker, &new.from) == (&old.worker, &old.from))
+    });
+    known.overtime.extend(overtime);
 
     let outages = request.outages.iter().enumerate().filter_map(|(at, outage)| {
         let resource = directory.resources.find(
@@ -56,9 +68,9 @@ pub(super) fn read(
     known.outages.extend(outages);
 }
 
-/// The station with the shop floor's absences and outages. Those that cannot be read are passed
+/// The station with the shop floor's absences, overtime and outages. Those that cannot be read are passed
 /// over, since [`read`] has refused them.
-pub(super) fn apply(original: &Station, shop_floor: &ShopFloor) -> Station {
+pub(super) fn apply(original: &Station, shop_floor: &ShopFloor) -> Result<Station, Faults> {
     let (directory, mut station) = (Directory::new(original), original.clone());
     let span = |from: &TimePoint, to: &TimePoint| {
         original.clock.read_span(from, to, "", &mut Faults::default())
@@ -73,6 +85,15 @@ pub(super) fn apply(original: &Station, shop_floor: &ShopFloor) -> Station {
         let stated =
             worker.stated_absences.iter().filter(|old| news.iter().all(|new| new.0 != old.0));
         worker.absences = merged(stated.chain(&news).copied().collect());
+    }
+    for (at, worker) in
+        station.workers.iter_mut().enumerate().filter(|_| !shop_floor.overtime.is_empty())
+    {
+        let news =
+            shop_floor.overtime.iter().filter(|own| directory.workers.get(&own.worker) == Some(at));
+        let news: Vec<(Time, Time)> = news.filter_map(|own| span(&own.from, &own.to)).collect();
+        worker.overtime.retain(|old| news.iter().all(|new| new.0 != old.0));
+        worker.overtime.extend(news);
     }
     let mut outages: Vec<Vec<Outage>> = vec![Vec::new(); station.resources.len()];
     for outage in &shop_floor.outages {
@@ -92,7 +113,18 @@ pub(super) fn apply(original: &Station, shop_floor: &ShopFloor) -> Station {
             .filter(|old| news.iter().all(|new| new.from != old.from));
         resource.outages = stacked(stated.chain(&news).copied(), resource.capacity);
     }
-    station
+    let mut faults = Faults::default();
+    if !shop_floor.overtime.is_empty() || station.operations.iter().any(Operation::pauses) {
+        for (index, _) in station.work_out_availability() {
+            let id = &station.operations[index].id;
+            faults.add(
+                "no_common_hours",
+                "/overtime",
+                format!("without that overtime, no crew has the hours for operation {id}"),
+            );
+        }
+    }
+    faults.or(station)
 }
 
 /// Whether some worker or unit that was away in `before` is there in `after`.

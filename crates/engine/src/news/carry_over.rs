@@ -1,7 +1,8 @@
 //! What earlier replans were told, as far as it still applies to a later revision of the station.
 
-use super::directory::{Directory, listing, worker_id};
+use super::directory::{Directory, worker_id};
 use crate::document::{Pin, ShopFloor};
+use crate::fault::listing;
 
 /// Drops the news of what the station no longer has, and says so.
 pub(super) fn carry_over(earlier: &mut ShopFloor, directory: &Directory) -> Option<String> {
@@ -19,6 +20,7 @@ pub(super) fn carry_over(earlier: &mut ShopFloor, directory: &Directory) -> Opti
     earlier.paused.retain(|own| keep(has_operation(&own.id), "the progress of", &own.id));
     earlier.pins.retain(|own| keep(has_operation(&own.id) && has_crew(own), "the pin of", &own.id));
     earlier.absences.retain(|own| keep(has_worker(&own.worker), "an absence of", &own.worker));
+    earlier.overtime.retain(|own| keep(has_worker(&own.worker), "overtime of", &own.worker));
     earlier.outages.retain(|own| {
         keep(directory.resources.get(&own.resource).is_some(), "an outage of", &own.resource)
     });

@@ -4,9 +4,6 @@ use crate::document::{CrewMember, TimePoint};
 use crate::fault::Faults;
 use crate::station::{Ids, Station, Time};
 
-/// A warning names this many things at most.
-const NAMED: usize = 10;
-
 /// Finds a station's parts by id.
 pub(super) struct Directory<'a> {
     pub operations: Ids<'a>,
@@ -47,13 +44,4 @@ pub(super) fn elapsed(time: Time) -> TimePoint {
 
 pub(super) fn members(station: &Station, crew: &[usize]) -> Vec<CrewMember> {
     crew.iter().map(|&worker| CrewMember::Id(station.workers[worker].id.clone())).collect()
-}
-
-/// A warning that gives a cause and lists what it applies to, unless that is nothing.
-pub(super) fn listing(cause: &str, names: impl IntoIterator<Item = String>) -> Option<String> {
-    let names: Vec<String> = names.into_iter().collect();
-    let more = names.len().checked_sub(NAMED).filter(|more| *more > 0);
-    let more = more.map_or_else(String::new, |more| format!(" and {more} more"));
-    (!names.is_empty())
-        .then(|| format!("{cause}: {}{more}", names[..names.len().min(NAMED)].join(", ")))
 }

@@ -3,6 +3,7 @@
 //! `update` reads a request into a `ShopFloor`, which holds all that is known with its defaults
 //! filled in. `shop_floor` then applies that to the station, for a replan or an evaluation.
 
+mod as_reported;
 mod blocks;
 mod carry_over;
 mod crews;
@@ -16,6 +17,7 @@ mod remarks;
 mod reports;
 mod retained_logic;
 mod shop_floor;
+mod turns;
 mod under_way;
 mod update;
 

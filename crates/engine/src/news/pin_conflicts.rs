@@ -42,7 +42,12 @@ pub(crate) fn conflicts(station: &Station, request: &ReplanRequest) -> Faults {
         let together: Vec<Pinned> =
             pinned[..=place].iter().copied().filter(|other| other.end > pin.start).collect();
         judge.resources(*pin, &together);
-        judge.workers(*pin, &together);
+        // Work that can change hands is sure to hold a crew only as it starts.
+        let holds_crew = |other: &Pinned| {
+            !station.operations[other.index].is_relay
+                || (other.start == pin.start && !station.operations[other.index].has_begun())
+        };
+        judge.workers(*pin, &Vec::from_iter(together.into_iter().filter(holds_crew)));
     }
     judge.faults
 }
@@ -79,18 +84,22 @@ pub(crate) fn latest_starts(station: &Station) -> Vec<Time> {
 }
 
 impl<'a> Judge<'a> {
-    /// With its pinned crew, or else with the longest hours that any crew could have.
+    /// With its pinned crew if that keeps it, or else with the longest hours that any crew could have.
     fn assignment(&self, index: usize) -> Assignment<'a> {
-        let crew = self.station.operations[index].news.crew.as_deref();
-        self.station.assign(index, crew.unwrap_or_default())
+        let operation = &self.station.operations[index];
+        self.station.assign(
+            index,
+            operation.news.crew.as_deref().filter(|_| !operation.is_relay).unwrap_or_default(),
+        )
     }
 
     /// Whether [`Self::assignment`] has the very hours that the operation will have.
     fn knows_hours(&self, index: usize) -> bool {
         let operation = &self.station.operations[index];
-        operation.news.crew.is_some()
-            || operation.needs.is_empty()
-            || self.station.workers.iter().all(|own| own.calendar == 0)
+        let are_alike =
+            || self.station.workers.iter().all(|own| own.calendar_for(operation.pauses()) == 0);
+        !operation.is_relay
+            && (operation.news.crew.is_some() || operation.needs.is_empty() || are_alike())
     }
 
     fn refuse(&mut self, index: usize, detail: String) {
@@ -143,11 +152,22 @@ impl<'a> Judge<'a> {
         let assignment = self.assignment(index);
         let is_open = |assignment: &Assignment| assignment.span_from(start).0 == start;
         let teams = station.crewings[operation.crewing].teams.iter();
+        let begins = |crew: &Vec<usize>| {
+            station.hours_of(operation, crew).first_within(start, start + 1).is_some()
+        };
         let has_hours = is_open(&assignment)
+            && operation
+                .news
+                .crew
+                .as_ref()
+                .is_none_or(|crew| crew.is_empty() || assignment.length == 0 || begins(crew))
             && (self.knows_hours(index)
+                || operation.is_relay
                 || teams.into_iter().any(|team| {
-                    let hours =
-                        Hours::of_workers(&station.calendars, team.calendars.iter().copied());
+                    let hours = Hours::of(
+                        &station.calendars,
+                        team.calendars.iter().copied().chain(operation.usable),
+                    );
                     is_open(&Assignment::unblocked(operation, hours, assignment.length))
                 }));
         let end = assignment.span_from(start).1;
@@ -264,7 +284,7 @@ impl<'a> Judge<'a> {
                         station.operations[other].id, pin.start
                     ),
                 );
-            } else if is_away(worker, pin.end) {
+            } else if is_away(worker, last) {
                 return self.refuse(
                     pin.index,
                     format!(

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use super::directory::Directory;
-use crate::document::{Plan, PlannedOperation};
+use crate::document::{Plan, PlannedOperation, Seat};
 use crate::fault::{Fault, Faults};
 use crate::schedule::{Jagged, Schedule};
-use crate::station::{FAR, Stage, Station, Time, Worker};
+use crate::station::{FAR, MOST_LEGS, Stage, Station, Stint, Time, Turn, Worker};
 
 pub(crate) struct Previous<'a> {
     /// By the station's operations. `None` for one that the plan does not have.
@@ -24,6 +24,10 @@ pub(crate) struct Entry<'a> {
     pub resume: Option<Time>,
     /// Those of its crew whom the station still has.
     pub crew: Vec<usize>,
+    /// Its whole relay if it has one, and else that crew.
+    pub relay: Vec<usize>,
+    /// Its stints, or all of it as one.
+    pub turns: Vec<Turn>,
 }
 
 impl Entry<'_> {
@@ -42,7 +46,10 @@ pub(crate) fn with_former_workers<'a>(station: Cow<'a, Station>, plan: &Plan) ->
     let current: HashSet<String> = station.workers.iter().map(|own| own.id.clone()).collect();
     let (mut station, first) = (station, current.len());
     let begun = plan.operations.iter().filter(|planned| planned.status.is_some());
-    for seat in begun.flat_map(|own| &own.crew).filter(|seat| !current.contains(&seat.worker)) {
+    for seat in begun
+        .flat_map(|own| own.crew.iter().chain(own.stints.iter().flat_map(|own| &own.crew)))
+        .filter(|seat| !current.contains(&seat.worker))
+    {
         let Station { workers, skills, .. } = station.to_mut();
         let place =
             (first..workers.len()).find(|&at| workers[at].id == seat.worker).unwrap_or_else(|| {
@@ -62,7 +69,9 @@ impl<'a> Previous<'a> {
     pub fn new(station: &Station, plan: &'a Plan, is_revised: bool) -> Result<Self, Faults> {
         let fits = |time: i64| (-i64::from(FAR)..=i64::from(FAR)).contains(&time);
         let is_sound = |own: &PlannedOperation| {
-            [own.start, own.end, own.rework, own.resume.unwrap_or(0)].into_iter().all(fits)
+            let stints = own.stints.iter().flat_map(|own| [own.from, own.to]);
+            own.relay.len() <= MOST_LEGS
+                && stints.chain([own.start, own.end, own.rework, own.resume.unwrap_or(0)]).all(fits)
         };
         let ids = station.operations.iter().map(|operation| &operation.id);
         if !plan.operations.iter().all(is_sound)
@@ -75,20 +84,46 @@ impl<'a> Previous<'a> {
             plan.operations.iter().enumerate().map(|own| (own.1.id.as_str(), own)).collect();
         let entries = station.operations.iter().map(|operation| {
             let &(at, planned) = by_id.get(operation.id.as_str())?;
-            let crew = planned.crew.iter().filter_map(|seat| {
-                directory.workers.find(
-                    &seat.worker,
-                    || format!("/operations/{at}/crew"),
-                    &mut faults,
-                )
-            });
+            let mut known = |crew: &[Seat]| -> Vec<usize> {
+                let find = |seat: &Seat| {
+                    directory.workers.find(
+                        &seat.worker,
+                        || format!("/operations/{at}/crew"),
+                        &mut faults,
+                    )
+                };
+                crew.iter().filter_map(find).collect()
+            };
+            let crew = known(&planned.crew);
+            let turn = |from: i64, to: i64, crew| Turn {
+                from: from as Time,
+                to: to as Time,
+                crew,
+                work: 0,
+            };
+            let mut turns: Vec<Turn> =
+                planned.stints.iter().map(|own| turn(own.from, own.to, known(&own.crew))).collect();
+            turns.extend(
+                planned.stints.is_empty().then(|| turn(planned.start, planned.end, crew.clone())),
+            );
+            let legs = planned
+                .relay
+                .iter()
+                .map(|leg| known(leg))
+                .filter(|leg| leg.len() == operation.seat_count());
+            let mut relay: Vec<usize> = legs.flatten().collect();
+            if relay.is_empty() {
+                relay.extend(turns.last().iter().flat_map(|last| &last.crew));
+            }
             Some(Entry {
                 planned,
                 start: planned.start as Time,
                 end: planned.end as Time,
                 rework: planned.rework as Time,
                 resume: planned.resume.map(|time| time as Time),
-                crew: crew.collect(),
+                crew,
+                relay,
+                turns,
             })
         });
         let previous = Self { entries: entries.collect() };
@@ -99,10 +134,25 @@ impl<'a> Previous<'a> {
     /// `None` if the plan lacks an operation.
     pub fn schedule(&self, station: &Station) -> Option<Schedule> {
         let (mut start, mut end, mut length, mut crews) = (vec![], vec![], vec![], vec![]);
+        let mut stints = Vec::new();
         for (index, operation) in station.operations.iter().enumerate() {
             let (entry, least) = (self.entries[index].as_ref()?, station.length(index, 0));
             let reported = operation.news.crew.as_deref().filter(|_| operation.has_begun());
-            let crew = reported.unwrap_or(&entry.crew);
+            let mut crew = reported
+                .unwrap_or(
+                    operation.leg(if operation.is_relay { &entry.relay } else { &entry.crew }, 0),
+                )
+                .to_vec();
+            for leg in operation
+                .legs(&entry.relay)
+                .filter(|leg| operation.is_relay && leg.len() == operation.seat_count())
+            {
+                if leg.iter().all(|&worker| station.may_join(index, worker))
+                    && !operation.legs(&crew).any(|own| own == leg)
+                {
+                    crew.extend_from_slice(leg);
+                }
+            }
             let from = match operation.stage() {
                 None => entry.start,
                 Some(Stage::Paused { .. }) => entry.resume.unwrap_or(entry.start),
@@ -114,8 +164,28 @@ impl<'a> Previous<'a> {
             length.push(least.saturating_add(rework));
             start.push(from);
             end.push(entry.end);
-            crews.push(crew.to_vec());
+            let ahead =
+                entry.turns.iter().filter(|own| operation.is_relay && own.to > from).filter_map(
+                    |own| {
+                        let leg = operation.legs(&crew).position(|leg| *leg == own.crew)?;
+                        Some(Stint { leg, from: own.from.max(from), to: own.to })
+                    },
+                );
+            stints.push(ahead.collect::<Vec<_>>());
+            crews.push(crew);
         }
-        Some(Schedule { start, end, length, crews: Jagged::new(crews) })
+        let place = |index: u32| self.entries[index as usize].as_ref()?.planned.sequence;
+        let mut order: Vec<u32> =
+            (0..start.len() as u32).filter(|&index| place(index).is_some()).collect();
+        order.sort_by_key(|&index| (station.operations[index as usize].rank(), place(index)));
+        order.truncate(if order.len() == start.len() { start.len() } else { 0 });
+        Some(Schedule {
+            start,
+            end,
+            length,
+            crews: Jagged::new(crews),
+            stints: Jagged::new(stints),
+            order,
+        })
     }
 }

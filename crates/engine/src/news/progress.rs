@@ -1,8 +1,9 @@
 //! Works out how much of each begun operation is left, and how long it has stood on hold.
 
+use super::as_reported::AsReported;
 use super::directory::{elapsed, members};
 use super::reader::{Reader, Report, Unfinished};
-use super::under_way::as_reported;
+use super::turns::written;
 use crate::document::{FinishedOperation, RunningOperation, ShopFloor};
 use crate::station::{Assignment, Time};
 
@@ -19,10 +20,11 @@ struct Account<'a> {
 impl Reader<'_> {
     pub fn write_progress(&self, now: Time, shop_floor: &mut ShopFloor) {
         for (&index, report) in &self.reports {
+            let reported = AsReported::new(self.station, index, &report.crew, &report.turns);
             let (remaining, on_hold) = self.settle(&Account {
                 index,
                 report,
-                work: as_reported(self.station, index, &report.crew),
+                work: reported.assignment(),
                 until: report.end.unwrap_or(now),
                 rework: self.rework_for(index, report),
             });
@@ -36,7 +38,7 @@ impl Reader<'_> {
                     start,
                     end: Some(elapsed(end)),
                     crew,
-                    stints: Vec::new(),
+                    stints: written(self.station, &report.turns),
                     values,
                 });
             } else {
@@ -47,7 +49,7 @@ impl Reader<'_> {
                     start,
                     remaining: Some(remaining.into()),
                     crew,
-                    stints: Vec::new(),
+                    stints: written(self.station, &report.turns),
                     values,
                 });
             }

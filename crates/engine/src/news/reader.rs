@@ -8,7 +8,7 @@ use super::Previous;
 use super::directory::Directory;
 use crate::document::TimePoint;
 use crate::fault::Faults;
-use crate::station::{Link, Station, Time};
+use crate::station::{Link, Station, Time, Turn};
 
 pub(super) struct Reader<'a> {
     /// With every absence and outage that is known, and nothing begun.
@@ -30,7 +30,11 @@ pub(super) struct Report {
     /// `None` until it has finished.
     pub end: Option<Time>,
     pub is_paused: bool,
+    /// Who had it last.
     pub crew: Vec<usize>,
+    /// Its stints so far, if it can change hands or was reported to.
+    pub turns: Vec<Turn>,
+    pub told: Told,
     pub values: IndexMap<String, f64>,
     /// Whether this request speaks of it, and the work that it says is left.
     pub is_news: bool,
@@ -40,6 +44,15 @@ pub(super) struct Report {
     pub earlier: Option<Unfinished>,
     /// The working time that it had spent on hold by then.
     pub on_hold: Time,
+}
+
+/// What a request says of who did the work.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Told {
+    #[default]
+    Nothing,
+    Crew,
+    Stints,
 }
 
 #[derive(Clone, Copy)]

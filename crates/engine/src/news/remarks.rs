@@ -1,7 +1,7 @@
 //! Warnings about news that is missing, or that goes against the station.
 
-use super::directory::listing;
 use super::reader::{Reader, Report};
+use crate::fault::listing;
 use crate::station::{Link, Time};
 
 impl Reader<'_> {

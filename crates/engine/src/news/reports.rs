@@ -2,18 +2,21 @@
 
 use indexmap::IndexMap;
 
+use super::as_reported::with_crew;
 use super::directory::worker_id;
-use super::reader::{Reader, Report, Unfinished};
-use super::under_way::as_reported;
-use crate::document::{CrewMember, FinishedOperation, Pin, RunningOperation, ShopFloor, TimePoint};
-use crate::fault::{step, suggestion};
-use crate::station::{LARGEST_VALUE, Time};
+use super::reader::{Reader, Report, Told, Unfinished};
+use crate::document::{
+    CrewMember, FinishedOperation, Pin, ReportedStint, RunningOperation, ShopFloor, TimePoint,
+};
+use crate::fault::{Faults, step, suggestion};
+use crate::station::{FAR, LARGEST_VALUE, Time, Turn};
 
 /// What every kind of report says.
 struct Common<'a> {
     id: &'a str,
     start: Option<&'a TimePoint>,
     crew: Option<&'a [CrewMember]>,
+    stints: &'a [ReportedStint],
     values: &'a IndexMap<String, f64>,
 }
 
@@ -23,6 +26,7 @@ impl<'a> From<&'a FinishedOperation> for Common<'a> {
             id: &own.id,
             start: own.start.as_ref(),
             crew: own.crew.as_deref(),
+            stints: &own.stints,
             values: &own.values,
         }
     }
@@ -34,6 +38,7 @@ impl<'a> From<&'a RunningOperation> for Common<'a> {
             id: &own.id,
             start: own.start.as_ref(),
             crew: own.crew.as_deref(),
+            stints: &own.stints,
             values: &own.values,
         }
     }
@@ -54,14 +59,31 @@ impl Reader<'_> {
         );
         for (common, end, unfinished) in finished.chain(unfinished) {
             let Some(index) = self.directory.operations.get(common.id) else { continue };
-            let crew = common.crew.unwrap_or_default().iter();
-            let crew =
-                crew.filter_map(|member| self.directory.workers.get(worker_id(member))).collect();
+            let workers = &self.directory.workers;
+            let known = |crew: &[CrewMember]| {
+                Vec::from_iter(crew.iter().filter_map(|member| workers.get(worker_id(member))))
+            };
+            let time = |point: Option<&TimePoint>| {
+                self.station.clock.read(point?, "", &mut Faults::default())
+            };
+            let turn = |own: &ReportedStint| {
+                Some(Turn {
+                    from: time(Some(&own.from))?,
+                    to: time(own.to.as_ref())?,
+                    crew: known(&own.crew),
+                    work: 0,
+                })
+            };
+            let (crew, turns) = (
+                known(common.crew.unwrap_or_default()),
+                common.stints.iter().filter_map(turn).collect(),
+            );
             let report = Report {
                 start: self.time(common.start, "").unwrap_or(0),
                 end: self.time(end, ""),
                 is_paused: unfinished.is_some_and(|own| own.was_paused),
                 crew,
+                turns,
                 values: common.values.clone(),
                 earlier: unfinished,
                 on_hold: earlier.time_on_hold.get(common.id).map_or(0, |time| *time as Time),
@@ -86,9 +108,13 @@ impl Reader<'_> {
             );
         }
         self.check_values(index, common.values, pointer);
-        let start =
-            self.time(common.start, &format!("{pointer}/start")).or(known_start).or(planned_start);
+        let stints = self.stints(index, common.stints, pointer);
+        let start = self
+            .time(common.start, &format!("{pointer}/start"))
+            .or(stints.first().map(|first| first.from));
+        let start = start.or(known_start).or(planned_start);
         let crew = match common.crew {
+            _ if !stints.is_empty() => Some(stints[0].crew.clone()),
             Some(crew) => Some(self.crew(index, crew, &format!("{pointer}/crew"))),
             None if self.station.operations[index].needs.is_empty() && known_start.is_none() => {
                 Some(Vec::new())
@@ -114,6 +140,16 @@ impl Reader<'_> {
                 .flat_map(|own| &own.characteristics);
             report.is_newly_inspected |= is_new && inspected.any(|own| own.name == *name);
             self.has_measurements |= is_new;
+        }
+        report.told = match common.crew {
+            _ if !stints.is_empty() => Told::Stints,
+            Some(_) => Told::Crew,
+            None => Told::Nothing,
+        };
+        let is_corrected =
+            start != known_start || (report.told == Told::Crew && report.end.is_some());
+        if report.told == Told::Stints || is_corrected {
+            report.turns = stints;
         }
         // An earlier estimate of what is left does not outlive a change of start.
         let earlier = report.earlier.filter(|_| start == known_start);
@@ -163,10 +199,15 @@ impl Reader<'_> {
             .map(|entry| entry.end)
             .unwrap_or_else(|| {
                 let length = self.station.length(index, entry.map_or(0, |entry| entry.rework));
-                as_reported(self.station, index, &report.crew).finish(start, length)
+                match self.relay_from(index, &report.crew) {
+                    Some(relay) => self.station.assign(index, &relay).finish(start, length),
+                    None => with_crew(self.station, index, &report.crew).finish(start, length),
+                }
             });
         let end = self.time(news.end.as_ref(), &format!("{pointer}/end"));
-        let end = end.unwrap_or(usual.min(now.unwrap_or(usual)));
+        let last_stint =
+            report.turns.last().filter(|last| report.told == Told::Stints && last.to < FAR);
+        let end = end.or(last_stint.map(|last| last.to)).unwrap_or(usual.min(now.unwrap_or(usual)));
         if end < start {
             let advice = if news.start.is_none() { "; give its actual `start`" } else { "" };
             let detail =

@@ -2,12 +2,13 @@
 
 use indexmap::IndexMap;
 
+use super::as_reported::{AsReported, calendars_of};
 use super::directory::Directory;
-use super::under_way::{self, as_reported, calendars_of};
-use super::{blocks, retained_logic};
-use crate::document::{CrewMember, ShopFloor, TimePoint};
-use crate::fault::Faults;
-use crate::station::{Begun, Stage, Station, Time};
+use super::turns::turn;
+use super::{blocks, retained_logic, under_way};
+use crate::document::{CrewMember, ReportedStint, ShopFloor, TimePoint};
+use crate::fault::{Faults, listing};
+use crate::station::{Begun, Stage, Station, Time, Window, merged};
 
 struct Applier<'a> {
     /// The station with its absences and outages, and nothing begun.
@@ -25,6 +26,7 @@ struct Progress<'a> {
     until: Time,
     remaining: Time,
     crew: Option<&'a [CrewMember]>,
+    stints: &'a [ReportedStint],
     values: &'a IndexMap<String, f64>,
 }
 
@@ -34,7 +36,7 @@ pub(crate) fn with_shop_floor(
     original: &Station,
     shop_floor: &ShopFloor,
 ) -> Result<(Station, Vec<String>), Faults> {
-    let before = &blocks::apply(original, shop_floor);
+    let before = &blocks::apply(original, shop_floor)?;
     let mut applier = Applier {
         before,
         shop_floor,
@@ -55,6 +57,7 @@ pub(crate) fn with_shop_floor(
                 until,
                 remaining: 0,
                 crew,
+                stints: &own.stints,
                 values: &own.values,
             },
         );
@@ -68,7 +71,15 @@ pub(crate) fn with_shop_floor(
         let (start, crew) = (own.start.as_ref(), own.crew.as_deref());
         applier.begin(
             &own.id,
-            Progress { stage, start, until: now, remaining, crew, values: &own.values },
+            Progress {
+                stage,
+                start,
+                until: now,
+                remaining,
+                crew,
+                stints: &own.stints,
+                values: &own.values,
+            },
         );
     }
     applier.pin();
@@ -77,8 +88,27 @@ pub(crate) fn with_shop_floor(
     faults.0.iter_mut().for_each(|fault| fault.pointer = Some(String::new()));
     faults.or(())?;
     retained_logic::relink(&mut station, now);
-    let warnings = under_way::settle(before, &mut station, now);
+    let mut warnings = under_way::settle(before, &mut station, now);
+    warnings.extend(close_windows(&mut station));
     Ok((station, warnings))
+}
+
+/// Drops the windows whose two points are both facts, and names those that were broken.
+fn close_windows(station: &mut Station) -> Option<String> {
+    let is_fact = |index: usize, is_end: bool| {
+        station.operations[index].stage().is_some_and(|stage| !is_end || *stage == Stage::Finished)
+    };
+    let is_closed = |own: &Window| {
+        is_fact(own.link.other, own.link.follows_end())
+            && is_fact(own.successor, own.link.holds_end())
+    };
+    let (closed, open): (Vec<Window>, _) = station.windows.iter().copied().partition(is_closed);
+    let ends: Vec<Time> = station.operations.iter().map(|own| own.release).collect();
+    let broken = closed.into_iter().filter(|&own| station.miss(own, &ends, &ends) > 0);
+    let warning =
+        listing("as reported, these windows were broken", broken.map(|own| station.describe(own)));
+    station.windows = open;
+    warning
 }
 
 impl Applier<'_> {
@@ -102,22 +132,47 @@ impl Applier<'_> {
             (self.time(progress.start), self.crew(progress.crew.unwrap_or_default()));
         let on_hold = self
             .time(self.shop_floor.time_on_hold.get(id).copied().map(TimePoint::Elapsed).as_ref());
-        let (before, Progress { stage, until, remaining, values, .. }) = (self.before, progress);
-        let work = as_reported(before, index, &crew);
+        let (before, Progress { stage, until, remaining, values, stints, .. }) =
+            (self.before, progress);
+        let turns = stints.iter().map(|own| {
+            turn(
+                before,
+                index,
+                &self.crew(&own.crew),
+                self.time(Some(&own.from)),
+                self.time(own.to.as_ref()),
+            )
+        });
+        let turns: Vec<_> = turns.collect();
+        let reported = AsReported::new(before, index, &crew, &turns);
+        let work = reported.assignment();
+        let stretches = merged(work.stretches(start, until).collect());
         let (standard, worked) = (work.length, (work.working_time(start, until) - on_hold).max(0));
         let overrun_from = (worked > standard).then(|| work.finish(start, standard + on_hold));
         let fits_a_stretch =
             before.team_of(index, &crew).is_some_and(|team| team.longest >= remaining);
         drop(work);
+        drop(reported);
         let operation = &mut self.station.operations[index];
         operation.uninterrupted &= matches!(stage, Stage::Paused { .. }) && fits_a_stretch;
         (operation.duration, operation.release) = (remaining, until);
         if stage == Stage::Finished {
             operation.demands.clear();
         }
-        let calendars = calendars_of(before, &crew);
-        operation.news.begun =
-            Some(Begun { start, stage, standard, worked, overrun_from, calendars });
+        operation.is_relay &= stage != Stage::Finished && before.is_valid_crew(index, &crew);
+        let calendars = calendars_of(before, index, &crew);
+        operation.news.begun = Some(Begun {
+            start,
+            stage,
+            standard,
+            worked,
+            stretches,
+            overrun_from,
+            calendars,
+            turns,
+            rank: 0,
+            barred: Vec::new(),
+        });
         operation.news.crew = Some(crew);
         if let Some(inspection) = &mut operation.inspection {
             let measured =

@@ -3,28 +3,9 @@
 
 use std::cmp::Reverse;
 
-use super::directory::listing;
-use crate::station::{Assignment, Calendar, FAR, Hours, Stage, Station, Time, merged};
-
-/// The calendars on which a reported crew works. One that shares no hours was at work all the
-/// same, so the project's stand in.
-pub(super) fn calendars_of(station: &Station, crew: &[usize]) -> Vec<usize> {
-    let mut theirs: Vec<usize> =
-        crew.iter().map(|&worker| station.workers[worker].calendar).collect();
-    theirs.sort_unstable();
-    theirs.dedup();
-    let first_hour = Hours::of(&station.calendars, theirs.iter().copied()).stretch_from(0).0;
-    if theirs.is_empty() || first_hour >= station.horizon { vec![0] } else { theirs }
-}
-
-/// An operation of a station on which nothing has begun, with the crew that was reported.
-pub(super) fn as_reported<'a>(
-    station: &'a Station,
-    index: usize,
-    crew: &'a [usize],
-) -> Assignment<'a> {
-    station.assign(index, crew).on_calendars(&station.calendars, &calendars_of(station, crew))
-}
+use super::as_reported::with_crew;
+use crate::fault::listing;
+use crate::station::{Calendar, FAR, Stage, Station, Time, merged};
 
 /// Running work and the units that it holds of one resource, with its end.
 #[derive(Clone, Copy)]
@@ -52,7 +33,7 @@ pub(super) fn settle(before: &Station, station: &mut Station, now: Time) -> Vec<
         (0..station.operations.len()).filter(|&at| station.operations[at].is_running()).collect();
     running.sort_by_cached_key(|&index| {
         let crew = station.operations[index].news.crew.as_deref().unwrap_or_default();
-        Reverse(as_reported(before, index, crew).finish(now, station.length(index, 0)))
+        Reverse(with_crew(before, index, crew).finish(now, station.length(index, 0)))
     });
     let mut claims = Claims {
         before,
@@ -63,7 +44,8 @@ pub(super) fn settle(before: &Station, station: &mut Station, now: Time) -> Vec<
         shared_units: Vec::new(),
         waiting: Vec::new(),
     };
-    running.into_iter().for_each(|index| claims.run(station, index));
+    running.iter().for_each(|&index| claims.run(station, index));
+    claims.rank(station, &running);
     let yielding = claims.reserve(station);
     let warnings = [
         (
@@ -99,8 +81,13 @@ impl Claims<'_> {
     /// Gives a running operation what is not yet claimed, and a calendar of the times it must stop.
     fn run(&mut self, station: &mut Station, index: usize) {
         let crew = station.operations[index].news.crew.clone().unwrap_or_default();
-        let (workers, demands) = (self.claim_workers(index, &crew), self.claim_units(index));
-        let work = as_reported(self.before, index, &crew);
+        let work = with_crew(self.before, index, &crew);
+        // Work that can change hands has no claim on a crew that is not at work, and waits its turn.
+        let has_claim =
+            !station.operations[index].is_relay || work.working_time(self.now, self.now + 1) > 0;
+        let workers =
+            if has_claim { self.claim_workers(station, index, &crew) } else { Vec::new() };
+        let demands = self.claim_units(index);
         let blocks = std::iter::successors(work.next_block(self.now, FAR), |own| {
             work.next_block(own.1, FAR)
         });
@@ -118,7 +105,11 @@ impl Claims<'_> {
         if let Some(begun) = &mut operation.news.begun {
             begun.stage = Stage::Running { workers };
             if !stops.is_empty() {
+                stops.extend(
+                    operation.usable.iter().flat_map(|&own| station.calendars[own].closed(FAR)),
+                );
                 begun.calendars.push(station.calendars.len());
+                operation.usable = Some(station.calendars.len());
                 station.calendars.push(Calendar::closed_during(&merged(stops)));
             }
         }
@@ -129,10 +120,31 @@ impl Claims<'_> {
         }
     }
 
-    fn claim_workers(&mut self, index: usize, crew: &[usize]) -> Vec<usize> {
+    /// Running work that keeps its crew gets its workers first. Then comes work that can change hands,
+    /// with what its own crew would end soonest first, and last that which no crew is on just now. None
+    /// may pass to a worker whom later work is keeping busy.
+    fn rank(&self, station: &mut Station, running: &[usize]) {
+        let claimed = |index: usize| {
+            (0..self.workers.len()).filter(move |&worker| self.workers[worker] == Some(index))
+        };
+        let mut relays: Vec<usize> =
+            running.iter().rev().copied().filter(|&at| station.operations[at].is_relay).collect();
+        relays.sort_by_key(|&index| claimed(index).next().is_none());
+        let mut barred = Vec::new();
+        for (place, &index) in relays.iter().enumerate().rev() {
+            if let Some(begun) = &mut station.operations[index].news.begun {
+                (begun.rank, begun.barred) = (place + 1, barred.clone());
+            }
+            barred.extend(claimed(index));
+        }
+    }
+
+    /// Two operations that have a worker in common both keep their crews.
+    fn claim_workers(&mut self, station: &mut Station, index: usize, crew: &[usize]) -> Vec<usize> {
         let claim = |worker: &usize| {
             let other = *self.workers[*worker].get_or_insert(index);
             if other != index {
+                [index, other].into_iter().for_each(|at| station.operations[at].is_relay = false);
                 let name = &self.before.workers[*worker].id;
                 self.shared_workers.push(format!(
                     "{name} on {} and {}",

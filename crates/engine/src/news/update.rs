@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use indexmap::IndexMap;
+
 use super::carry_over::carry_over;
 use super::directory::Directory;
 use super::reader::{Reader, Report};
@@ -13,7 +15,7 @@ use crate::station::{Station, Time};
 pub(crate) struct Update {
     pub shop_floor: ShopFloor,
     /// Whether a better plan may now exist even if the old one keeps every rule: something was
-    /// measured, freed, unpinned or revised.
+    /// measured, freed, granted, unpinned or revised.
     pub opens_choices: bool,
     pub observations: Vec<Observation>,
     pub warnings: Vec<String>,
@@ -27,11 +29,11 @@ pub(crate) fn read(
 ) -> Result<Update, Faults> {
     let (mut earlier, directory) = (earlier.cloned().unwrap_or_default(), Directory::new(station));
     let dropped = carry_over(&mut earlier, &directory);
-    let (absences, outages) = (earlier.absences.clone(), earlier.outages.clone());
+    let ShopFloor { absences, overtime, outages, .. } = earlier.clone();
     let (mut shop_floor, mut block_faults) =
-        (ShopFloor { absences, outages, ..ShopFloor::default() }, Faults::default());
+        (ShopFloor { absences, overtime, outages, ..ShopFloor::default() }, Faults::default());
     blocks::read(station, request, &mut shop_floor, &mut block_faults);
-    let blocked = &blocks::apply(station, &shop_floor);
+    let blocked = &blocks::apply(station, &shop_floor)?;
     let mut reader = Reader {
         station: blocked,
         previous,
@@ -43,6 +45,7 @@ pub(crate) fn read(
     };
     reader.recall(&earlier);
     let now = read_progress(&mut reader, request);
+    reader.follow_turns(now);
     shop_floor.now = now.into();
     shop_floor.pins = reader.pins(earlier.pins.clone(), &request.pins);
     reader.pass_milestones(now, &shop_floor.pins);
@@ -54,7 +57,9 @@ pub(crate) fn read(
         opens_choices: reader.has_measurements
             || unpins
             || request.revision.is_some()
-            || blocks::frees_anything(&blocks::apply(station, &earlier), blocked),
+            || shop_floor.overtime != earlier.overtime
+            || blocks::apply(station, &earlier)
+                .is_ok_and(|before| blocks::frees_anything(&before, blocked)),
         shop_floor,
         observations: request
             .serial
@@ -91,16 +96,44 @@ fn read_progress(reader: &mut Reader, request: &ReplanRequest) -> Time {
 fn observations(reader: &Reader, serial: &str) -> Vec<Observation> {
     let station = reader.station;
     let measured = reader.reports.iter().filter(|(_, own)| own.is_news && !own.values.is_empty());
-    let observation = |(&index, report): (&usize, &Report)| Observation {
-        serial: serial.into(),
-        operation: station.operations[index].id.as_str().into(),
-        crew: station
-            .seats_of(index, &report.crew)
-            .map(|seat| SeatLevel { skill: seat.skill.into(), level: seat.level, percent: None })
-            .collect(),
-        values: report.values.iter().map(|(name, value)| (name.as_str().into(), *value)).collect(),
-        workers: report.crew.iter().map(|&at| station.workers[at].id.as_str().into()).collect(),
-        ..Observation::default()
+    let observation = |(&index, report): (&usize, &Report)| {
+        // Each crew that has had the work, with its share of it if there are several.
+        let mut crews: IndexMap<&[usize], Time> = IndexMap::new();
+        for turn in report.turns.iter().filter(|turn| turn.work > 0) {
+            *crews.entry(&turn.crew).or_default() += turn.work;
+        }
+        if crews.is_empty() {
+            crews.insert(&report.crew, 1);
+        }
+        let whole = f64::from(crews.values().sum::<Time>());
+        let percent = |work: Time| {
+            (crews.len() > 1).then(|| (100.0 * f64::from(work) / whole).round().max(1.0) as u8)
+        };
+        let seats = crews.iter().flat_map(|(crew, &work)| {
+            let percent = percent(work);
+            station.seats_of(index, crew).map(move |seat| SeatLevel {
+                skill: seat.skill.into(),
+                level: seat.level,
+                percent,
+            })
+        });
+        Observation {
+            serial: serial.into(),
+            operation: station.operations[index].id.as_str().into(),
+            crew: seats.collect(),
+            values: report
+                .values
+                .iter()
+                .map(|(name, value)| (name.as_str().into(), *value))
+                .collect(),
+            workers: crews
+                .keys()
+                .copied()
+                .flatten()
+                .map(|&at| station.workers[at].id.as_str().into())
+                .collect(),
+            ..Observation::default()
+        }
     };
     measured.map(observation).collect()
 }

@@ -1,10 +1,10 @@
 //! What a search has found, and its check. No plan leaves without passing that.
 
 use crate::check::broken_rules;
-use crate::fault::{Error, Fault, Faults};
+use crate::fault::{Error, Fault, Faults, listing};
 use crate::schedule::Schedule;
 use crate::search::baselines::Bounded;
-use crate::station::{Station, Time};
+use crate::station::{Station, Time, Window};
 
 pub(crate) struct Draft {
     pub schedule: Schedule,
@@ -29,6 +29,13 @@ impl Draft {
             );
             return Err(Faults::from(Fault::new("beyond_horizon", detail).at("/calendars")).into());
         }
+        let Schedule { start, end, .. } = &self.schedule;
+        if !self.schedule.keeps_windows(station) {
+            return Err(no_plan_keeps(
+                station,
+                station.broken_windows(start, end).map(|own| own.0),
+            ));
+        }
         let mut broken = broken_rules(station, &self.schedule);
         broken.extend(
             (makespan < self.lower_bound)
@@ -41,4 +48,14 @@ impl Draft {
             Err(Error::Internal(format!("the checker refused the plan: {}", broken.join("; "))))
         }
     }
+}
+
+/// The error when a search ends with some of these windows broken.
+pub(crate) fn no_plan_keeps(station: &Station, windows: impl Iterator<Item = Window>) -> Error {
+    let windows: Vec<Window> = windows.collect();
+    let cause = "no plan was found that keeps all of these windows with the calendars, workers and resources that there are; widen one, or search for longer";
+    let detail =
+        listing(cause, windows.iter().map(|&own| station.describe(own))).unwrap_or_default();
+    let pointer = windows.first().map(|own| format!("/operations/{}/predecessors", own.successor));
+    Faults::from(Fault::new("window_not_kept", detail).at(pointer.unwrap_or_default())).into()
 }

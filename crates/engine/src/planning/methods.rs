@@ -69,7 +69,6 @@ pub(crate) fn run_method(
                 anchor: None,
             };
             let schedule = Robust::new(scenarios, &goal, budget).plan();
-            let schedule = schedule.ok_or(Error::Internal("the search kept no plan".into()))?;
             Draft { schedule, lower_bound, minimised_makespan: false, warnings: Vec::new() }
         }
         Method::TwoLevelTabu => {
@@ -118,7 +117,7 @@ fn from_static_order(
                 .crews_for(&list),
         };
     }
-    let inexact = "the exact solver cannot express calendars, so the order comes from search alone";
+    let inexact = "the exact solver cannot express calendars, windows or due dates, so the order comes from search alone";
     Draft {
         minimised_makespan: method != Method::StaticRandom || !predicts,
         warnings: Vec::from_iter((!baselines::is_expressible(station)).then(|| inexact.to_owned())),

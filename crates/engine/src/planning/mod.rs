@@ -1,13 +1,16 @@
 //! What the entry points share: options, running a method, and checking and publishing its plan.
 
+mod continuity;
 mod draft;
 mod methods;
+mod operations;
 mod options;
 mod publish;
 mod repair;
 
-pub(crate) use draft::Draft;
+pub(crate) use continuity::cost_of_same_crews;
+pub(crate) use draft::{Draft, no_plan_keeps};
 pub(crate) use methods::{run_method, static_schedule};
 pub(crate) use options::{checked_station, stability_of, without_unknown_parts};
-pub(crate) use publish::{before_publishing, publish};
+pub(crate) use publish::{before_publishing, cautions, publish};
 pub(crate) use repair::repair;

@@ -10,7 +10,7 @@ pub(crate) fn stability_of(options: &PlanOptions) -> f64 {
     options.stability.unwrap_or(1.0)
 }
 
-/// The station with this aircraft's parts, once the options are found sound.
+/// The station with this aircraft's parts and the weights of its cost, once the options are found sound.
 pub(crate) fn checked_station<'a>(
     station: &'a Station,
     options: &PlanOptions,
@@ -27,11 +27,17 @@ pub(crate) fn checked_station<'a>(
             );
         }
     }
-    let station = if options.parts.is_empty() {
+    let mut station = if options.parts.is_empty() {
         Cow::Borrowed(station)
     } else {
         Cow::Owned(with_parts(station, &options.parts, &mut faults))
     };
+    if let Some(weight) = options.late_weight {
+        station.to_mut().late_weight = weight;
+    }
+    if let Some(weight) = options.window_weight {
+        station.to_mut().windows.iter_mut().for_each(|own| own.cost *= weight);
+    }
     faults.or(station)
 }
 

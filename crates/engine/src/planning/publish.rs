@@ -2,18 +2,16 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use indexmap::IndexMap;
-
+use super::operations::planned_operations;
 use super::{Draft, stability_of};
 use crate::control::Budget;
-use crate::document::{Interval, Noise, Plan, PlanOptions, PlannedOperation, SearchEffort, Status};
-use crate::fault::Error;
+use crate::document::{Interval, Noise, Plan, PlanOptions, SearchEffort};
+use crate::fault::{Error, listing};
 use crate::quality::Forecast;
 use crate::random::mix;
-use crate::schedule::{Room, Schedule};
-use crate::search::Pricer;
-use crate::simulate::{Execution, Outcomes, RightShift, Scenarios};
-use crate::station::{FAR, Operation, Stage, Station, Time};
+use crate::schedule::Schedule;
+use crate::simulate::{Outcomes, RightShift, Scenarios};
+use crate::station::{Stage, Station, Time};
 
 /// The scenarios behind a plan's risk, when the time limit allows. Between these limits, scenarios
 /// times operations stay near the number that follows.
@@ -52,12 +50,13 @@ pub(crate) fn publish(
         .risk(station, stability_of(options));
     budget.check_cancelled()?;
     let mut warnings =
-        [forecast.warnings(), forecast.cautions(schedule.crews.rows()), draft.warnings].concat();
+        [forecast.warnings(), cautions(station, forecast, schedule), draft.warnings].concat();
     warnings.extend(
         station
             .deadline
             .and_then(|deadline| missed_deadline(station, deadline, makespan, draft.lower_bound)),
     );
+    warnings.extend(missed_dates(station, schedule));
     let in_sight =
         (risk.p90 as Time).max(makespan).max(station.deadline.unwrap_or(0).min(2 * makespan));
     let closed = |calendar: usize| {
@@ -96,13 +95,36 @@ pub(crate) fn publish(
     })
 }
 
+/// A warning for each operation with a crew of which the history says little or nothing.
+pub(crate) fn cautions(station: &Station, forecast: &Forecast, schedule: &Schedule) -> Vec<String> {
+    forecast.cautions(|index| schedule.turns(station, index).map(|own| own.0))
+}
+
+/// The due dates that a plan misses, and the windows of begun work that it cannot save.
+fn missed_dates(station: &Station, schedule: &Schedule) -> impl Iterator<Item = String> {
+    let unit = station.clock.unit.plural();
+    let late = station.due.iter().filter_map(|&index| {
+        let operation = &station.operations[index];
+        let lateness = operation.lateness(schedule.end[index]);
+        (lateness > 0 && operation.stage() != Some(&Stage::Finished))
+            .then(|| format!("{} by {lateness} {unit}", operation.id))
+    });
+    let broken = station.windows.iter().filter_map(|&window| {
+        let missed = station.miss(window, &schedule.start, &schedule.end);
+        (missed > 0).then(|| format!("{} by {missed} {unit}", station.describe(window)))
+    });
+    let broken =
+        listing("no plan was found that keeps these windows of work that has begun", broken);
+    listing("planned to end after its due date", late).into_iter().chain(broken)
+}
+
 fn missed_deadline(
     station: &Station,
     deadline: Time,
     makespan: Time,
     lower_bound: Time,
 ) -> Option<String> {
-    let unit = if station.clock.unit.minutes() == 1 { "minutes" } else { "hours" };
+    let unit = station.clock.unit.plural();
     let proof = if lower_bound > deadline {
         format!(
             "it is proven that no plan can meet it, and every plan misses it by at least {}",
@@ -113,85 +135,4 @@ fn missed_deadline(
     };
     (makespan > deadline)
         .then(|| format!("the plan misses the deadline by {} {unit}; {proof}", makespan - deadline))
-}
-
-fn planned_operations(
-    station: &Station,
-    forecast: &Forecast,
-    shift: &RightShift,
-) -> Vec<PlannedOperation> {
-    let schedule = shift.schedule();
-    let mut pricer = Pricer::new(station, forecast);
-    for &index in &station.order {
-        pricer.price(index, &schedule.crews[index]);
-    }
-    let room = Room::new(station, schedule);
-    let (mut run, mut causes) = (Execution::default(), Vec::new());
-    shift.run(&schedule.start, &schedule.length, &mut run, &mut ());
-    debug_assert_eq!(
-        (&run.start, &run.end),
-        (&schedule.start, &schedule.end),
-        "an undisturbed plan must replay exactly"
-    );
-    // Buffers would break every chain, so the longest is sought with them squeezed out.
-    let floors: Vec<Time> = station.operations.iter().map(Operation::earliest_start).collect();
-    shift.run(&floors, &schedule.length, &mut run, &mut causes);
-    let (critical, makespan) = (run.critical(&causes), schedule.makespan());
-    let planned = station.operations.iter().enumerate().map(|(index, operation)| {
-        let (start, end) = (operation.actual_start(schedule.start[index]), schedule.end[index]);
-        let rework = operation.overrun() + schedule.length[index] - station.length(index, 0);
-        let resume = operation.is_paused().then_some(schedule.start[index]);
-        let characteristics = operation
-            .inspection
-            .iter()
-            .flat_map(|inspection| &inspection.characteristics)
-            .enumerate();
-        let value = |at: usize| {
-            operation
-                .news
-                .measured
-                .get(at)
-                .copied()
-                .flatten()
-                .or(pricer.values[index].get(at).copied())
-        };
-        let predicted: IndexMap<String, f64> = characteristics
-            .filter_map(|(at, limits)| Some((limits.name.clone(), value(at)?)))
-            .collect();
-        PlannedOperation {
-            id: operation.id.clone(),
-            name: operation.name.clone(),
-            start: start.into(),
-            end: end.into(),
-            start_at: station.clock.stamp(start),
-            end_at: station.clock.stamp(end),
-            rework: rework.into(),
-            rework_start: (rework > 0).then(|| rework_start(station, schedule, index).into()),
-            crew: station.seats_of(index, &schedule.crews[index]).collect(),
-            predicted,
-            buffer: if !operation.has_begun() && !operation.is_milestone() {
-                room.after(schedule, index, FAR, makespan).into()
-            } else {
-                0
-            },
-            critical: critical[index],
-            status: operation.stage().map(|stage| {
-                if *stage == Stage::Finished { Status::Finished } else { Status::Running }
-            }),
-            resume: resume.map(i64::from),
-            resume_at: resume.and_then(|time| station.clock.stamp(time)),
-            ..PlannedOperation::default()
-        }
-    });
-    planned.collect()
-}
-
-/// When an operation has had its standard duration. What it takes beyond that is shown as rework.
-fn rework_start(station: &Station, schedule: &Schedule, index: usize) -> Time {
-    let operation = &station.operations[index];
-    let passed = operation.news.begun.as_ref().and_then(|begun| begun.overrun_from);
-    passed.unwrap_or_else(|| {
-        let left = station.length(index, 0) - operation.overrun();
-        schedule.assignment(station, index).finish(schedule.start[index], left)
-    })
 }

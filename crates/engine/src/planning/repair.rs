@@ -17,7 +17,7 @@ const DEFAULT_CREW_CHANGE_COST: f64 = 0.1;
 /// Gives each operation a key, the least of which comes first in a list.
 type Priority<'a> = &'a dyn Fn(usize) -> (bool, Time);
 
-/// `None` when no plan was found that meets the pins.
+/// `None` when no plan was found that meets the pins and the windows.
 pub(crate) fn repair(
     scenarios: Scenarios,
     previous: &Previous,
@@ -35,7 +35,7 @@ pub(crate) fn repair(
             .map(|(own, entry)| entry.as_ref().filter(|_| !own.has_begun()).map(|own| own.start))
             .collect(),
         crews: Jagged::new(
-            entries.iter().map(|entry| entry.iter().flat_map(|own| own.crew.iter().copied())),
+            entries.iter().map(|entry| entry.iter().flat_map(|own| own.relay.iter().copied())),
         ),
         move_cost: request.move_cost.unwrap_or(DEFAULT_MOVE_COST) / count,
         crew_change_cost: request
@@ -49,7 +49,8 @@ pub(crate) fn repair(
         anchor: Some(anchor),
     };
     let span = entries.iter().flatten().map(|entry| entry.end).max().unwrap_or(0);
-    Robust::new(scenarios, &goal, &before_publishing(scenarios, budget)).improve(starts, span, 0.0)
+    Robust::new(scenarios, &goal, &before_publishing(scenarios, budget))
+        .improve(starts, None, span, 0.0)
 }
 
 /// The old order and crews, with and without their old starts, and orders that are safer.
@@ -61,9 +62,25 @@ fn first_candidates(
 ) -> Vec<Candidate> {
     let (operations, random) = (&station.operations, &mut Random::new(&[seed]));
     let crews = Jagged::new((0..operations.len()).map(|index| {
-        let old = &anchor.crews[index];
-        let is_kept = operations[index].news.crew.is_none() && station.is_valid_crew(index, old);
-        if is_kept { old.to_vec() } else { station.random_crew(index, random) }
+        let (operation, old) = (&operations[index], &anchor.crews[index]);
+        let is_usable = |leg: &&[usize]| {
+            station.is_valid_crew(index, leg) && leg.iter().all(|&at| station.may_join(index, at))
+        };
+        let legs = old.chunks(operation.seat_count().max(1)).filter(is_usable).flatten();
+        let mut crew = Vec::from_iter(operation.news.crew.iter().flatten().copied());
+        let room = if operation.is_relay {
+            usize::MAX
+        } else if operation.news.crew.is_some() {
+            0
+        } else {
+            operation.seat_count()
+        };
+        crew.extend(legs.take(room));
+        if crew.is_empty() {
+            return station.random_crew(index, random);
+        }
+        station.complete_relay(index, &mut crew, |_| random.bits(), |_| true);
+        crew
     }));
     let deadlines = latest_starts(station);
     let old_start = |index: usize| {
@@ -76,7 +93,14 @@ fn first_candidates(
         if deadlines[at] < Time::MAX { (false, deadlines[at]) } else { (true, old_start(at)) }
     };
     let by_due = |index: usize| (false, due(index));
+    // Where the old plan has an order of its own, its starts do not give that.
+    let place =
+        |index: usize| previous.entries[index].as_ref().and_then(|entry| entry.planned.sequence);
+    let by_place = |index: usize| (false, place(index).map_or(0, |place| place as Time));
     let mut keys: Vec<(bool, Priority)> = vec![(true, &by_due), (false, &by_due)];
+    if (0..operations.len()).any(|index| place(index).is_some()) {
+        keys.splice(0..0, [(true, &by_place as Priority), (false, &by_place)]);
+    }
     if deadlines.iter().any(|latest| *latest < Time::MAX) {
         keys.push((false, &pins_first));
     }
@@ -95,7 +119,7 @@ fn first_candidates(
             let mut list = precedence
                 .forward()
                 .list_by(operations.len(), |at| (is_open(at), !is_urgent[at], key(at)));
-            list.sort_by_key(|&index| is_open(index as usize));
+            list.sort_by_key(|&index| operations[index as usize].rank());
             let stays = (0..operations.len()).map(|at| *stay && old_start(at) <= deadlines[at]);
             Candidate::new(list, crews.clone(), stays.collect())
         })

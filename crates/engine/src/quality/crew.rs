@@ -94,9 +94,41 @@ impl Ability {
         Self { level, eighths: 0 }
     }
 
+    /// Those who take turns in a seat, as one: their mean, weighted by their shares of the work.
+    /// `level` is the rounded mean of the levels, and `eighths` the rest. With no work it is level 0.
+    pub fn blend(parts: impl IntoIterator<Item = (Ability, f32)>) -> Ability {
+        let (mut levels, mut eighths, mut work) = (0.0, 0.0, 0.0);
+        for (ability, share) in parts {
+            let share = f64::from(share);
+            levels += share * f64::from(ability.level);
+            eighths += share * f64::from(ability.eighths);
+            work += share;
+        }
+        if work <= 0.0 {
+            return Self::of_level(0);
+        }
+        // A half goes up however its shares were rounded, so that percents and times agree.
+        let rounded = |value: f64| (value + 1e-4).round();
+        let level = rounded(levels / work);
+        let rest = 8.0 * (levels / work - level) + eighths / work;
+        Self { level: level as u8, eighths: rounded(rest) as i8 }
+    }
+
     /// The level that they work at, if their stated one counts only up to `ceiling`.
     pub(super) fn effective(self, ceiling: u8) -> f32 {
         f32::from(self.level.min(ceiling)) + f32::from(self.eighths) / 8.0
+    }
+
+    /// The ability `near` if it is within a quarter of a level, and else the nearest half level.
+    #[must_use]
+    pub fn coarsely(self, near: Self) -> Self {
+        let [own, other] =
+            [self, near].map(|own| 8 * i32::from(own.level) + i32::from(own.eighths));
+        if own.abs_diff(other) <= 2 {
+            near
+        } else {
+            Self { eighths: (self.eighths + 2).div_euclid(4) * 4, ..self }
+        }
     }
 
     /// A different number for each.

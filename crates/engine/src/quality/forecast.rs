@@ -7,7 +7,7 @@ use super::binding::Binding;
 use super::crew::Ability;
 use super::readings::Readings;
 use super::report::WorkerEffect;
-use crate::station::Station;
+use crate::station::{Station, Time};
 
 /// A model bound to a station.
 ///
@@ -131,16 +131,59 @@ impl<'a> Forecast<'a> {
         }
     }
 
-    /// The same for each seat of an operation.
-    pub fn abilities<'c>(
-        &'c self,
-        operation: usize,
-        crew: &'c [usize],
-    ) -> impl Iterator<Item = Ability> + 'c {
-        let seats = self.station.seated(operation, crew);
-        seats.map(|(worker, skill)| {
-            worker.map_or(Ability::of_level(1), |worker| self.ability(worker, skill))
-        })
+    /// The same for each seat of an operation. Where work changes hands, a seat is the mean of all who
+    /// have it, by their share of the work. `work` is that of each leg of a relay, or empty if the first
+    /// does all that is left.
+    #[inline]
+    pub fn each_ability(
+        &self,
+        index: usize,
+        crew: &[usize],
+        work: &[Time],
+        mut visit: impl FnMut(Ability),
+    ) {
+        let operation = &self.station.operations[index];
+        // A crew that has begun may be of another size. Its members then fill the seats in turn.
+        let own = |crew: &[usize], seat: usize, skill: usize| match crew
+            .get(seat)
+            .or(crew.get(seat % crew.len().max(1)))
+        {
+            Some(&worker) => self.ability(worker, skill),
+            None => Ability::of_level(1),
+        };
+        if work.is_empty() && operation.turns().is_empty() {
+            let crew = operation.leg(crew, 0);
+            return operation
+                .seats()
+                .enumerate()
+                .for_each(|(seat, need)| visit(own(crew, seat, need.skill)));
+        }
+        let left = [self.station.length(index, 0)];
+        let ahead =
+            operation.legs(crew).zip(if work.is_empty() { &left } else { work }.iter().copied());
+        let shares = operation
+            .turns()
+            .iter()
+            .map(|turn| (&turn.crew[..], turn.work))
+            .chain(ahead)
+            .filter(|own| own.1 > 0);
+        for (seat, need) in operation.seats().enumerate() {
+            let mut each = shares
+                .clone()
+                .map(|(crew, work)| (own(crew, seat, need.skill), work as f32))
+                .peekable();
+            visit(if each.peek().is_some() {
+                Ability::blend(each)
+            } else {
+                own(operation.leg(crew, 0), seat, need.skill)
+            });
+        }
+    }
+
+    pub fn abilities(&self, index: usize, crew: &[usize], work: &[Time]) -> Vec<Ability> {
+        let mut abilities = Vec::new();
+        self.each_ability(index, crew, work, |ability| abilities.push(ability));
+        abilities
     }
 
     /// The mean and sd with which each of a covered operation's parts is drawn.
@@ -201,12 +244,16 @@ impl<'a> Forecast<'a> {
         self.readings(operation, characteristic).map_or(0.0, Readings::resolution)
     }
 
-    /// A warning for each of a plan's crews of which the history says little or nothing.
-    pub fn cautions<'c>(&self, crews: impl Iterator<Item = &'c [usize]>) -> Vec<String> {
-        let open =
-            crews.enumerate().filter(|own| self.station.operations[own.0].awaits_inspection());
-        let caution = |(index, crew)| {
-            self.binding(index)?.caution(&self.abilities(index, crew).collect::<Vec<_>>())
+    /// A warning for each operation with a crew of which the history says little or nothing.
+    pub fn cautions<'c, C: Iterator<Item = &'c [usize]>>(
+        &self,
+        crews: impl Fn(usize) -> C,
+    ) -> Vec<String> {
+        let open = (0..self.operations.len())
+            .filter(|&at| self.station.operations[at].awaits_inspection());
+        let caution = |index: usize| {
+            let binding = self.binding(index)?;
+            crews(index).find_map(|crew| binding.caution(&self.abilities(index, crew, &[])))
         };
         open.filter_map(caution).collect()
     }

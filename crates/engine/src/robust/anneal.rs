@@ -133,6 +133,10 @@ fn epoch<const L: usize>(
 ) {
     let Chain { mover, lengths, shift, .. } = chain;
     let [mut scenarios, mut random] = seeds;
+    if flat.has_relays {
+        shift.run(&mover.candidate, &lengths.lanes, 0);
+        lengths.follow_starts(|index| shift.sample_starts(index));
+    }
     lengths.redraw(&mover.candidate, &mut scenarios);
     let mut cost = shift.run(&mover.candidate, &lengths.lanes, 0);
     let weight = if chain.standing == 0.0 { 1.0 } else { 0.1 };
@@ -143,8 +147,11 @@ fn epoch<const L: usize>(
     }
     // With the list in order of time, a seat given to another worker lands at the same hour of their day.
     let by_time = flat.precedence.forward().list_by(flat.traits.len(), |index| {
-        let is_open = !flat.station.operations[index].is_fixed();
-        (is_open, shift.summary(index).expected_start, mover.place(index))
+        (
+            flat.station.operations[index].rank(),
+            shift.summary(index).expected_start,
+            mover.place(index),
+        )
     });
     let old_list = std::mem::replace(&mut mover.candidate.list, by_time);
     let sorted_cost = shift.run(&mover.candidate, &lengths.lanes, 0);

@@ -3,25 +3,26 @@
 use rayon::prelude::*;
 
 use super::candidate::Timed;
+use super::penalties::MISSED_WINDOW;
 use super::{Goal, starts};
 use crate::control::Budget;
 use crate::schedule::{Room, Schedule};
-use crate::simulate::{Batch, ForwardPass, Outcomes, RightShift, Scenarios};
-use crate::station::{Station, Time};
+use crate::simulate::{Batch, ForwardPass, Outcome, Outcomes, RightShift, Scenarios};
+use crate::station::{Station, Time, Window};
 
 /// Scenarios times operations stay near this, within the two limits that follow.
 const SAMPLE_WORK: usize = 2_000_000;
 const SCENARIOS: (usize, usize) = (128, 2048);
 /// The share of the budget in which the plans are made. The rest compares them.
 const PLANNING_SHARE: f64 = 0.6;
-/// Buffers before a missed pin are halved this often, and then dropped.
+/// Buffers before a missed pin or window are halved this often, and then dropped.
 const HALVINGS: usize = 6;
 
-/// The best plan, or `None` when none meets its pins.
+/// The best of their plans and the `rival`, or `None` when none meets its pins and windows.
 pub(super) fn best_plan(
     scenarios: Scenarios,
     goal: &Goal,
-    finalists: &[Timed],
+    (finalists, rival): (&[Timed], Option<Schedule>),
     budget: &Budget,
 ) -> Option<Schedule> {
     let station = scenarios.station;
@@ -30,12 +31,13 @@ pub(super) fn best_plan(
     let plans =
         finalists.par_iter().map(|own| plans_of(scenarios.stream(0), goal, own, count, &planning));
     let mut groups: Vec<Vec<Schedule>> = plans.filter(|plans| !plans.is_empty()).collect();
+    groups.extend(rival.map(|own| vec![own]));
     groups.dedup();
     let shifts: Vec<Vec<RightShift>> = groups
         .iter()
         .map(|plans| plans.iter().map(|plan| RightShift::new(station, plan)).collect())
         .collect();
-    let mut executions: Vec<Vec<Vec<(Time, i64)>>> =
+    let mut executions: Vec<Vec<Vec<Outcome>>> =
         groups.iter().map(|own| vec![Vec::new(); own.len()]).collect();
     // Every plan must meet the same scenarios, so time can only cut all of them short together.
     let has_choice = groups.iter().map(Vec::len).sum::<usize>() > 1;
@@ -48,7 +50,7 @@ pub(super) fn best_plan(
     };
     for round in (0..rounds).take_while(|round| *round == 0 || !budget.is_out_of_time()) {
         executions.par_iter_mut().zip(&shifts).for_each(|(executions, shifts)| {
-            let batch = scenarios.stream(1).draw(&shifts[0].schedule().crews, round);
+            let batch = shifts[0].draw(scenarios.stream(1), round);
             let rows = if scenarios.is_certain() { 1 } else { batch.rows };
             for (executions, shift) in executions.iter_mut().zip(shifts) {
                 executions.extend(shift.execute(&batch, rows));
@@ -56,10 +58,12 @@ pub(super) fn best_plan(
         });
     }
     drop(shifts);
-    let cost = |plan: &Schedule, executions: Vec<(Time, i64)>| {
+    let cost = |plan: &Schedule, executions: Vec<Outcome>| {
         let outcomes = has_choice
             .then(|| Outcomes::new(executions).cost(station, goal.objective, goal.stability));
+        let missed = station.windows.iter().map(|&own| station.miss(own, &plan.start, &plan.end));
         outcomes.unwrap_or(0.0)
+            + MISSED_WINDOW * missed.map(f64::from).sum::<f64>()
             + goal.anchor.as_ref().map_or(0.0, |anchor| anchor.cost_of_all(plan))
     };
     let costed = groups.into_iter().flatten().zip(executions.into_iter().flatten());
@@ -83,17 +87,17 @@ fn plans_of(
     if scenarios.is_certain() {
         return vec![first];
     }
+    let shift = RightShift::new(station, &first);
     let wanted = (0..count.div_ceil(scenarios.batch_rows())).into_par_iter();
     let wanted = wanted.filter(|&number| number == 0 || !budget.is_out_of_time());
-    let batches: Vec<Batch> = wanted.map(|number| scenarios.draw(&first.crews, number)).collect();
+    let batches: Vec<Batch> = wanted.map(|number| shift.draw(scenarios, number)).collect();
     let drawn: Vec<&[Time]> =
         batches.iter().flat_map(|batch| (0..batch.rows).map(|row| batch.lengths(row))).collect();
-    let shift = RightShift::new(station, &first);
     let floors = starts::descend(station, &shift, goal, timed, &drawn, budget);
     let mut bare = Vec::from_iter(settle(station, timed, shift.list(), &floors));
-    // Gaps and overtaking make the cost jump, so that the descent may end somewhere worse than no
+    // Gaps, overtaking and windows make the cost jump, so that the descent may end somewhere worse than no
     // buffers at all, and planned rework may make an operation wait.
-    let is_smooth = !station.has_gaps() && !station.has_overtaking();
+    let is_smooth = !station.has_gaps() && !station.has_overtaking() && station.windows.is_empty();
     bare.extend((!is_smooth || bare.is_empty()).then(nominal).flatten());
     let medians = medians(&drawn);
     let mut plans: Vec<Schedule> =
@@ -122,7 +126,7 @@ fn with_lengths(station: &Station, plan: &Schedule, list: &[u32], lengths: &[Tim
     plan
 }
 
-/// A feasible schedule with starts at their targets, or before a pin as near them as it allows.
+/// A feasible schedule with starts at their targets, or as near them as a pin or a window allows.
 fn settle(station: &Station, timed: &Timed, list: &[u32], targets: &[Time]) -> Option<Schedule> {
     let pin = |index: usize| station.operations[index].news.pinned_start;
     let mut floors: Vec<Time> =
@@ -132,7 +136,17 @@ fn settle(station: &Station, timed: &Timed, list: &[u32], targets: &[Time]) -> O
         let schedule = pass.schedule(list, &timed.candidate.crews, &timed.lengths, &floors)?;
         let is_missed =
             |&at: &u32| pin(at as usize).is_some_and(|pin| pin != schedule.start[at as usize]);
-        let Some(last) = list.iter().rposition(is_missed) else { return Some(schedule) };
+        // A window of work that has begun may be past saving, and is given up in the end.
+        let is_stuck = |window: &&Window| {
+            let missed = station.miss(**window, &schedule.start, &schedule.end);
+            let buffer = schedule.start[window.successor] - timed.nominal[window.successor];
+            missed > 0 && (station.binds(**window) || (missed <= buffer && attempt <= HALVINGS))
+        };
+        let place = |window: &Window| list.iter().position(|&own| own as usize == window.successor);
+        let stuck = station.windows.iter().filter(is_stuck).filter_map(place).max();
+        let Some(last) = list.iter().rposition(is_missed).max(stuck.map(|place| place + 1)) else {
+            return Some(schedule);
+        };
         // A link on its end can make a pin wait for work further down the list.
         let ahead = if station.has_overtaking() { list } else { &list[..last] };
         for index in ahead.iter().map(|&at| at as usize).filter(|&at| pin(at).is_none()) {

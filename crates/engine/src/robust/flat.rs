@@ -17,7 +17,7 @@ pub(super) struct FlatStation<'a> {
     /// The order that every list keeps.
     pub precedence: Precedence,
     /// Whether a list is not by itself a plan and its sequence. It may then have a successor first,
-    /// or work ahead of a paused operation whose resources it needs.
+    /// work ahead of a paused operation whose resources it needs, or starts that a window holds back.
     pub needs_sequencing: bool,
     /// Each operation's plain links, as the event that ends the predecessor and the lag.
     pub plain: Jagged<(usize, Time)>,
@@ -27,6 +27,11 @@ pub(super) struct FlatStation<'a> {
     pub available: Vec<i32>,
     /// The events that can end the plan.
     pub terminals: Vec<usize>,
+    /// For each operation, the event after which its end is known.
+    pub end_event: Vec<u32>,
+    /// The seats of all relays.
+    pub relay_seats: usize,
+    pub has_relays: bool,
     /// The cost of a unit of spread in one start.
     pub spread_weight: f64,
 }
@@ -37,6 +42,8 @@ pub(super) struct Traits {
     /// Whether anything later reads its start.
     pub keeps_start: bool,
     pub has_begun: bool,
+    /// Of a relay, the number of its first seat among those of all.
+    pub first_seat: Option<u32>,
     /// It is pinned, has unusual links, or may meet closed time, an absence or an outage.
     pub unusual: bool,
 }
@@ -47,8 +54,8 @@ impl<'a> FlatStation<'a> {
     pub fn new(station: &'a Station, goal: &'a Goal, may_overtake: bool) -> Self {
         let (operations, successors) = (&station.operations, station.successors());
         let reserved = || operations.iter().flat_map(|operation| operation.reserved());
-        let needs_sequencing =
-            may_overtake && (station.has_overtaking() || reserved().next().is_some());
+        let needs_sequencing = station.binding_windows().next().is_some()
+            || (may_overtake && (station.has_overtaking() || reserved().next().is_some()));
         let end_event = if needs_sequencing {
             Sequence::new(station).end_event
         } else {
@@ -56,17 +63,35 @@ impl<'a> FlatStation<'a> {
         };
         let has_calendars = station.has_calendars();
         let anyone_away = station.workers.iter().any(|worker| !worker.absences.is_empty());
-        let traits = operations.iter().zip(&successors).map(|(operation, successors)| Traits {
-            release: operation.earliest_start(),
-            has_begun: operation.has_begun(),
-            keeps_start: !operation.demands.is_empty()
-                || !successors.iter().all(|link| link.is_sequential()),
-            unusual: has_calendars
-                || anyone_away
-                || operation.news.pinned_start.is_some()
-                || !operation.links.iter().all(|link| link.is_plain())
-                || operation.demands.iter().any(|own| !station.resources[own.0].outages.is_empty()),
-        });
+        let (mut relay_seats, mut is_in_window) = (0, vec![false; operations.len()]);
+        station
+            .windows
+            .iter()
+            .flat_map(|own| [own.link.other, own.successor])
+            .for_each(|index| is_in_window[index] = true);
+        let traits = operations.iter().zip(&successors).enumerate().map(
+            |(index, (operation, successors))| Traits {
+                first_seat: operation.is_relay.then(|| {
+                    relay_seats += station.crew_size(index);
+                    (relay_seats - station.crew_size(index)) as u32
+                }),
+                release: operation.earliest_start(),
+                has_begun: operation.has_begun(),
+                keeps_start: !operation.demands.is_empty()
+                    || operation.is_relay
+                    || is_in_window[index]
+                    || !successors.iter().all(|link| link.is_sequential()),
+                unusual: has_calendars
+                    || anyone_away
+                    || operation.news.pinned_start.is_some()
+                    || !operation.links.iter().all(|link| link.is_plain())
+                    || operation
+                        .demands
+                        .iter()
+                        .any(|own| !station.resources[own.0].outages.is_empty()),
+            },
+        );
+        let traits = traits.collect();
         let plain = |links: &[Link]| -> Vec<(usize, Time)> {
             let plain = links.iter().filter(|link| link.is_plain());
             plain.map(|link| (end_event[link.other] as usize, link.lag)).collect()
@@ -84,13 +109,16 @@ impl<'a> FlatStation<'a> {
             needs_sequencing,
             plain: Jagged::new(operations.iter().map(|operation| plain(&operation.links))),
             demands: Jagged::new(operations.iter().map(|own| own.demands.iter().copied())),
-            traits: traits.collect(),
+            traits,
+            relay_seats,
+            has_relays: station.has_relays(),
             available,
             terminals: (0..operations.len())
                 .filter(|&index| !successors[index].iter().any(|link| link.is_sequential()))
                 .map(|index| end_event[index] as usize)
                 .collect(),
             spread_weight: weight / operations.len() as f64,
+            end_event,
         }
     }
 

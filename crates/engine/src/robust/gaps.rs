@@ -55,7 +55,7 @@ pub(super) fn walk_gaps<const L: usize>(
                 (block.map_or_else(|| hours.stretch_from(from).0, |own| own.1), block.is_some());
         }
         if is_picky {
-            spans.pass::<true>(from, to, is_block || assignment.is_uninterrupted());
+            spans.pass::<true>(from, to, is_block || (assignment.is_uninterrupted() && from < to));
         } else {
             spans.pass::<false>(from, to, false);
         }

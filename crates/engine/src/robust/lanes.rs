@@ -12,8 +12,10 @@ use multiversion::multiversion;
 use super::Candidate;
 use super::flat::FlatStation;
 use super::gaps::{Shortages, walk_gaps};
+use super::penalties::penalties;
 use super::queue::{Holding, Queue};
-use super::vector::{EXPECTED, Lanes, NOMINAL, mean, raise};
+use super::relays::{meets_outage, walk_each_lane, walk_relay};
+use super::vector::{EXPECTED, Lanes, NOMINAL, extend, mean, raise};
 use crate::document::Objective;
 use crate::simulate::{Event, ForwardPass, Sequence};
 use crate::station::{Assignment, Earliest, Link, Time};
@@ -41,13 +43,16 @@ struct Trial<'a, const L: usize> {
     sequence: Option<&'a Sequence<'a>>,
 }
 
-/// Every event has two slots, so that a trial can be taken back. The last slot is all zeros.
+/// Every event has two slots, so that a trial can be taken back. Then comes one slot that is all zeros,
+/// and among the ends two for each seat of a relay, which say when its worker is free again.
 pub(super) struct LaneShift<'a, const L: usize> {
     flat: &'a FlatStation<'a>,
     sequencing: Option<Box<(ForwardPass<'a>, Sequence<'a>)>>,
     slots: Vec<u32>,
     starts: Vec<Lanes<L>>,
     ends: Vec<Lanes<L>>,
+    /// Of the relay in hand.
+    legs: Vec<Lanes<L>>,
     summaries: Vec<Summary>,
     last_of_worker: Vec<u32>,
     queues: Vec<Queue>,
@@ -65,7 +70,8 @@ impl<'a, const L: usize> LaneShift<'a, L> {
                 .then(|| Box::new((ForwardPass::new(station), Sequence::new(station)))),
             slots: (0..events as u32).map(|event| 2 * event).collect(),
             starts: vec![Lanes([0; L]); 2 * events + 1],
-            ends: vec![Lanes([0; L]); 2 * events + 1],
+            ends: vec![Lanes([0; L]); 2 * events + 1 + 2 * flat.relay_seats],
+            legs: Vec::new(),
             summaries: vec![Summary::default(); 2 * count],
             last_of_worker: vec![0; station.workers.len()],
             queues: vec![Queue::default(); station.resources.len()],
@@ -102,7 +108,8 @@ impl<'a, const L: usize> LaneShift<'a, L> {
             (|at: usize| lengths[at].0[NOMINAL], |at| candidate.floor(anchor, at));
         let mut cost = f64::INFINITY;
         if plan.run(&candidate.list, &candidate.crews, length, floor) {
-            sequence.follow((&plan.start, &plan.end, &candidate.crews));
+            let order = if self.flat.has_relays { &candidate.list[..] } else { &[] };
+            sequence.follow((&plan.start, &plan.end, &candidate.crews), order);
             cost =
                 run(self, Trial { candidate, lengths, sequence: Some(sequence) }, &plan.start, 0);
         }
@@ -111,24 +118,34 @@ impl<'a, const L: usize> LaneShift<'a, L> {
     }
 
     fn nobody(&self) -> u32 {
-        self.ends.len() as u32 - 1
+        self.starts.len() as u32 - 1
+    }
+
+    /// The slot of the first seat of a relay that is in `slot`. The others follow at every second one.
+    #[inline(always)]
+    fn seat_slot(&self, first_seat: u32, slot: u32) -> u32 {
+        self.nobody() + 1 + 2 * first_seat + slot % 2
+    }
+
+    /// Some of the starts of an operation that can change hands.
+    pub fn sample_starts<const N: usize>(&self, index: usize) -> [Time; N] {
+        std::array::from_fn(|at| self.starts[self.slots[index] as usize].0[EXPECTED + at])
     }
 
     #[inline(always)]
     fn run_inline(&mut self, trial: Trial<L>, planned: &[Time], first: usize) -> f64 {
         let (flat, candidate) = (self.flat, trial.candidate);
-        let mut penalties = self.recall(&candidate.list[..first], candidate);
+        let mut sum = self.recall(&candidate.list[..first], candidate);
         if let Some(sequence) = trial.sequence {
             for &event in &sequence.events {
                 match Event::of(event, planned.len()) {
-                    Event::Start(index) => penalties += self.start(index, planned[index], trial),
+                    Event::Start(index) => sum += self.start(index, planned[index], trial),
                     Event::End(index) => hold_end(self, index, trial),
                 }
             }
         } else {
             for index in candidate.list[first..].iter().map(|&index| index as usize) {
-                penalties +=
-                    self.start(index, candidate.floor(flat.goal.anchor.as_ref(), index), trial);
+                sum += self.start(index, candidate.floor(flat.goal.anchor.as_ref(), index), trial);
             }
         }
         let Lanes(makespans) = &mut Lanes([0; L]);
@@ -143,7 +160,9 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         };
         let tail =
             if flat.goal.objective == Objective::P80 { P80 * variance().sqrt() } else { 0.0 };
-        self.mean_makespan + penalties + tail
+        let start = |index: usize| &self.starts[self.slots[index] as usize].0;
+        let end = |index: usize| &self.ends[self.slots[flat.end_event[index] as usize] as usize].0;
+        self.mean_makespan + sum + tail + penalties(flat.station, start, end)
     }
 
     /// Hands workers and resources through the unchanged head of a list, and gives its penalties.
@@ -158,8 +177,12 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         for index in head.iter().map(|&index| index as usize) {
             let slot = self.slots[index];
             let Summary { expected_end, penalty, .. } = self.summaries[slot as usize];
+            let (mut free, step) = flat.traits[index]
+                .first_seat
+                .map_or((slot, 0), |own| (self.seat_slot(own, slot), 2));
             for &worker in flat.held_workers(index, &candidate.crews[index]) {
-                self.last_of_worker[worker] = slot;
+                self.last_of_worker[worker] = free;
+                free += step;
             }
             for &(resource, units) in &flat.demands[index] {
                 self.queues[resource].take(units, |_| {});
@@ -181,7 +204,9 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         for &(event, lag) in &flat.plain[index] {
             raise(start, &self.ends[self.slots[event] as usize].0, lag);
         }
-        for &worker in flat.held_workers(index, crew) {
+        for &worker in
+            if traits.first_seat.is_some() { &[] } else { flat.held_workers(index, crew) }
+        {
             let previous = std::mem::replace(&mut self.last_of_worker[worker], slot);
             raise(start, &self.ends[previous as usize].0, 0);
         }
@@ -197,7 +222,21 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         }
         let mut penalty = 0.0;
         if traits.unusual {
-            self.ends[slot as usize] = start_unusual(self, index, trial, start);
+            let mut legs = std::mem::take(&mut self.legs);
+            self.ends[slot as usize] = start_unusual(self, index, trial, start, &mut legs);
+            if let Some(first_seat) = traits.first_seat {
+                let seats = flat.station.operations[index].seat_count();
+                for (seat, &worker) in crew.iter().enumerate() {
+                    let (own, previous) = (
+                        self.seat_slot(first_seat + seat as u32, slot),
+                        self.last_of_worker[worker],
+                    );
+                    let Lanes(free) = &mut { self.ends[previous as usize] };
+                    raise(free, &legs[seat / seats].0, 0);
+                    (self.ends[own as usize].0, self.last_of_worker[worker]) = (*free, own);
+                }
+            }
+            self.legs = legs;
             let pin = flat.station.operations[index].news.pinned_start;
             penalty += MISSED_PIN * pin.map_or(0.0, |pin| f64::from(start[NOMINAL] - pin));
         } else {
@@ -227,9 +266,16 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         penalty.into()
     }
 
-    /// Moves the earliest starts to when work can begin, and gives the ends.
+    /// Moves the earliest starts to when work can begin, and gives the ends. For each leg of a relay, `legs`
+    /// gets the end of its last stint, or 0.
     #[inline(always)]
-    fn start_unusual(&self, index: usize, trial: Trial<L>, start: &mut [Time; L]) -> Lanes<L> {
+    fn start_unusual(
+        &self,
+        index: usize,
+        trial: Trial<L>,
+        start: &mut [Time; L],
+        legs: &mut Vec<Lanes<L>>,
+    ) -> Lanes<L> {
         let (station, length) = (self.flat.station, &trial.lengths[index].0);
         self.follow_links(index, false, trial, start);
         let (assignment, mut held) = (self.assignment(index, trial), None);
@@ -259,9 +305,61 @@ impl<'a, const L: usize> LaneShift<'a, L> {
             }
         };
         let has_outages = demands.iter().any(|own| !station.resources[own.0].outages.is_empty());
-        let mut end =
-            walk_gaps(&assignment, has_outages.then_some(&find as Shortages<L>), length, start);
-        held.iter().for_each(|bounds| raise(&mut end.0, bounds, 0));
+        let shortages = has_outages.then_some(&find as Shortages<L>);
+        let mut end = if assignment.hours.is_relay() {
+            self.relay(index, trial, (&assignment, shortages), start, legs)
+        } else {
+            walk_gaps(&assignment, shortages, length, start)
+        };
+        if let Some(bounds) = &held {
+            let done = end;
+            raise(&mut end.0, bounds, 0);
+            legs.iter_mut()
+                .filter(|_| assignment.hours.is_relay())
+                .for_each(|leg| extend(&mut leg.0, &done.0, &end.0));
+        }
+        end
+    }
+
+    #[inline(always)]
+    fn relay(
+        &self,
+        index: usize,
+        trial: Trial<L>,
+        (assignment, shortages): (&Assignment, Option<Shortages<L>>),
+        start: &mut [Time; L],
+        legs: &mut Vec<Lanes<L>>,
+    ) -> Lanes<L> {
+        let (operation, length, ready) =
+            (&self.flat.station.operations[index], &trial.lengths[index].0, Lanes(*start));
+        let crews = operation.legs(&trial.candidate.crews[index]);
+        let count = crews.len();
+        legs.clear();
+        for crew in crews {
+            let mut free = Lanes([0; L]);
+            crew.iter().for_each(|&worker| {
+                raise(&mut free.0, &self.ends[self.last_of_worker[worker] as usize].0, 0)
+            });
+            legs.push(free);
+        }
+        legs.extend_from_within(..);
+        let (own, free) = legs.split_at_mut(count);
+        let is_plain = !operation.has_begun() && !operation.uninterrupted;
+        let end = is_plain.then(
+            #[inline(always)]
+            || walk_relay(assignment, length, start, own),
+        );
+        let end = end
+            .filter(|end| !shortages.is_some_and(|find| meets_outage(find, start, &end.0)))
+            .unwrap_or_else(|| {
+                own.copy_from_slice(free);
+                *start = ready.0;
+                walk_each_lane(assignment, shortages, length, start, own)
+            });
+        // A leg that did nothing must not keep one of its members waiting for another.
+        for (Lanes(own), Lanes(free)) in own.iter_mut().zip(free) {
+            (0..L).for_each(|lane| own[lane] = if own[lane] == free[lane] { 0 } else { own[lane] });
+        }
         end
     }
 
@@ -281,9 +379,14 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         self.follow_links(index, true, trial, &mut end);
         self.ends[slot as usize].0 = end;
         if !operation.is_running() {
-            trial.candidate.crews[index]
-                .iter()
-                .for_each(|&worker| self.last_of_worker[worker] = slot);
+            let done = self.ends[old as usize].0;
+            for &worker in &trial.candidate.crews[index] {
+                if operation.is_relay {
+                    extend(&mut self.ends[self.last_of_worker[worker] as usize].0, &done, &end);
+                } else {
+                    self.last_of_worker[worker] = slot;
+                }
+            }
             for &(resource, units) in &operation.demands {
                 self.queues[resource]
                     .extend(old, Holding { expected_end: end[EXPECTED], slot, units });
@@ -307,7 +410,7 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         let (station, other) = (self.flat.station, link.other);
         let mut origin = self.starts[self.slots[other] as usize].0;
         if link.awaits_end() {
-            let event = trial.sequence.map_or(other, |own| own.end_event[other] as usize);
+            let event = self.flat.end_event[other] as usize;
             origin = self.ends[self.slots[event] as usize].0;
         } else if link.follows_end() {
             let assignment = self.assignment(other, trial);
@@ -345,8 +448,9 @@ fn start_unusual<const L: usize>(
     index: usize,
     trial: Trial<L>,
     start: &mut [Time; L],
+    legs: &mut Vec<Lanes<L>>,
 ) -> Lanes<L> {
-    shift.start_unusual(index, trial, start)
+    shift.start_unusual(index, trial, start, legs)
 }
 
 #[multiversion(targets("x86_64+avx2"))]

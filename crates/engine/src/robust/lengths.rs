@@ -7,9 +7,12 @@ use multiversion::multiversion;
 use super::Candidate;
 use super::surrogate::{DrawTable, MOST_TABLES, Surrogate};
 use super::vector::{EXPECTED, Lanes, NOMINAL, mean};
+use crate::quality::Ability;
 use crate::random::Random;
 use crate::schedule::Jagged;
 use crate::station::{Station, Time};
+
+pub(super) const SAMPLED_STARTS: usize = 5;
 
 /// A change of crew is carried one step downstream at once, and all the way at the next redraw.
 pub(super) struct Lengths<'a, const L: usize> {
@@ -18,6 +21,9 @@ pub(super) struct Lengths<'a, const L: usize> {
     pub lanes: Vec<Lanes<L>>,
     delivered: Jagged<[f32; L]>,
     offsets: Vec<usize>,
+    /// For each relay, some of its starts at the last redraw. They say who does how much of it.
+    starts: Vec<[Time; SAMPLED_STARTS]>,
+    abilities: Vec<Ability>,
     /// For each operation, the tables met so far with their keys, and the one in use.
     tables: Vec<Vec<(u64, Arc<DrawTable>)>>,
     current: Vec<usize>,
@@ -43,12 +49,20 @@ impl<'a, const L: usize> Lengths<'a, L> {
                 .collect(),
             delivered: Jagged::new((0..count).map(|index| vec![[0.0; L]; columns(index)])),
             offsets: vec![0; count],
+            starts: Vec::new(),
+            abilities: Vec::new(),
             tables: vec![Vec::new(); count],
             current: vec![0; count],
             old_lanes: Vec::new(),
             old_tables: Vec::new(),
             old_delivered: Vec::new(),
         }
+    }
+
+    /// Takes note of when each operation starts, for the next redraw.
+    pub fn follow_starts(&mut self, starts: impl Fn(usize) -> [Time; SAMPLED_STARTS]) {
+        self.starts.clear();
+        self.starts.extend((0..self.lanes.len()).map(starts));
     }
 
     /// Moves to other scenarios and works out every operation afresh.
@@ -66,7 +80,14 @@ impl<'a, const L: usize> Lengths<'a, L> {
     }
 
     fn find_table(&mut self, index: usize, crew: &[usize]) -> usize {
-        let (key, tables) = (self.surrogate.key(index, crew), &mut self.tables[index]);
+        self.surrogate.see(
+            index,
+            crew,
+            self.starts.get(index).map_or(&[], |own| own),
+            &mut self.abilities,
+        );
+        let (crew, tables) = (&self.abilities, &mut self.tables[index]);
+        let key = self.surrogate.key(index, crew);
         tables.iter().position(|table| table.0 == key).unwrap_or_else(|| {
             let modelled = self.surrogate.operations[index].iter();
             tables.extend(

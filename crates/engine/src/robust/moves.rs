@@ -6,7 +6,7 @@ use super::surrogate::ALLOWANCES;
 use crate::random::Random;
 use crate::schedule::Network;
 use crate::schedule::lists::{find_places, shift};
-use crate::station::Station;
+use crate::station::{Station, Team};
 
 /// The shares of the moves that pass a rival, give a seat away, and trade two seats. The rest trade
 /// runs of seats.
@@ -16,6 +16,8 @@ const EXCHANGE: f64 = 0.35;
 /// Before those, the chance of freeing or holding an old start, and of planning other rework.
 const LOOSEN: f64 = 0.15;
 const REALLOW: f64 = 0.15;
+/// The chance that a seat of a relay is offered to any team, and not to its own.
+const OTHER_SHIFT: f64 = 0.15;
 
 /// One step of a move, as what restores it.
 #[derive(Clone, Copy)]
@@ -33,6 +35,8 @@ pub(super) struct Mover<'a> {
     has_allowance: Vec<bool>,
     /// How many places at the head of the list are finished or running.
     fixed: usize,
+    /// Those of them that can still change hands.
+    running_relays: Vec<usize>,
     pub candidate: Candidate,
     places: Vec<u32>,
     steps: Vec<Step>,
@@ -57,6 +61,11 @@ impl<'a> Mover<'a> {
                 .map(|own| flat.needs_sequencing && own.is_held() && own.awaits_inspection())
                 .collect(),
             fixed: flat.station.operations.iter().filter(|own| own.is_fixed()).count(),
+            running_relays: (0..count)
+                .filter(|&at| {
+                    flat.station.operations[at].is_running() && flat.station.operations[at].is_relay
+                })
+                .collect(),
             candidate,
             places: vec![0; count],
             steps: Vec::new(),
@@ -83,11 +92,16 @@ impl<'a> Mover<'a> {
     pub fn propose(&mut self, random: &mut Random) -> bool {
         self.steps.clear();
         self.first = usize::MAX;
-        if self.fixed == self.places.len() {
+        let last = self.places.len() + self.running_relays.len();
+        if self.fixed == last {
             return false;
         }
-        let operation =
-            self.candidate.list[random.within(self.fixed, self.places.len() - 1)] as usize;
+        let place = random.within(self.fixed, last - 1);
+        let Some(operation) = self.candidate.list.get(place).map(|&own| own as usize) else {
+            let operation = self.running_relays[place - self.places.len()];
+            let seat = random.below(self.candidate.crews[operation].len());
+            return self.change_team(operation, seat, random);
+        };
         let kind = random.unit();
         let made = if !self.candidate.stays.is_empty() && random.chance(LOOSEN) {
             self.loosen(operation, random)
@@ -97,8 +111,7 @@ impl<'a> Mover<'a> {
             self.pass_rival(operation, random)
         } else {
             let seat = random.below(self.candidate.crews[operation].len());
-            let team = random
-                .pick(&self.station.crewings[self.station.operations[operation].crewing].teams);
+            let team = self.team_for(operation, seat, random);
             let worker = *random.pick(&team.workers);
             if kind < PASS_RIVAL + RESEAT {
                 self.reseat(operation, seat, worker, random)
@@ -112,6 +125,21 @@ impl<'a> Mover<'a> {
             self.undo();
         }
         made
+    }
+
+    /// A team from which to offer a seat: any, or for a relay mostly that of the seat's leg.
+    fn team_for(&self, index: usize, seat: usize, random: &mut Random) -> &'a Team {
+        let (station, operation) = (self.station, &self.station.operations[index]);
+        let any = random.pick(&station.crewings[operation.crewing].teams);
+        if !operation.is_relay || random.chance(OTHER_SHIFT) {
+            return any;
+        }
+        station
+            .team_of(
+                index,
+                operation.leg(&self.candidate.crews[index], seat / operation.seat_count()),
+            )
+            .unwrap_or(any)
     }
 
     pub fn undo(&mut self) {
@@ -252,7 +280,7 @@ impl<'a> Mover<'a> {
         random: &mut Random,
     ) -> bool {
         let crew = &self.candidate.crews[operation];
-        if let Some(other) = crew.iter().position(|&member| member == worker) {
+        if let Some(other) = self.station.seat_beside(operation, crew, seat, worker) {
             let (leaving, allowed) =
                 (crew[seat], self.station.may_swap_seats(operation, crew, seat, other));
             if allowed {
@@ -263,7 +291,7 @@ impl<'a> Mover<'a> {
         }
         if !self.try_seat(operation, seat, worker) {
             // With calendars, a crew may only be able to move to another shift as a whole.
-            return self.station.calendars.len() > 1 && self.change_team(operation, random);
+            return self.station.calendars.len() > 1 && self.change_team(operation, seat, random);
         }
         if random.chance(0.5) {
             let reach = if random.chance(0.5) { self.reach } else { 4 * self.reach };
@@ -275,10 +303,17 @@ impl<'a> Mover<'a> {
         true
     }
 
-    fn change_team(&mut self, operation: usize, random: &mut Random) -> bool {
-        let crew = self.station.random_crew(operation, random);
-        crew.iter().enumerate().for_each(|(seat, &worker)| self.seat(operation, seat, worker));
-        true
+    /// Draws a crew afresh, or the leg of a relay that has this seat.
+    fn change_team(&mut self, operation: usize, seat: usize, random: &mut Random) -> bool {
+        let (station, leg) = (self.station, self.station.random_leg(operation, random));
+        let (own, first) = (&station.operations[operation], seat - seat % leg.len().max(1));
+        let is_allowed = first >= station.fixed_seats(operation)
+            && !(own.is_relay && own.uninterrupted)
+            && leg.iter().all(|&worker| station.may_join(operation, worker));
+        if is_allowed {
+            (first..).zip(leg).for_each(|(seat, worker)| self.seat(operation, seat, worker));
+        }
+        is_allowed
     }
 
     /// Trades a seat with one that `worker` has in a nearby operation, and perhaps their places too.

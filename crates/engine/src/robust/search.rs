@@ -91,8 +91,8 @@ impl<'a> Robust<'a> {
         (0..count).filter(|&index| self.scenarios.is_uncertain(index)).count() as f64 / count as f64
     }
 
-    /// Plans from nothing, starting with a short schedule for likely lengths.
-    pub fn plan(&self) -> Option<Schedule> {
+    /// Plans from nothing, starting with a short schedule for likely lengths. The plan may break a window.
+    pub fn plan(&self) -> Schedule {
         let (station, uncertain) = (self.station, self.uncertain_share());
         let count = station.operations.len();
         let seconds = FIRST_SCHEDULE_SECONDS.0 + FIRST_SCHEDULE_SECONDS.1 * count as f64;
@@ -113,13 +113,20 @@ impl<'a> Robust<'a> {
                 Precedence::of(station, counts).forward().list_by(count, |at| first.start[at]);
             Candidate::new(list, first.crews.clone(), Vec::new())
         });
-        self.improve(starts.into(), first.makespan(), share)
+        // Windows can hold in the first schedule and yet in no list that the annealing finds.
+        let span = first.makespan();
+        let rival =
+            (!station.windows.is_empty() && first.keeps_windows(station)).then(|| first.clone());
+        self.improve(starts.into(), rival, span, share).unwrap_or(first)
     }
 
     fn likely_lengths(&self) -> Vec<Time> {
         let batch = self.stream(Purpose::FirstSchedule).draw(&self.random_crews(0), 0);
         let mut lengths = self.station.standard_lengths();
-        for (index, operation) in self.station.operations.iter().enumerate() {
+        // Planned rework could leave no way to keep a window.
+        for (index, operation) in
+            self.station.operations.iter().enumerate().filter(|_| self.station.windows.is_empty())
+        {
             // An uninterrupted operation may not fit with rework, and a milestone occupies nothing.
             if !operation.uninterrupted && !operation.is_milestone() {
                 let drawn = (0..batch.rows)
@@ -131,8 +138,15 @@ impl<'a> Robust<'a> {
     }
 
     /// Improves on those of `starts` whose order can be planned. `span` is roughly the makespan, and
-    /// `from` the share of the budget already spent. `None` when no finalist meets its pins.
-    pub fn improve(&self, mut starts: Vec<Candidate>, span: Time, from: f64) -> Option<Schedule> {
+    /// `from` the share of the budget already spent. A `rival` competes with the finalists. `None` when
+    /// none meets its pins and windows.
+    pub fn improve(
+        &self,
+        mut starts: Vec<Candidate>,
+        rival: Option<Schedule>,
+        span: Time,
+        from: f64,
+    ) -> Option<Schedule> {
         let (station, budget) = (self.station, self.budget);
         let (count, lengths) = (station.operations.len(), station.standard_lengths());
         let mut pass = ForwardPass::new(station);
@@ -144,7 +158,9 @@ impl<'a> Robust<'a> {
                 |at| own.floor(self.goal.anchor.as_ref(), at),
             )
         });
-        let as_given = vec![(starts.first()?.clone(), 1.0)];
+        let Some(as_given) = starts.first().map(|own| vec![(own.clone(), 1.0)]) else {
+            return rival;
+        };
         let work: f64 = (0..count)
             .map(|index| f64::from(station.operations[index].whole_length(lengths[index])))
             .sum();
@@ -171,6 +187,7 @@ impl<'a> Robust<'a> {
         finalists.truncate(if count > LARGE { FINALISTS.1 } else { FINALISTS.0 });
         if self.goal.anchor.is_some()
             || station.has_overtaking()
+            || !station.windows.is_empty()
             || self.uncertain_share() < NEARLY_ALL_UNCERTAIN
         {
             finalists.splice(0..0, annealer.run::<16>(as_given, (1.0, 1.0), &searching.nothing()));
@@ -178,7 +195,7 @@ impl<'a> Robust<'a> {
         finals::best_plan(
             self.stream(Purpose::Finals),
             self.goal,
-            &finalists,
+            (&finalists, rival),
             &budget.part(finishing, 1.0),
         )
     }
@@ -193,7 +210,11 @@ impl<'a> Robust<'a> {
         budget: &Budget,
     ) -> Vec<Timed> {
         let is_large = self.station.operations.len() > FREELY_OVERTAKING;
-        if !(is_large && self.goal.anchor.is_none() && self.station.has_overtaking()) {
+        if !(is_large
+            && self.goal.anchor.is_none()
+            && self.station.windows.is_empty()
+            && self.station.has_overtaking())
+        {
             return self.cool(annealer, starts, temperatures, budget);
         }
         let in_order =

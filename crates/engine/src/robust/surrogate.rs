@@ -14,7 +14,7 @@ use crate::quality::Ability;
 use crate::random::{Random, mix};
 use crate::schedule::Jagged;
 use crate::simulate::{Batch, Draws, Scenarios, excesses};
-use crate::station::{Characteristic, Inspection, Station, Time};
+use crate::station::{ByLeg, Characteristic, Inspection, Station, Time};
 
 /// The widest window that a table serves.
 pub(super) const MOST_LANES: usize = 256;
@@ -144,19 +144,46 @@ impl<'a> Surrogate<'a> {
         self.pool + if self.pool < MOST_LANES { 64 } else { MOST_LANES }
     }
 
-    /// The same for all crews with the same levels in the same skills.
+    /// A crew as the tables tell it from others. A relay is seen as it would work from some of its
+    /// `starts`, and what it blends in coarse steps, or there would be a table for every share.
     #[inline]
-    pub fn key(&self, index: usize, crew: &[usize]) -> u64 {
-        let station = self.scenarios.station;
-        let seats = station.operations[index].seats().zip(crew);
-        let each = seats.map(|(need, &worker)| {
-            mix([(need.skill as u64) << 16
-                | self.scenarios.forecast.ability(worker, need.skill).code()])
+    pub fn see(&self, index: usize, crew: &[usize], starts: &[Time], seen: &mut Vec<Ability>) {
+        let Scenarios { station, forecast, .. } = self.scenarios;
+        let operation = &station.operations[index];
+        seen.clear();
+        if !operation.is_relay || starts.is_empty() {
+            return forecast.each_ability(index, crew, &[], |own| seen.push(own));
+        }
+        let (assignment, mut work) =
+            (station.assign(index, crew), ByLeg::from_elem(0, operation.legs(crew).len()));
+        for &start in starts {
+            for piece in assignment.pieces(start, assignment.length, &[]) {
+                work[piece.leg] += piece.to - piece.from;
+            }
+        }
+        work.iter_mut()
+            .for_each(|own| *own = (*own + starts.len() as Time / 2) / starts.len() as Time);
+        let main = (0..work.len()).max_by_key(|&leg| work[leg]).unwrap_or(0);
+        let mut seats = operation.seats().zip(operation.leg(crew, main));
+        forecast.each_ability(index, crew, &work, |blended| {
+            seen.extend(
+                seats
+                    .next()
+                    .map(|(need, &worker)| blended.coarsely(forecast.ability(worker, need.skill))),
+            );
         });
-        each.fold(0, u64::wrapping_add)
     }
 
-    pub fn table(&self, index: usize, modelled: &Modelled, crew: &[usize]) -> Arc<DrawTable> {
+    /// The same for all crews with the same levels in the same skills.
+    #[inline]
+    pub fn key(&self, index: usize, crew: &[Ability]) -> u64 {
+        let seats = self.scenarios.station.operations[index].seats().zip(crew);
+        seats
+            .map(|(need, own)| mix([(need.skill as u64) << 16 | own.code()]))
+            .fold(0, u64::wrapping_add)
+    }
+
+    pub fn table(&self, index: usize, modelled: &Modelled, crew: &[Ability]) -> Arc<DrawTable> {
         let key = self.key(index, crew);
         let mut tables = modelled.tables.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(table) = tables.get(&key) {
@@ -171,10 +198,10 @@ impl<'a> Surrogate<'a> {
 
     /// Runs the model twice on the same parts with the upstream values swapped round, and explains
     /// the difference by least squares.
-    fn fit(&self, index: usize, modelled: &Modelled, crew: &[usize]) -> DrawTable {
+    fn fit(&self, index: usize, modelled: &Modelled, crew: &[Ability]) -> DrawTable {
         let (Scenarios { station, forecast, .. }, pool) = (self.scenarios, self.pool);
         let own = inspection(station, index);
-        let abilities = canonical_abilities(self.scenarios, index, crew);
+        let abilities = canonical_abilities(station, index, crew);
         let predict = |inputs: &[f64]| {
             let mut values = vec![0.0; own.characteristics.len() * pool];
             forecast.predict(index, &abilities, inputs, &mut values);
@@ -248,11 +275,10 @@ impl<'a> Surrogate<'a> {
 
 /// A crew's levels with those of one skill in falling order, so that every crew with the same key
 /// gives the same table.
-fn canonical_abilities(scenarios: Scenarios, index: usize, crew: &[usize]) -> Vec<Ability> {
-    let Scenarios { station, forecast, .. } = scenarios;
+fn canonical_abilities(station: &Station, index: usize, crew: &[Ability]) -> Vec<Ability> {
     let skills: Vec<usize> = station.operations[index].seats().map(|need| need.skill).collect();
     let mut unseated: Vec<(usize, Ability)> =
-        skills.iter().copied().zip(forecast.abilities(index, crew)).collect();
+        skills.iter().copied().zip(crew.iter().copied()).collect();
     unseated.sort_by_key(|seat| std::cmp::Reverse(seat.1));
     let seated = skills.iter().filter_map(|skill| {
         Some(unseated.remove(unseated.iter().position(|seat| seat.0 == *skill)?).1)

@@ -58,13 +58,13 @@ fn ends_by_lane(
         if keeps_every_link { |_| true } else { |link| !link.lets_overtake() },
     );
     let mut list = precedence.forward().list_by(count, |_| random.bits());
-    list.sort_by_key(|&index| !operations[index as usize].is_fixed());
+    list.sort_by_key(|&index| operations[index as usize].rank());
     let floors = vec![Time::MIN; count];
     let place =
         |list: &[u32]| ForwardPass::new(station).schedule(list, &crews, &lane(NOMINAL), &floors);
     let Some(mut plan) = place(&list) else { return Vec::new() };
     // Right shift has its own order for starts that are tied, which a plain list must follow.
-    while !station.has_overtaking() && !flat.needs_sequencing {
+    while !station.has_overtaking() && !flat.needs_sequencing && !station.has_relays() {
         list = RightShift::new(station, &plan).list().to_vec();
         list.sort_by_key(|&index| !operations[index as usize].is_fixed());
         if std::mem::replace(&mut plan, place(&list).unwrap()) == plan {
@@ -96,6 +96,8 @@ fn features(seed: u64) -> Features {
         calendars: bit(2),
         any_link: bit(4),
         quality: false,
+        shifts: seed >> 10 & 1 == 1,
+        windows: false,
     }
 }
 

@@ -27,3 +27,11 @@ pub(super) fn raise<const L: usize>(times: &mut [Time; L], bounds: &[Time; L], l
 pub(super) fn latest<const L: usize>(times: &[Time; L]) -> Time {
     times.iter().copied().fold(Time::MIN, Time::max)
 }
+
+/// Moves the times that are at `done` to `end`.
+#[inline(always)]
+pub(super) fn extend<const L: usize>(times: &mut [Time; L], done: &[Time; L], end: &[Time; L]) {
+    (0..L).for_each(|lane| {
+        times[lane] = if times[lane] == done[lane] { end[lane] } else { times[lane] }
+    });
+}

@@ -1,7 +1,7 @@
 //! A makespan that no plan can beat: the critical path, and the load on each pool.
 
 use super::relaxation::{Pool, common_step, pools};
-use crate::station::{Operation, Station, Time};
+use crate::station::{Hours, Operation, Station, Time};
 
 /// Loads are taken above at most this many thresholds of the time that must follow an operation.
 const THRESHOLDS: usize = 12;
@@ -24,6 +24,12 @@ pub(crate) fn lower_bound(station: &Station) -> Time {
     bound
 }
 
+/// The least that a schedule can cost, given a lower bound on its makespan.
+pub(crate) fn least_cost(station: &Station, lower_bound: Time) -> f64 {
+    let lateness = if station.due.is_empty() { 0 } else { station.lateness(&heads(station).1) };
+    f64::from(lower_bound) + station.late_weight * lateness as f64
+}
+
 fn stated_times(station: &Station) -> impl Iterator<Item = Time> + '_ {
     let own = station.operations.iter().flat_map(|operation| {
         [operation.least_length(), operation.release, operation.news.pinned_start.unwrap_or(0)]
@@ -40,7 +46,7 @@ fn stated_times(station: &Station) -> impl Iterator<Item = Time> + '_ {
         .iter()
         .flat_map(|resource| &resource.outages)
         .flat_map(|span| [span.from, span.to]);
-    own.chain(absences).chain(outages)
+    own.chain(absences).chain(outages).chain(station.windows.iter().map(|own| own.max_lag))
 }
 
 /// Whether its end is always its start plus its duration. One that can stretch may start early
@@ -67,9 +73,25 @@ pub(crate) fn heads(station: &Station) -> (Vec<Time>, Vec<Time>) {
 
 /// The working time that must follow each operation's duration.
 pub(crate) fn tails(station: &Station) -> Vec<Time> {
+    tails_from(station, vec![0; station.order.len()])
+}
+
+/// The same, where a due date counts as a tail from there to the end of the critical path.
+pub(crate) fn urgencies(station: &Station) -> Vec<Time> {
+    if station.due.is_empty() {
+        return tails(station);
+    }
+    let (hours, end) = (Hours::of(&station.calendars, [station.any_hours]), lower_bound(station));
+    let own = station
+        .operations
+        .iter()
+        .map(|own| own.due.map_or(0, |due| hours.between(due.max(0), end)));
+    tails_from(station, own.collect())
+}
+
+fn tails_from(station: &Station, mut tails: Vec<Time>) -> Vec<Time> {
     let rigid = station.operations.iter().all(|operation| is_rigid(station, operation));
-    let always_open = station.calendars[0].is_always_open();
-    let mut tails = vec![0; station.order.len()];
+    let always_open = station.calendars[station.any_hours].is_always_open();
     for &index in station.order.iter().rev() {
         let operation = &station.operations[index];
         let length = operation.least_length();
@@ -78,7 +100,7 @@ pub(crate) fn tails(station: &Station) -> Vec<Time> {
                 let before = station.operations[link.other].least_length();
                 link.start_gap(before, length) + length - before
             } else if link.awaits_end() {
-                let lag = if link.calendar.is_none() && !always_open { 0 } else { link.lag };
+                let lag = if link.calendar == Some(0) || always_open { link.lag } else { 0 };
                 lag + link.target((length, 0))
             } else {
                 continue;
@@ -110,7 +132,8 @@ fn load_bound(station: &Station, pool: &Pool, heads: &[Time], tails: &[Time]) ->
             halves +=
                 duration * (u64::from(2 * units >= capacity) + u64::from(2 * units > capacity));
             let busy = load.div_ceil(capacity).max(halves.div_ceil(2)) as Time;
-            bound = bound.max(station.calendars[0].add(heads[operation], busy + tail));
+            bound =
+                bound.max(station.calendars[station.any_hours].add(heads[operation], busy + tail));
         }
     }
     bound
@@ -131,9 +154,9 @@ fn supply_bound(station: &Station, pool: &Pool, heads: &[Time], tails: &[Time]) 
         .sum();
     let supply = |until: Time| -> i64 {
         if pool.workers.is_empty() {
-            let project = station.hours_of(&[]);
+            let hours = Hours::of(&station.calendars, [station.any_hours]);
             let open =
-                |from: Time, to: Time| i64::from(project.between(from.max(head), to.min(until)));
+                |from: Time, to: Time| i64::from(hours.between(from.max(head), to.min(until)));
             let out =
                 pool.blocks.iter().map(|block| i64::from(block.units) * open(block.from, block.to));
             return i64::from(pool.capacity) * open(head, until) - out.sum::<i64>();
@@ -148,5 +171,5 @@ fn supply_bound(station: &Station, pool: &Pool, heads: &[Time], tails: &[Time]) 
         let middle = short + (enough - short) / 2;
         *(if supply(middle) >= load { &mut enough } else { &mut short }) = middle;
     }
-    station.calendars[0].add(enough, tail)
+    station.calendars[station.any_hours].add(enough, tail)
 }

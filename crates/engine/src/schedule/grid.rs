@@ -66,6 +66,8 @@ impl Grid {
         let suits = packing.classes.is_empty()
             && !station.has_calendars()
             && frames[0].is_sequential
+            && station.windows.is_empty()
+            && station.due.is_empty()
             && longest <= LONGEST
             && fields().all(|(resource, field)| {
                 resource.outages.is_empty() && field.word == 0 && field.guard < 1 << 32

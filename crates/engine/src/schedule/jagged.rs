@@ -28,6 +28,10 @@ impl<T> Jagged<T> {
     }
 
     /// Every item of every row.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
     pub fn items_mut(&mut self) -> &mut [T] {
         &mut self.items
     }

@@ -1,16 +1,19 @@
 //! Turns an order of operations into times and crews.
 
 pub(crate) mod bounds;
+mod covers;
 mod crowding;
+mod duty;
 mod frame;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod grid;
 mod jagged;
 pub(crate) mod lists;
 mod named;
-mod overtaking;
+mod naming;
 mod packing;
 pub(crate) mod relaxation;
+mod relaying;
 mod request;
 mod room;
 mod seating;
@@ -18,15 +21,19 @@ mod serial;
 mod shape;
 mod timeline;
 mod timetable;
+mod unscheduling;
 
 pub(crate) use crowding::Kinds;
 pub(crate) use frame::{Direction, Frame};
 pub(crate) use jagged::Jagged;
 pub(crate) use lists::{Network, Precedence};
 pub(crate) use named::Named;
+pub(crate) use naming::name_crews;
 pub(crate) use packing::{Grouping, Packing};
+pub(crate) use request::Ready;
 pub(crate) use room::Room;
 pub(crate) use seating::Preference;
 pub(crate) use serial::Decoder;
 pub(crate) use shape::{AnyShape, OneWord, Shape, Unbroken};
 pub(crate) use timetable::Schedule;
+pub(crate) use unscheduling::Patience;

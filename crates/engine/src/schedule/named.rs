@@ -1,9 +1,7 @@
 //! Decoding with crews that are chosen by name.
 
-use super::{
-    AnyShape, Decoder, Direction, Frame, Grouping, Jagged, Network, Packing, Precedence, Schedule,
-};
-use crate::station::{Station, Time};
+use super::{Decoder, Direction, Frame, Grouping, Network, Packing, Precedence};
+use crate::station::Station;
 
 /// A station laid out with every worker told apart.
 pub(crate) struct Named<'a> {
@@ -29,12 +27,24 @@ impl<'a> Named<'a> {
     }
 
     /// Places each operation of a list that keeps the order of every link.
-    pub fn place(&self, list: &[u32], crews: Jagged<usize>, length: Vec<Time>) -> Schedule {
-        let mut decoder = self.decoder();
-        let mut mask = vec![0; self.packing.crew_words];
-        for index in list.iter().map(|&index| index as usize) {
-            decoder.place_named::<AnyShape>(index, &crews[index], length[index], &mut mask);
-        }
-        Schedule { start: decoder.start, end: decoder.end, length, crews }
+    #[cfg(test)]
+    pub fn place(
+        &self,
+        list: &[u32],
+        crews: super::Jagged<usize>,
+        length: Vec<crate::station::Time>,
+    ) -> super::Schedule {
+        let (mut decoder, mut masks) = (self.decoder(), vec![0; self.packing.stride]);
+        decoder.follow(list, super::Patience::BRIEF, |decoder, index, ready| {
+            decoder.place_named::<super::AnyShape>(
+                index,
+                ready,
+                &crews[index],
+                length[index],
+                &mut masks,
+            );
+            true
+        });
+        super::Schedule::new(self.station, (decoder.start, decoder.end), length, crews)
     }
 }

@@ -7,7 +7,7 @@
 use indexmap::IndexMap;
 
 use super::Jagged;
-use crate::station::{Need, Station, Time, fill_seats};
+use crate::station::{Need, Operation, Station};
 
 /// Whether workers who could swap places are told apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,6 +19,16 @@ pub(crate) enum Grouping {
 pub(crate) struct Packing {
     pub resource_words: usize,
     pub crew_words: usize,
+    /// The words that hold one operation's crew: `crew_words` for each of the most legs that any relay
+    /// has, and one more where [`Self::eagerness`] says so.
+    pub stride: usize,
+    most_legs: usize,
+    /// For each operation, whether who is on duty decides how it goes on: it can change hands, or pause
+    /// over an absence.
+    pub follows_duty: Vec<bool>,
+    pub is_milestone: Vec<bool>,
+    /// An empty crew.
+    pub nobody: Vec<u64>,
     /// `None` for a resource that can never run short.
     pub fields: Vec<Option<Field>>,
     /// A second field for a resource with outages where work can pause. It counts the units that
@@ -57,7 +67,9 @@ pub(crate) struct Demand {
 pub(crate) struct Class {
     pub word: usize,
     pub mask: u64,
+    /// As its workers have them.
     pub calendar: usize,
+    pub presence: usize,
     pub workers: Vec<usize>,
 }
 
@@ -72,6 +84,23 @@ pub(crate) struct CrewMasks {
     pub teams: Vec<u64>,
 }
 
+impl CrewMasks {
+    /// Whether these workers are enough for each need, and for all together.
+    #[inline(always)]
+    pub fn are_enough(&self, workers: &[u64]) -> bool {
+        self.counts.iter().zip(self.qualified.chunks_exact(workers.len())).all(
+            |(count, qualified)| {
+                workers
+                    .iter()
+                    .zip(qualified)
+                    .map(|(free, able)| (free & able).count_ones())
+                    .sum::<u32>()
+                    >= *count
+            },
+        )
+    }
+}
+
 impl Packing {
     pub fn new(station: &Station, grouping: Grouping) -> Self {
         let (fields, held_fields, resource_words) = fields(station);
@@ -79,7 +108,24 @@ impl Packing {
         let demands = demands(station, |at| [fields[at], held_fields[at]]);
         let classes = classes(station, grouping);
         let crew_words = classes.last().map_or(1, |class| class.word + 1);
+        let away: Vec<_> =
+            station.workers.iter().filter(|own| own.presence != own.calendar).collect();
+        let follows_duty = station.operations.iter().map(|own| {
+            own.is_relay
+                || (own.pauses()
+                    && own
+                        .needs
+                        .iter()
+                        .any(|need| away.iter().any(|worker| worker.can_fill(*need))))
+        });
+        let follows_duty: Vec<bool> = follows_duty.collect();
+        let most_legs = station.crewings.iter().map(|own| own.legs.len()).max().unwrap_or(1);
         let mut packing = Self {
+            stride: most_legs * crew_words + usize::from(follows_duty.contains(&true)),
+            most_legs,
+            follows_duty,
+            is_milestone: station.operations.iter().map(Operation::is_milestone).collect(),
+            nobody: vec![0; crew_words],
             resource_words,
             crew_words,
             fields,
@@ -150,46 +196,41 @@ impl Packing {
     /// The class of each bit of a mask.
     #[inline(always)]
     pub fn classes_in<'a>(&'a self, mask: &'a [u64]) -> impl Iterator<Item = usize> + 'a {
-        mask.iter().enumerate().flat_map(move |(word, &bits)| {
-            let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
-            rest.take_while(|bits| *bits != 0).map(move |bits| {
-                self.class_of_bit[64 * word + bits.trailing_zeros() as usize] as usize
-            })
-        })
+        bits_of(mask).map(|bit| self.class_of_bit[bit] as usize)
     }
 
-    /// Names the workers behind each operation's mask. Taken by start, a class always has someone
-    /// free, and the one who has been free longest goes next, which spreads the load.
-    pub fn name_crews(
-        &self,
-        station: &Station,
-        start: &[Time],
-        end: &[Time],
-        masks: &[u64],
-    ) -> Jagged<usize> {
-        let mut by_start: Vec<usize> = (0..start.len()).collect();
-        by_start.sort_by_key(|&index| start[index]);
-        let mut free_at = vec![Time::MIN; station.workers.len()];
-        let mut crews = vec![Vec::new(); start.len()];
-        for index in
-            by_start.into_iter().filter(|&index| !station.operations[index].needs.is_empty())
-        {
-            let members = self
-                .classes_in(&masks[index * self.crew_words..][..self.crew_words])
-                .filter_map(|class| {
-                    let worker = *self.classes[class]
-                        .workers
-                        .iter()
-                        .min_by_key(|&&worker| free_at[worker])?;
-                    free_at[worker] = end[index];
-                    Some(worker)
-                });
-            let members: Vec<usize> = members.collect();
-            crews[index] = fill_seats(&station.operations[index].needs, &members, &station.workers)
-                .unwrap_or(members);
-        }
-        Jagged::new(crews)
+    /// The crews among an operation's [`Self::stride`] words.
+    #[inline(always)]
+    pub fn legs<'m>(&self, masks: &'m [u64]) -> impl Iterator<Item = &'m [u64]> + use<'m> {
+        let legs = masks[..self.most_legs * self.crew_words].chunks_exact(self.crew_words);
+        legs.take_while(|leg| leg.iter().any(|bits| *bits != 0))
     }
+
+    /// The place among those words of one that is not 0 if the operation is eager, where any can be.
+    /// An eager one ends as soon as it can, even if it then holds its resources through a shift in which
+    /// nobody works on it.
+    pub fn eagerness(&self) -> Option<usize> {
+        (self.stride > self.crew_words).then_some(self.stride - 1)
+    }
+
+    /// Writes the masks of a crew or a relay that is known by name.
+    #[inline(always)]
+    pub fn mark_legs(&self, operation: &Operation, crew: &[usize], masks: &mut [u64]) {
+        masks.fill(0);
+        for (leg, mask) in operation.legs(crew).zip(masks.chunks_exact_mut(self.crew_words)) {
+            self.mark(leg.iter().copied(), mask);
+        }
+    }
+}
+
+/// The places of the bits that are set.
+#[inline(always)]
+pub(super) fn bits_of(mask: &[u64]) -> impl Iterator<Item = usize> + '_ {
+    mask.iter().enumerate().flat_map(|(word, &bits)| {
+        let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
+        rest.take_while(|bits| *bits != 0)
+            .map(move |bits| 64 * word + bits.trailing_zeros() as usize)
+    })
 }
 
 /// What each operation takes from each word, given the fields in which a resource counts it.
@@ -253,7 +294,7 @@ fn classes(station: &Station, grouping: Grouping) -> Vec<Class> {
         if !roles.is_empty() {
             let alone = (grouping == Grouping::Named).then_some(index);
             groups
-                .entry((roles, &worker.absences, worker.calendar, alone))
+                .entry((roles, &worker.absences, (worker.shifts, worker.calendar), alone))
                 .or_insert((scarcity, Vec::new()))
                 .1
                 .push(index);
@@ -272,6 +313,7 @@ fn classes(station: &Station, grouping: Grouping) -> Vec<Class> {
             word,
             mask,
             calendar: station.workers[workers[0]].calendar,
+            presence: station.workers[workers[0]].presence,
             workers: workers.to_vec(),
         }
     });

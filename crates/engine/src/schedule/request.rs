@@ -33,6 +33,13 @@ impl Request<'_> {
         self.assignment.span_from(self.assignment.ready(self.ready.earliest))
     }
 
+    /// That span as the slot of an operation that occupies nothing.
+    #[inline(always)]
+    pub fn first_slot(&self) -> Slot {
+        let (start, end) = self.first();
+        Slot { start, end, segment: self.ready.segment }
+    }
+
     /// Whether a span pauses right through a segment with absences or outages, which then do not
     /// touch it.
     #[inline(always)]

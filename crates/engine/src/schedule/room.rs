@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::Schedule;
-use crate::station::{Assignment, Link, Station, Time};
+use crate::station::{Assignment, Link, Station, Time, Window};
 
 pub(crate) struct Room<'a> {
     station: &'a Station,
     successors: Vec<Vec<Link>>,
-    /// For each worker, the starts of their operations, in order.
+    /// For each operation, the windows that its end must keep.
+    windows: Vec<Vec<Window>>,
+    /// For each worker, the starts of their stints, in order, with the operations.
     engagements: Vec<Vec<(Time, usize)>>,
     /// For each resource, the units held from each time on.
     loads: Vec<BTreeMap<Time, i64>>,
@@ -20,8 +22,11 @@ impl<'a> Room<'a> {
         let mut loads = vec![BTreeMap::from([(Time::MIN, 0)]); station.resources.len()];
         for (index, operation) in station.operations.iter().enumerate() {
             let (start, end) = schedule.times(index);
-            for &worker in operation.held_workers(&schedule.crews[index]) {
-                engagements[worker].push((start, index));
+            for (crew, from, _) in schedule.turns(station, index) {
+                operation
+                    .held_workers(crew)
+                    .iter()
+                    .for_each(|&worker| engagements[worker].push((from, index)));
             }
             let from = if operation.reserved().is_empty() { start } else { Time::MIN };
             for &(resource, units) in &operation.demands {
@@ -36,14 +41,27 @@ impl<'a> Room<'a> {
                 *units
             });
         }
-        Self { station, successors: station.successors(), engagements, loads }
+        let mut windows = vec![Vec::new(); station.operations.len()];
+        for &own in station.windows.iter().filter(|own| own.link.holds_end()) {
+            windows[own.successor].push(own);
+        }
+        Self { station, windows, successors: station.successors(), engagements, loads }
     }
 
     /// The working time, up to `most`, that an operation can add and still end by `until`.
     pub fn after(&self, schedule: &Schedule, index: usize, most: Time, until: Time) -> Time {
         let (station, (start, end)) = (self.station, schedule.times(index));
         let assignment = schedule.assignment(station, index);
-        let until = self.free_until(schedule, index, &assignment, until);
+        let until = self.windows[index].iter().fold(
+            self.free_until(schedule, index, &assignment, until),
+            |until, own| {
+                until.min(end.saturating_add(own.max_lag.saturating_sub(station.gap(
+                    *own,
+                    &schedule.start,
+                    &schedule.end,
+                ))))
+            },
+        );
         let keeps_links = |extra: Time| {
             let times = (start, assignment.hours.finish(end, extra));
             self.successors[index].iter().filter(|link| link.follows_end()).all(|link| {
@@ -73,7 +91,12 @@ impl<'a> Room<'a> {
             until = later.find(|other| other.1 != index).map_or(until, |next| until.min(next.0));
         }
         if assignment.is_uninterrupted() {
-            until = until.min(assignment.hours.stretch_from(start).1);
+            let mut stretches = assignment.stretches(start, until);
+            let mut reached = start;
+            while let Some((_, to)) = stretches.next().filter(|next| next.0 == reached) {
+                reached = to;
+            }
+            until = reached;
         }
         until = assignment.first_block(end, until).map_or(until, |block| block.0);
         for &(at, units) in &operation.demands {
@@ -106,10 +129,19 @@ impl<'a> Room<'a> {
         let assignment = schedule.assignment(station, index);
         // No work can begin at a milestone in closed time, nor follow an end that a link holds.
         let begins = assignment.clone().lasting(1).span_from(start).0 == start;
-        if wanted <= 0 || !begins || assignment.span_from(start).1 != old_end {
+        let is_done = match &schedule.stints[index] {
+            [.., last] => last.to == old_end,
+            [] => !assignment.hours.is_relay() && assignment.span_from(start).1 == old_end,
+        };
+        if wanted <= 0 || !begins || !is_done {
             return;
         }
-        let extra = self.after(schedule, index, wanted, assignment.hours.finish(old_end, wanted));
+        let mut until = assignment.hours.finish(old_end, wanted);
+        // Work that can change hands is lengthened only within its last stint's stretch.
+        if let Some(last) = schedule.stints[index].last() {
+            until = until.min(assignment.hours.legs()[last.leg].stretch_from(old_end - 1).1);
+        }
+        let extra = self.after(schedule, index, wanted, until);
         let end = assignment.hours.finish(old_end, extra);
         drop(assignment);
         for &(resource, units) in &station.operations[index].demands {
@@ -120,5 +152,6 @@ impl<'a> Room<'a> {
         }
         schedule.length[index] += extra;
         schedule.end[index] = end;
+        schedule.stints[index].last_mut().into_iter().for_each(|last| last.to = end);
     }
 }

@@ -5,16 +5,24 @@
 use multiversion::multiversion;
 
 use super::crowding::{Crowded, Kinds};
-use super::overtaking::Overtaking;
 use super::packing::CrewMasks;
+use super::relaying::{Quest, Relaying};
 use super::request::{Ready, Request, Slot};
 use super::seating::Seating;
-use super::timeline::Timeline;
+use super::timeline::{Mark, Timeline};
+use super::unscheduling::{Patience, Unscheduling, Verdict};
 use super::{AnyShape, Frame, OneWord, Packing, Preference, Shape, Unbroken};
-use crate::station::{Assignment, Earliest, Hours, Station, Time};
+use crate::station::{Assignment, Earliest, FAR, Hours, Link, Station, Time};
 
 /// A long decoding asks whether to give up after this many operations.
 const POLL_EVERY: usize = 512;
+
+/// Whether a relay is given, or is to be found, perhaps of the highest levels.
+#[derive(Clone, Copy)]
+enum Choice<'a> {
+    Keep,
+    Any(Option<&'a [Vec<u64>]>),
+}
 
 pub(crate) struct Decoder<'a> {
     station: &'a Station,
@@ -31,7 +39,10 @@ pub(crate) struct Decoder<'a> {
     free: Vec<u64>,
     found: Vec<u64>,
     best: Vec<u64>,
-    overtaking: Overtaking,
+    relaying: Relaying,
+    unscheduling: Unscheduling,
+    /// The timeline before each place of a list that may be unscheduled.
+    marks: Vec<Mark>,
     crowded: Vec<Crowded>,
     /// For each class in a crew: its word, its mask and how many it gives.
     shares: Vec<(usize, u64, u32)>,
@@ -47,7 +58,7 @@ impl<'a> Decoder<'a> {
             frame,
             has_calendars: station.has_calendars(),
             origin: 0,
-            timeline: frame.empty.with_room(count),
+            timeline: frame.empty.with_room((1 + packing.stride / packing.crew_words) * count),
             start: vec![0; count],
             end: vec![0; count],
             end_segment: vec![0; count],
@@ -55,7 +66,9 @@ impl<'a> Decoder<'a> {
             free: words(),
             found: words(),
             best: words(),
-            overtaking: Overtaking::default(),
+            relaying: Relaying::new(packing),
+            unscheduling: Unscheduling::default(),
+            marks: vec![Mark::default(); count],
             crowded: Vec::new(),
             shares: Vec::with_capacity(packing.classes.len()),
         }
@@ -69,32 +82,89 @@ impl<'a> Decoder<'a> {
     }
 
     /// Places a whole list after [`Self::reset`] and gives the latest end. Each operation starts as
-    /// soon as any crew is free, keeping what it can of the one in `masks`. `None` if it gives up, or
-    /// if `passes` are too few to settle the successors that the list has ahead of their predecessors.
+    /// soon as any crew is free, keeping what it can of the one in `masks`. The list is left in the order
+    /// that its windows called for. `None` if it gives up, or runs out of `patience` with a link.
     pub fn decode(
         &mut self,
-        order: &[u32],
+        list: &mut [u32],
         kinds: &Kinds,
         masks: &mut [u64],
-        passes: usize,
+        patience: Patience,
         give_up: &dyn Fn() -> bool,
     ) -> Option<Time> {
-        self.overtaking.begin(self.frame, order);
-        for _ in 0..passes {
-            self.overtaking.estimate(&mut self.start, &mut self.end);
-            self.crowded.clear();
-            self.crowded.resize(kinds.count, Crowded::default());
-            let latest = match (self.packing.crew_words, self.has_calendars) {
-                (1, false) => decode::<Unbroken>(self, order, kinds, masks, give_up)?,
-                (1, true) => decode::<OneWord>(self, order, kinds, masks, give_up)?,
-                _ => decode::<AnyShape>(self, order, kinds, masks, give_up)?,
-            };
-            if self.overtaking.review(self.frame, &self.start, &self.end) {
-                return Some(latest);
-            }
-            self.timeline.reset(&self.frame.empty);
+        if self.unscheduling.begin(self.frame, list) {
+            let (stride, mut placed) = (self.packing.stride, 0);
+            let latest = self.unschedule(patience, |decoder, operation, ready| {
+                let (length, masks) =
+                    (kinds.lengths[operation], &mut masks[operation * stride..][..stride]);
+                place_any(decoder, operation, ready, length, masks);
+                placed += 1;
+                placed % POLL_EVERY != 0 || !give_up()
+            });
+            list.copy_from_slice(&self.unscheduling.list);
+            return latest;
         }
-        None
+        self.crowded.clear();
+        self.crowded.resize(kinds.count, Crowded::default());
+        match (self.packing.crew_words, self.has_calendars) {
+            (1, false) => decode::<Unbroken>(self, list, kinds, masks, give_up),
+            (1, true) => decode::<OneWord>(self, list, kinds, masks, give_up),
+            _ => decode::<AnyShape>(self, list, kinds, masks, give_up),
+        }
+    }
+
+    /// Has `place` put each operation of a list after [`Self::reset`], some of them again if a window
+    /// calls for that. It stops with `None` when `place` gives false.
+    #[inline(always)]
+    pub fn follow(
+        &mut self,
+        list: &[u32],
+        patience: Patience,
+        mut place: impl FnMut(&mut Self, usize, Ready) -> bool,
+    ) -> Option<Time> {
+        if self.unscheduling.begin(self.frame, list) {
+            return self.unschedule(patience, place);
+        }
+        let mut latest = Time::MIN;
+        for operation in list.iter().map(|&own| own as usize) {
+            place(self, operation, self.ready(operation, |_| true)).then_some(())?;
+            latest = latest.max(self.end[operation]);
+        }
+        Some(latest)
+    }
+
+    #[inline(always)]
+    fn unschedule(
+        &mut self,
+        patience: Patience,
+        mut place: impl FnMut(&mut Self, usize, Ready) -> bool,
+    ) -> Option<Time> {
+        self.timeline.keeps_journal = true;
+        let mut at = 0;
+        while let Some(operation) = self.unscheduling.list.get(at).map(|&own| own as usize) {
+            let is_placed = |link: Link| (self.unscheduling.places[link.other] as usize) < at;
+            let (mut ready, held) =
+                (self.ready(operation, is_placed), self.unscheduling.held[operation]);
+            ready.earliest = Earliest {
+                start: held.start.max(ready.earliest.start),
+                end: held.end.max(ready.earliest.end),
+            };
+            for &link in self.frame.reversed[operation].iter().filter(|link| is_placed(**link)) {
+                ready.earliest.raise(link, self.bound(link));
+            }
+            self.marks[at] = self.timeline.mark();
+            // Chasing a delay can run a plan off the end of time.
+            (place(self, operation, ready) && self.end[operation] < FAR).then_some(())?;
+            match self.unscheduling.review(self.frame, at, (&self.start, &self.end), patience) {
+                Verdict::GoOn => at += 1,
+                Verdict::BackTo(earlier) => {
+                    self.timeline.go_back(self.marks[earlier]);
+                    at = earlier;
+                }
+                Verdict::GiveUp => return None,
+            }
+        }
+        self.end.iter().copied().max()
     }
 
     #[inline(always)]
@@ -103,7 +173,12 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline(always)]
-    pub fn ready(&self, operation: usize) -> Ready {
+    fn bound(&self, link: Link) -> Time {
+        link.bound((self.start[link.other], self.end[link.other]), &self.frame.calendars)
+    }
+
+    #[inline(always)]
+    fn ready(&self, operation: usize, is_placed: impl Fn(Link) -> bool) -> Ready {
         let (mut latest, mut segment) = (Time::MIN, 0);
         for &(other, lag) in &self.frame.plain[operation] {
             let time = self.end[other as usize] + lag;
@@ -112,28 +187,47 @@ impl<'a> Decoder<'a> {
         }
         let mut earliest =
             Earliest::starting(latest.max(self.origin).max(self.frame.releases[operation]));
-        for &link in &self.frame.special[operation] {
-            let times = (self.start[link.other], self.end[link.other]);
-            earliest.raise(link, link.bound(times, &self.frame.calendars));
+        for &link in self.frame.special[operation].iter().filter(|link| is_placed(**link)) {
+            earliest.raise(link, self.bound(link));
         }
         Ready { earliest, segment: segment as usize }
     }
 
-    /// The common hours of workers with these calendars.
+    /// The hours in which workers with these calendars can work on an operation.
     #[inline(always)]
-    fn hours<S: Shape>(&self, calendars: impl Iterator<Item = usize>) -> Hours<'a> {
+    fn hours<S: Shape>(
+        &self,
+        operation: usize,
+        calendars: impl Iterator<Item = usize>,
+    ) -> Hours<'a> {
         if S::MAY_PAUSE && self.has_calendars {
-            Hours::of_workers(&self.frame.calendars, calendars)
+            Hours::of(
+                &self.frame.calendars,
+                calendars.chain(self.station.operations[operation].usable),
+            )
         } else {
             Hours::default()
         }
     }
 
+    /// Those of a crew that keeps clear of absences, or those in which any crew could work.
     #[inline(always)]
-    fn hours_of<S: Shape>(&self, crew: &[u64]) -> Hours<'a> {
+    fn hours_of<S: Shape>(&self, operation: usize, crew: &[u64]) -> Hours<'a> {
+        if self.follows_duty::<S>(operation) {
+            return Hours::of(
+                &self.frame.calendars,
+                [self.station.crewings[self.packing.crewing_of[operation]].hours],
+            );
+        }
         self.hours::<S>(
+            operation,
             self.packing.classes_in(crew).map(|class| self.packing.classes[class].calendar),
         )
+    }
+
+    #[inline(always)]
+    fn follows_duty<S: Shape>(&self, operation: usize) -> bool {
+        S::MAY_PAUSE && self.packing.follows_duty[operation]
     }
 
     #[inline(always)]
@@ -157,36 +251,90 @@ impl<'a> Decoder<'a> {
         Request { ready, assignment, demands: &self.packing.demands[operation], idle_demands }
     }
 
-    /// Places an operation with this very crew, and gives its end. `mask` is working memory.
+    /// Places an operation with this very crew or relay. `masks` is working memory.
     #[inline(always)]
     pub fn place_named<S: Shape>(
         &mut self,
         operation: usize,
+        ready: Ready,
         crew: &[usize],
         length: Time,
-        mask: &mut [u64],
-    ) -> Time {
-        let ready = self.ready(operation);
-        if self.station.operations[operation].is_milestone() {
-            return self.place_milestone::<S>(operation, ready, length);
-        }
-        self.packing.mark(crew.iter().copied(), mask);
-        let slot = self.fit_crew::<S>(
-            &self.request::<S>(operation, ready, length, self.hours_of::<S>(mask)),
-            mask,
-        );
-        self.commit::<S>(operation, slot, mask);
-        slot.end
+        masks: &mut [u64],
+    ) {
+        let slot = self.fit_named::<S>(operation, ready, crew, length, masks);
+        self.place::<S>(operation, slot, masks);
     }
 
-    /// Places an operation that occupies nothing. Only rework gives it a length.
+    /// The slot that it would get.
     #[inline(always)]
-    fn place_milestone<S: Shape>(&mut self, operation: usize, ready: Ready, length: Time) -> Time {
-        let (start, end) =
-            self.request::<S>(operation, ready, length, self.hours::<S>([].into_iter())).first();
-        (self.start[operation], self.end[operation]) = (start, end);
-        self.end_segment[operation] = ready.segment as u32;
-        end
+    pub fn fit_named<S: Shape>(
+        &mut self,
+        operation: usize,
+        ready: Ready,
+        crew: &[usize],
+        length: Time,
+        masks: &mut [u64],
+    ) -> Slot {
+        if self.follows_duty::<S>(operation) {
+            self.packing.mark_legs(&self.station.operations[operation], crew, masks);
+            return self.fit_relay::<S>(operation, (ready, length), masks, Choice::Keep);
+        }
+        let mask = &mut masks[..self.words::<S>()];
+        self.packing.mark(crew.iter().copied(), mask);
+        let request =
+            self.request::<S>(operation, ready, length, self.hours_of::<S>(operation, mask));
+        if self.station.operations[operation].is_milestone() {
+            request.first_slot()
+        } else {
+            self.fit_crew::<S>(&request, mask)
+        }
+    }
+
+    /// The best slot for work that follows who is on duty.
+    #[inline(always)]
+    fn fit_relay<S: Shape>(
+        &mut self,
+        operation: usize,
+        (ready, length): (Ready, Time),
+        masks: &mut [u64],
+        choice: Choice,
+    ) -> Slot {
+        let crewing = self.packing.crewing_of[operation];
+        let (legs, eagerness) = masks.split_at_mut(self.packing.stride - 1);
+        let request =
+            self.request::<S>(operation, ready, length, self.hours_of::<S>(operation, &[]));
+        let quest = Quest {
+            request: &request,
+            timeline: &self.timeline,
+            frame: self.frame,
+            crews: &self.packing.crewings[crewing],
+            most_legs: if matches!(choice, Choice::Keep) {
+                0
+            } else {
+                self.station.crewings[crewing].legs.len()
+            },
+            is_eager: eagerness[0] != 0,
+            by_level: if let Choice::Any(by_level) = choice { by_level } else { None },
+        };
+        self.relaying.fit::<S>(&quest, legs)
+    }
+
+    /// Places an operation with any crew.
+    #[inline(always)]
+    fn place_any<S: Shape>(
+        &mut self,
+        operation: usize,
+        (ready, length): (Ready, Time),
+        masks: &mut [u64],
+        crowded: &mut [Crowded],
+    ) -> Time {
+        let slot = if length == 0 {
+            self.request::<S>(operation, ready, 0, Hours::default()).first_slot()
+        } else {
+            self.fit_any::<S>(operation, ready, length, masks, None, crowded)
+        };
+        self.place::<S>(operation, slot, masks);
+        slot.end
     }
 
     /// The earliest slot in which this very crew is free.
@@ -233,14 +381,27 @@ impl<'a> Decoder<'a> {
         by_level: Option<&[Vec<u64>]>,
         crowded: &mut [Crowded],
     ) -> Slot {
+        if self.follows_duty::<S>(operation) {
+            let unknown = &mut Crowded::default();
+            let crowded = crowded.first_mut().unwrap_or(unknown);
+            let slot = self.fit_relay::<S>(
+                operation,
+                (crowded.skip(ready), length),
+                crew,
+                Choice::Any(by_level),
+            );
+            crowded.learn(ready, self.relaying.first_fit.unwrap_or(slot));
+            return slot;
+        }
         let words = self.words::<S>();
+        let crew = &mut crew[..words];
         let crewing = self.packing.crewing_of[operation];
         let masks = &self.packing.crewings[crewing];
         let mut best = Slot { start: Time::MAX, end: Time::MAX, segment: 0 };
         for (index, team) in self.station.crewings[crewing].teams.iter().enumerate() {
             let unknown = &mut Crowded::default();
             let crowded = crowded.get_mut(index).unwrap_or(unknown);
-            let hours = self.hours::<S>(team.calendars.iter().copied());
+            let hours = self.hours::<S>(operation, team.calendars.iter().copied());
             let request = self.request::<S>(operation, crowded.skip(ready), length, hours);
             if masks.needs.is_empty() {
                 let slot = self.fit_crew::<S>(&request, crew);
@@ -256,7 +417,7 @@ impl<'a> Decoder<'a> {
             crowded.learn(ready, slot);
             if S::MAY_PAUSE && self.station.calendars.len() > 1 {
                 // The crew found may share more hours than its team is sure to.
-                let hours = self.hours_of::<S>(&self.found);
+                let hours = self.hours_of::<S>(operation, &self.found);
                 if !hours.is_same(&request.assignment.hours) {
                     slot = self.fit_crew::<S>(
                         &self.request::<S>(operation, ready, length, hours),
@@ -287,14 +448,7 @@ impl<'a> Decoder<'a> {
     ) -> Option<Slot> {
         let words = self.words::<S>();
         let (timeline, free, wish) = (&self.timeline, &mut self.free[..words], &wish[..words]);
-        let enough = |free: &[u64]| {
-            masks.counts.iter().zip(masks.qualified.chunks_exact(words)).all(
-                |(count, qualified)| {
-                    (0..words).map(|word| (free[word] & qualified[word]).count_ones()).sum::<u32>()
-                        >= *count
-                },
-            )
-        };
+        let enough = |free: &[u64]| masks.are_enough(&free[..words]);
         let (mut start, mut end) = request.first();
         let mut first = request.ready.segment;
         while end <= limit {
@@ -353,9 +507,29 @@ impl<'a> Decoder<'a> {
         self.seating.fill::<S>(masks, pool, preference, crew).then_some(&self.seating.seated[..])
     }
 
-    /// Takes the slot's resources and crew.
+    /// Gives an operation the slot that was last found for it. A milestone occupies nothing, though
+    /// rework can give it a length.
     #[inline(always)]
-    fn commit<S: Shape>(&mut self, operation: usize, slot: Slot, crew: &[u64]) {
+    fn place<S: Shape>(&mut self, operation: usize, slot: Slot, masks: &[u64]) {
+        (self.start[operation], self.end[operation]) = (slot.start, slot.end);
+        if slot.start == slot.end || self.packing.is_milestone[operation] {
+            self.end_segment[operation] = slot.segment as u32;
+            return;
+        }
+        if self.timeline.keeps_journal {
+            self.timeline.note(slot.segment, slot.end);
+        }
+        if self.follows_duty::<S>(operation) {
+            let first = self.commit::<S>(operation, slot, &self.packing.nobody);
+            self.relaying.take_workers::<S>(self.packing, &mut self.timeline, first);
+        } else {
+            self.commit::<S>(operation, slot, &masks[..self.words::<S>()]);
+        }
+    }
+
+    /// Takes the slot's resources and crew, and gives the segment with which it now begins.
+    #[inline(always)]
+    fn commit<S: Shape>(&mut self, operation: usize, slot: Slot, crew: &[u64]) -> usize {
         let (packing, words) = (self.packing, self.words::<S>());
         self.shares.clear();
         for (word, (taken, grouped)) in crew[..words].iter().zip(&packing.grouped).enumerate() {
@@ -368,7 +542,8 @@ impl<'a> Decoder<'a> {
                 rest &= !mask;
             }
         }
-        let mut at = self.timeline.split(slot.segment, slot.start);
+        let first = self.timeline.split(slot.segment, slot.start);
+        let mut at = first;
         while self.timeline.segments[at].from < slot.end {
             if self.timeline.segments[at].to > slot.end {
                 self.timeline.split(at, slot.end);
@@ -376,7 +551,10 @@ impl<'a> Decoder<'a> {
             let segment = self.timeline.segments[at];
             let is_idle = S::MAY_PAUSE
                 && segment.block != 0
-                && self.hours_of::<S>(crew).first_within(segment.from, segment.to).is_none();
+                && self
+                    .hours_of::<S>(operation, crew)
+                    .first_within(segment.from, segment.to)
+                    .is_none();
             let (timeline, demands) = (
                 &mut self.timeline,
                 if is_idle { &packing.idle_demands } else { &packing.demands },
@@ -391,8 +569,8 @@ impl<'a> Decoder<'a> {
             }
             at = segment.next as usize;
         }
-        (self.start[operation], self.end[operation]) = (slot.start, slot.end);
         self.end_segment[operation] = at as u32;
+        first
     }
 }
 
@@ -404,7 +582,7 @@ fn decode<S: Shape>(
     masks: &mut [u64],
     give_up: &dyn Fn() -> bool,
 ) -> Option<Time> {
-    let words = decoder.words::<S>();
+    let stride = if S::MAY_PAUSE { decoder.packing.stride } else { decoder.words::<S>() };
     let mut latest = Time::MIN;
     let mut crowded = std::mem::take(&mut decoder.crowded);
     for (round, chunk) in order.chunks(POLL_EVERY).enumerate() {
@@ -413,18 +591,29 @@ fn decode<S: Shape>(
         }
         for &operation in chunk {
             let operation = operation as usize;
-            let (ready, length) = (decoder.ready(operation), kinds.lengths[operation]);
-            if length == 0 {
-                latest = latest.max(decoder.place_milestone::<S>(operation, ready, 0));
-                continue;
-            }
-            let crew = &mut masks[operation * words..][..words];
-            let crowded = &mut crowded[kinds.places[operation].clone()];
-            let slot = decoder.fit_any::<S>(operation, ready, length, crew, None, crowded);
-            decoder.commit::<S>(operation, slot, crew);
-            latest = latest.max(slot.end);
+            let wanted = (decoder.ready(operation, |_| true), kinds.lengths[operation]);
+            let (masks, crowded) = (
+                &mut masks[operation * stride..][..stride],
+                &mut crowded[kinds.places[operation].clone()],
+            );
+            latest = latest.max(decoder.place_any::<S>(operation, wanted, masks, crowded));
         }
     }
     decoder.crowded = crowded;
     Some(latest)
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+fn place_any(
+    decoder: &mut Decoder,
+    operation: usize,
+    ready: Ready,
+    length: Time,
+    masks: &mut [u64],
+) {
+    if decoder.packing.crew_words == 1 {
+        decoder.place_any::<OneWord>(operation, (ready, length), masks, &mut []);
+    } else {
+        decoder.place_any::<AnyShape>(operation, (ready, length), masks, &mut []);
+    }
 }

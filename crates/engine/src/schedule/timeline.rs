@@ -27,6 +27,17 @@ pub(super) struct Timeline {
     /// For each block, the crew words of those who are absent.
     pub absent: Vec<u64>,
     used: usize,
+    /// While a journal is kept: segments as they were before a change, with their indices, and their rows.
+    pub keeps_journal: bool,
+    journal: Vec<(usize, Segment)>,
+    journal_rows: Vec<u64>,
+}
+
+/// A state to which a timeline can go back.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mark {
+    used: usize,
+    entries: usize,
 }
 
 impl Timeline {
@@ -75,22 +86,74 @@ impl Timeline {
             }
             row[word] = row[word].wrapping_add(amount);
         }
-        Self { used: segments.len(), segments, rows, stride, absent }
+        Self {
+            used: segments.len(),
+            segments,
+            rows,
+            stride,
+            absent,
+            keeps_journal: false,
+            journal: Vec::new(),
+            journal_rows: Vec::new(),
+        }
     }
 
-    /// A copy with room for the splits that `operations` can make.
-    pub fn with_room(&self, operations: usize) -> Self {
+    /// A copy with room for this many splits.
+    pub fn with_room(&self, splits: usize) -> Self {
         let mut roomy = self.clone();
-        roomy.segments.resize(self.used + 2 * operations, self.segments[0]);
+        roomy.segments.resize(self.used + splits, self.segments[0]);
         roomy.rows.resize(roomy.segments.len() * self.stride, 0);
         roomy
     }
 
     #[inline(always)]
     pub fn reset(&mut self, empty: &Self) {
-        self.used = empty.used;
+        (self.used, self.keeps_journal) = (empty.used, false);
+        self.journal.clear();
+        self.journal_rows.clear();
         self.segments[..empty.used].copy_from_slice(&empty.segments);
         self.rows[..empty.rows.len()].copy_from_slice(&empty.rows);
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { used: self.used, entries: self.journal.len() }
+    }
+
+    /// Notes the segments from one up to `until` in the journal, before they are changed.
+    pub fn note(&mut self, mut at: usize, until: Time) {
+        while self.segments[at].from < until {
+            self.journal.push((at, self.segments[at]));
+            self.journal_rows.extend_from_slice(&self.rows[at * self.stride..][..self.stride]);
+            if self.segments[at].to >= until {
+                break;
+            }
+            at = self.segments[at].next as usize;
+        }
+    }
+
+    pub fn go_back(&mut self, mark: Mark) {
+        let rows = self.journal_rows[mark.entries * self.stride..].chunks_exact(self.stride);
+        for ((at, segment), row) in self.journal.drain(mark.entries..).zip(rows).rev() {
+            self.segments[at] = segment;
+            self.rows[at * self.stride..][..self.stride].copy_from_slice(row);
+        }
+        self.journal_rows.truncate(mark.entries * self.stride);
+        self.used = mark.used;
+    }
+
+    /// Takes some workers from a segment on, up to `until`.
+    #[inline(always)]
+    pub fn take_workers(&mut self, packing: &Packing, mut at: usize, until: Time, crew: &[u64]) {
+        while self.segments[at].from < until {
+            if self.segments[at].to > until {
+                self.split(at, until);
+            }
+            for class in packing.classes_in(crew).map(|class| &packing.classes[class]) {
+                let bits = &mut self.rows[at * self.stride + class.word];
+                *bits = *bits & !class.mask | (*bits & class.mask) >> 1 & class.mask;
+            }
+            at = self.segments[at].next as usize;
+        }
     }
 
     #[inline(always)]

@@ -24,7 +24,7 @@ pub(crate) struct Bounded {
 
 /// Whether the exact solver can express the station.
 pub(crate) fn is_expressible(station: &Station) -> bool {
-    !station.has_calendars()
+    !station.has_calendars() && station.windows.is_empty() && station.due.is_empty()
 }
 
 /// Our search, then the exact solver from its best plan, then our search again if there is a gap
@@ -108,61 +108,82 @@ fn relaxed(station: &Station) -> exact::Rcpsp {
 
 /// Draws other crews at random among those that fit the schedule's times.
 pub(crate) fn redraw_crews(station: &Station, schedule: &mut Schedule, random: &mut Random) {
-    // For each worker, when each engagement ends and begins, and its operation unless it is an absence.
-    let away =
-        |worker: &Worker| worker.absences.iter().map(|span| (span.1, span.0, None)).collect();
-    let mut diaries: Vec<BTreeSet<(Time, Time, Option<usize>)>> =
-        station.workers.iter().map(away).collect();
-    let Schedule { start, end, crews, .. } = schedule;
-    let entry = |index: usize| (end[index], start[index], Some(index));
+    // For each seat, until when it holds its worker from the operation's start. A cover holds nobody.
+    let until = (0..schedule.start.len()).map(|index| {
+        let last_stint =
+            |worker| schedule.turns(station, index).filter(|own| own.0.contains(worker)).last();
+        schedule.crews[index]
+            .iter()
+            .map(last_stint)
+            .map(|own| own.map(|own| own.2))
+            .collect::<Vec<_>>()
+    });
+    let until: Vec<Vec<Option<Time>>> = until.collect();
+    let Schedule { start, crews, .. } = schedule;
+    // For each worker, when each engagement ends and begins, and its operation.
+    let mut diaries = vec![BTreeSet::new(); station.workers.len()];
+    let mut seats = Vec::new();
     for (index, crew) in crews.rows().enumerate() {
-        for &worker in crew {
-            diaries[worker].insert(entry(index));
+        for (seat, &worker) in crew.iter().enumerate() {
+            let Some(end) = until[index][seat] else { continue };
+            seats.extend(
+                diaries[worker].insert((end, start[index], index)).then_some((index, seat)),
+            );
         }
     }
-    let mut seats: Vec<(usize, usize)> = crews
-        .rows()
-        .enumerate()
-        .flat_map(|(index, crew)| (0..crew.len()).map(move |seat| (index, seat)))
-        .collect();
     for _ in 0..OFFERS {
         random.shuffle(&mut seats);
         for &(index, seat) in &seats {
             let team = random.pick(&station.crewings[station.operations[index].crewing].teams);
             let (leaving, worker) = (crews[index][seat], *random.pick(&team.workers));
-            let clashes = |worker: usize, index: usize| -> Vec<Option<usize>> {
-                let ahead = diaries[worker].range((start[index] + 1, Time::MIN, None)..);
-                ahead
-                    .take_while(|other| other.1 < end[index])
-                    .map(|other| other.2)
-                    .take(2)
-                    .collect()
+            let entry = |index: usize, seat: usize| {
+                (until[index][seat].unwrap_or(start[index]), start[index], index)
             };
-            // Another calendar would change the end.
-            let alike = station.workers[leaving].calendar == station.workers[worker].calendar;
-            if !alike || !station.may_replace(index, &mut crews[index], seat, worker) {
-                continue;
-            }
-            let mut moves = vec![(index, seat, leaving, worker)];
-            match clashes(worker, index)[..] {
+            let clashes =
+                |worker: usize, (end, start, _): (Time, Time, usize)| -> Vec<(Time, Time, usize)> {
+                    let ahead = diaries[worker].range((start + 1, Time::MIN, 0)..);
+                    ahead.take_while(|other| other.1 < end).copied().take(2).collect()
+                };
+            let own = entry(index, seat);
+            let mut moves = vec![(own, leaving, worker)];
+            match clashes(worker, own)[..] {
                 [] => {}
-                [Some(other)] if clashes(leaving, other) == [Some(index)] => {
-                    let Some(seat) = crews[other].iter().position(|&member| member == worker)
-                    else {
-                        continue;
-                    };
-                    if !station.may_replace(other, &mut crews[other], seat, leaving) {
-                        continue;
-                    }
-                    moves.push((other, seat, worker, leaving));
-                }
+                [other] if clashes(leaving, other) == [own] => moves.push((other, worker, leaving)),
                 _ => continue,
             }
-            for (index, seat, old, new) in moves {
-                diaries[old].remove(&entry(index));
-                diaries[new].insert(entry(index));
-                crews[index][seat] = new;
+            if moves
+                .iter()
+                .all(|&(entry, old, new)| may_stand_in(station, entry, &crews[entry.2], old, new))
+            {
+                for (entry, old, new) in moves {
+                    diaries[old].remove(&entry);
+                    diaries[new].insert(entry);
+                    crews[entry.2].iter_mut().filter(|own| **own == old).for_each(|own| *own = new);
+                }
             }
         }
     }
+}
+
+/// Whether one worker can do all that another does of an operation, at the very same times.
+fn may_stand_in(
+    station: &Station,
+    (end, start, index): (Time, Time, usize),
+    crew: &[usize],
+    old: usize,
+    new: usize,
+) -> bool {
+    let [leaving, coming] = [old, new].map(|worker| &station.workers[worker]);
+    let is_there =
+        |worker: &Worker| worker.absences_after(start).first().is_none_or(|own| own.0 >= end);
+    let is_alike = leaving.calendar == coming.calendar
+        && is_there(coming)
+        && (is_there(leaving) || !station.operations[index].pauses());
+    // An absence after their last stint still decides who has the rest of a relay.
+    let keeps_stints = !station.operations[index].is_relay || leaving.presence == coming.presence;
+    let mut seats = (0..crew.len()).filter(|&seat| crew[seat] == old);
+    is_alike
+        && keeps_stints
+        && !crew.contains(&new)
+        && seats.all(|seat| station.may_replace(index, &mut crew.to_vec(), seat, new))
 }

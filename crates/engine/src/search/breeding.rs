@@ -6,7 +6,7 @@ use crate::random::Random;
 #[cfg(target_arch = "x86_64")]
 use crate::schedule::grid::{Grid, Sheet};
 use crate::schedule::lists::{Sorter, find_places};
-use crate::schedule::{AnyShape, Decoder, Direction, Preference, Schedule};
+use crate::schedule::{AnyShape, Decoder, Direction, Patience, Preference, Schedule, name_crews};
 use crate::station::Time;
 
 /// A mutation moves up to this many operations, and draws up to half as many crews afresh.
@@ -15,14 +15,14 @@ const MOST_SHIFTS: usize = 4;
 const FORGET_CREWS: f64 = 0.5;
 /// The chance that a child's moves may put a successor first, where its link allows that.
 const OVERTAKE: f64 = 0.25;
-/// Such a list is placed this often at most before it is given up.
-const PASSES: usize = 6;
-/// The same for a list that is known to come from a schedule.
-const PATIENT_PASSES: usize = 200;
+/// The chance that a child changes its mind about how eager some operations are.
+const CHANGE_EAGERNESS: f64 = 0.2;
 
 /// A left-justified schedule.
 #[derive(Clone, Default)]
 pub(super) struct Member {
+    /// The makespan and the penalty. Infinite if there is no schedule.
+    pub cost: f64,
     pub makespan: Time,
     pub end: Vec<Time>,
     /// Empty without calendars, when the ends say it all.
@@ -36,7 +36,7 @@ pub(super) struct Member {
 impl Member {
     /// Becomes a copy of `other` without allocating.
     pub fn copy(&mut self, other: &Self) {
-        self.makespan = other.makespan;
+        (self.cost, self.makespan) = (other.cost, other.makespan);
         self.end.clone_from(&other.end);
         self.start.clone_from(&other.start);
         self.lists.clone_from(&other.lists);
@@ -49,8 +49,7 @@ impl Member {
             [] => end.iter().zip(&length).map(|(end, length)| end - length).collect(),
             stored => stored.to_vec(),
         };
-        let crews = instance.packing.name_crews(instance.station, &start, &end, &self.crews);
-        Schedule { start, end, length, crews }
+        name_crews(instance.station, &instance.packing, (start, end), length, &self.crews)
     }
 }
 
@@ -66,7 +65,7 @@ pub(super) struct Breeder<'a> {
     times: Vec<Time>,
     crews: Vec<u64>,
     wish: Vec<u64>,
-    passes: usize,
+    patience: Patience,
     /// The schedules decoded since this was last taken.
     pub decoded: usize,
 }
@@ -83,9 +82,9 @@ impl<'a> Breeder<'a> {
             list: vec![0; count],
             places: vec![0; count],
             times: vec![0; count],
-            crews: vec![0; count * words],
+            crews: vec![0; count * instance.packing.stride],
             wish: vec![0; words],
-            passes: PASSES,
+            patience: Patience::BRIEF,
             decoded: 0,
         }
     }
@@ -116,7 +115,12 @@ impl<'a> Breeder<'a> {
         };
         self.list = instance.network(Direction::Forward).list_by(self.list.len(), key);
         self.crews.fill(0);
-        member.makespan = Time::MAX;
+        if let Some(word) =
+            instance.packing.eagerness().filter(|_| noise == 0.0 || random.chance(0.3))
+        {
+            self.crews.chunks_mut(instance.packing.stride).for_each(|own| own[word] = 1);
+        }
+        member.cost = f64::INFINITY;
         if self.pass(Direction::Forward, 0, member, &|| noise > 0.0 && give_up()).is_some() {
             self.justify(member.makespan, member, give_up);
         }
@@ -124,16 +128,16 @@ impl<'a> Breeder<'a> {
 
     /// The member that takes operations by these starts, or `None` if that order cannot be staffed.
     pub fn follow(mut self, starts: &[Time]) -> Option<Member> {
-        let mut member = Member { makespan: Time::MAX, ..Member::default() };
+        let mut member = Member { cost: f64::INFINITY, ..Member::default() };
         let network = self.instance.loose_network(Direction::Forward);
-        (self.list, self.passes) =
-            (network.list_by(starts.len(), |index| starts[index]), PATIENT_PASSES);
+        (self.list, self.patience) =
+            (network.list_by(starts.len(), |index| starts[index]), Patience::LONG);
         self.pass(Direction::Forward, 0, &mut member, &|| false)?;
         self.justify(member.makespan, &mut member, &|| false);
         Some(member)
     }
 
-    /// A child of two members. Its makespan is `Time::MAX` if it was given up.
+    /// A child of two members. Its cost is infinite if it was given up.
     pub fn breed(
         &mut self,
         mother: &Member,
@@ -145,7 +149,7 @@ impl<'a> Breeder<'a> {
         let direction = if random.chance(0.5) { Direction::Backward } else { Direction::Forward };
         self.cross(mother, father, direction, random);
         self.mutate(direction, random);
-        child.makespan = Time::MAX;
+        child.cost = f64::INFINITY;
         if direction == Direction::Forward {
             if self.pass(direction, 0, child, give_up).is_some() {
                 self.justify(child.makespan, child, give_up);
@@ -214,7 +218,7 @@ impl<'a> Breeder<'a> {
             }
         }
         if self.has_crews() {
-            let words = self.wish.len();
+            let words = self.instance.packing.stride;
             for at in
                 his_places.into_iter().flatten().map(|place| self.list[place] as usize * words)
             {
@@ -234,14 +238,20 @@ impl<'a> Breeder<'a> {
         for _ in 0..random.within(0, MOST_SHIFTS) {
             network.shift_one(&mut self.list, &mut self.places, random);
         }
+        let (words, stride) = (self.wish.len(), instance.packing.stride);
+        if let Some(word) = instance.packing.eagerness().filter(|_| random.chance(CHANGE_EAGERNESS))
+        {
+            for _ in 0..random.within(1, MOST_SHIFTS) {
+                self.crews[random.below(self.list.len()) * stride + word] ^= 1;
+            }
+        }
         if instance.packing.classes.len() < 2 {
             return;
         }
-        let words = self.wish.len();
         if random.chance(FORGET_CREWS) {
             let from = random.below(self.list.len());
             for &operation in self.list[from..].iter().take(random.within(1, self.list.len())) {
-                self.crews[operation as usize * words..][..words].fill(0);
+                self.crews[operation as usize * stride..][..stride].fill(0);
             }
         }
         for _ in 0..random.within(0, MOST_SHIFTS / 2) {
@@ -250,7 +260,7 @@ impl<'a> Breeder<'a> {
                 &instance.packing.crewings[instance.station.operations[operation].crewing].teams;
             if !teams.is_empty() {
                 let team = &teams[random.below(teams.len() / words) * words..][..words];
-                let crew = &mut self.crews[operation * words..][..words];
+                let crew = &mut self.crews[operation * stride..][..words];
                 self.wish
                     .iter_mut()
                     .zip(&*crew)
@@ -297,8 +307,13 @@ impl<'a> Breeder<'a> {
         }
         self.sorter.reverse_by(&self.list, times, (origin, latest), &mut self.places);
         std::mem::swap(&mut self.list, &mut self.places);
-        if direction == Direction::Forward && latest <= member.makespan {
-            member.makespan = latest;
+        if direction == Direction::Backward {
+            return Some(());
+        }
+        let cost = f64::from(latest)
+            + self.instance.station.penalty(&self.decoder.start, &self.decoder.end);
+        if cost <= member.cost {
+            (member.cost, member.makespan) = (cost, latest);
             member.end.clone_from(&self.decoder.end);
             member.lists[0].clone_from(&self.places);
             member.lists[1].clone_from(&self.list);
@@ -324,6 +339,12 @@ impl<'a> Breeder<'a> {
             return Some(grid.decode(sheet, direction, &self.list, origin, &mut self.decoder.end));
         }
         self.decoder.reset(&instance.frames[direction as usize], origin);
-        self.decoder.decode(&self.list, &instance.kinds, &mut self.crews, self.passes, give_up)
+        self.decoder.decode(
+            &mut self.list,
+            &instance.kinds,
+            &mut self.crews,
+            self.patience,
+            give_up,
+        )
     }
 }

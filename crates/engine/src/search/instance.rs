@@ -27,7 +27,7 @@ impl<'a> Instance<'a> {
         Self {
             #[cfg(target_arch = "x86_64")]
             grid: Grid::new(station, &packing, &frames, &lengths),
-            urgency: bounds::tails(station),
+            urgency: bounds::urgencies(station),
             station,
             kinds: Kinds::new(station, lengths),
             packing,

@@ -1,6 +1,8 @@
 //! The paper's lower level: crews for a fixed list, from the highest-quality-level rule (HQL) and
 //! a tabu search over exchanges of workers.
 
+use std::cmp::Reverse;
+
 use multiversion::multiversion;
 
 use super::pricing::Pricer;
@@ -8,24 +10,26 @@ use super::tabu_list::{TabuList, TabuSettings};
 use crate::quality::Forecast;
 use crate::random::Random;
 use crate::schedule::{
-    AnyShape, Decoder, Jagged, Named, OneWord, Preference, Schedule, Shape, Unbroken,
+    AnyShape, Decoder, Jagged, Named, OneWord, Patience, Preference, Ready, Schedule, Shape,
+    Unbroken,
 };
-use crate::station::Time;
+use crate::station::{ByLeg, Time};
 
 /// The share of moves that change one seat. The rest are exchanges.
 const ONE_SEAT: f64 = 0.4;
 /// Draws of a move that may fail before an iteration does without that neighbour.
 const TRIES: usize = 24;
 
-/// Lower is better: the makespan, and then how near the predictions are to their limits.
+/// Lower is better: the makespan with its penalty, and then how near the predictions are to their limits.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) struct Score {
-    pub makespan: Time,
+    pub cost: f64,
     strain: f32,
+    pub makespan: Time,
 }
 
 impl Score {
-    pub const WORST: Self = Self { makespan: Time::MAX, strain: 0.0 };
+    pub const WORST: Self = Self { cost: f64::INFINITY, strain: 0.0, makespan: Time::MAX };
 }
 
 /// What every thread of a tabu search shares.
@@ -36,6 +40,7 @@ pub(crate) struct CrewOptions<'a> {
     by_level: Vec<Vec<u64>>,
     /// The operations that have a choice of crew.
     choices: Vec<usize>,
+    has_relays: bool,
 }
 
 impl<'a> CrewOptions<'a> {
@@ -58,7 +63,13 @@ impl<'a> CrewOptions<'a> {
         let choices = (0..station.operations.len())
             .filter(|&index| station.has_choice_of_crew(index))
             .collect();
-        Self { by_level: (0..station.skills.len()).map(tiers).collect(), choices, named, forecast }
+        Self {
+            by_level: (0..station.skills.len()).map(tiers).collect(),
+            choices,
+            has_relays: station.has_relays(),
+            named,
+            forecast,
+        }
     }
 
     pub fn has_choices(&self) -> bool {
@@ -67,13 +78,16 @@ impl<'a> CrewOptions<'a> {
 
     /// A list and its crews in full, with predicted rework.
     pub fn schedule(&self, list: &[u32], crews: Jagged<usize>) -> Schedule {
-        let station = self.named.station;
-        let (mut pricer, mut lengths) = (Pricer::new(station, self.forecast), vec![0; list.len()]);
-        for &index in &station.order {
-            lengths[index] =
-                pricer.price(index, &crews[index]).length(station, index, &crews[index]);
-        }
-        self.named.place(list, crews, lengths)
+        let mut search =
+            LowerTabu::new(self, TabuSettings { iterations: 0, neighbours: 0, tenures: (0, 0) });
+        search.crews = crews;
+        search.score(list, false, f64::INFINITY);
+        Schedule::new(
+            self.named.station,
+            (search.decoder.start, search.decoder.end),
+            search.lengths,
+            search.crews,
+        )
     }
 }
 
@@ -102,6 +116,9 @@ pub(crate) struct LowerTabu<'a> {
     times: [Vec<Time>; 2],
     mask: Vec<u64>,
     pool: Vec<u64>,
+    /// As last placed.
+    lengths: Vec<Time>,
+    strains: Vec<f32>,
     /// The schedules decoded since this was last taken.
     pub decoded: usize,
 }
@@ -109,9 +126,10 @@ pub(crate) struct LowerTabu<'a> {
 impl<'a> LowerTabu<'a> {
     pub fn new(crew_options: &'a CrewOptions<'a>, settings: TabuSettings) -> Self {
         let station = crew_options.named.station;
-        let crews =
-            Jagged::new(station.operations.iter().map(|operation| operation.seats().map(|_| 0)));
-        let mask = vec![0; crew_options.named.packing.crew_words];
+        let crews = Jagged::new(
+            (0..station.operations.len()).map(|index| vec![0; station.crew_size(index)]),
+        );
+        let mask = vec![0; crew_options.named.packing.stride];
         Self {
             crew_options,
             settings,
@@ -122,6 +140,8 @@ impl<'a> LowerTabu<'a> {
             crews,
             times: [0, 1].map(|_| vec![0; station.operations.len()]),
             pool: mask.clone(),
+            lengths: vec![0; station.operations.len()],
+            strains: vec![0.0; station.operations.len()],
             mask,
             decoded: 0,
         }
@@ -131,11 +151,15 @@ impl<'a> LowerTabu<'a> {
     pub fn search(
         &mut self,
         list: &[u32],
-        lower_bound: Time,
+        least_cost: f64,
         random: &mut Random,
         give_up: &dyn Fn() -> bool,
     ) -> Score {
-        let mut best = self.score(list, true, Time::MAX);
+        let mut best = self.score(list, true, f64::INFINITY);
+        // HQL sees only some of a relay, and may seat an operation again after a window has been placed.
+        if self.crew_options.has_relays || !self.crew_options.named.station.windows.is_empty() {
+            best = self.score(list, false, f64::INFINITY);
+        }
         self.keep_times();
         self.best_crews.clone_from(&self.crews);
         self.tabu.clear();
@@ -145,7 +169,7 @@ impl<'a> LowerTabu<'a> {
             let mut chosen: Option<(Score, Move)> = None;
             for neighbour in 0..self.settings.neighbours {
                 // At the bound, only a model can still tell one crew from another.
-                if (best.makespan <= lower_bound && best.strain == 0.0) || poll(neighbour) {
+                if (best.cost <= least_cost && best.strain == 0.0) || poll(neighbour) {
                     return best;
                 }
                 let Some(change) = (0..TRIES).find_map(|_| self.draw_move(random)) else {
@@ -161,7 +185,7 @@ impl<'a> LowerTabu<'a> {
                     .filter(|score| *score < to_beat)
                     .unwrap_or(to_beat);
                 let undo = self.apply(change);
-                let score = self.score(list, false, to_beat.makespan);
+                let score = self.score(list, false, to_beat.cost);
                 self.apply(undo);
                 if score < to_beat {
                     chosen = Some((score, change));
@@ -172,7 +196,7 @@ impl<'a> LowerTabu<'a> {
                 undo.iter().flatten().map(|change| (change.operation, change.worker)),
                 random,
             );
-            let score = self.score(list, false, Time::MAX);
+            let score = self.score(list, false, f64::INFINITY);
             self.keep_times();
             if score < best {
                 best = score;
@@ -208,7 +232,7 @@ impl<'a> LowerTabu<'a> {
         let team = random.pick(&station.crewings[station.operations[operation].crewing].teams);
         let (leaving, worker) = (self.crews[operation][seat], *random.pick(&team.workers));
         let change = Some(Change { operation, seat, worker });
-        if let Some(other) = self.crews[operation].iter().position(|&member| member == worker) {
+        if let Some(other) = station.seat_beside(operation, &self.crews[operation], seat, worker) {
             let swap = [change, Some(Change { operation, seat: other, worker: leaving })];
             return station
                 .may_swap_seats(operation, &self.crews[operation], seat, other)
@@ -236,56 +260,93 @@ impl<'a> LowerTabu<'a> {
     }
 
     /// Decodes the list, after choosing crews by HQL if asked. Past `limit` it stops, with the worst score.
-    fn score(&mut self, list: &[u32], by_hql: bool, limit: Time) -> Score {
+    fn score(&mut self, list: &[u32], by_hql: bool, limit: f64) -> Score {
         self.decoded += 1;
-        match (self.mask.len(), self.decoder.has_calendars) {
+        match (self.crew_options.named.packing.crew_words, self.decoder.has_calendars) {
             (1, false) => score::<Unbroken>(self, list, by_hql, limit),
             (1, true) => score::<OneWord>(self, list, by_hql, limit),
             _ => score::<AnyShape>(self, list, by_hql, limit),
         }
     }
+}
 
-    /// Seats the best workers among those free when the operation can first start.
-    #[inline(always)]
-    fn seat_by_level<S: Shape>(&mut self, index: usize) {
-        let CrewOptions { named, by_level, .. } = self.crew_options;
-        let (ready, length) = (self.decoder.ready(index), named.station.length(index, 0));
-        self.pool.fill(0);
-        self.decoder.fit_any::<S>(index, ready, length, &mut self.pool, Some(by_level), &mut []);
-        let seated = self.decoder.seat::<S>(
-            index,
-            &self.pool,
-            Preference::ByLevel(by_level),
-            &mut self.mask,
-        );
-        let classes = seated
-            .unwrap_or_default()
-            .chunks(self.pool.len())
-            .flat_map(|need| named.packing.classes_in(need));
-        self.crews[index]
-            .iter_mut()
-            .zip(classes)
-            .for_each(|(seat, class)| *seat = named.packing.classes[class].workers[0]);
+/// Seats the best workers among those free when an operation can first start, and in the other legs of
+/// its relay those of the highest levels.
+#[inline(always)]
+fn seat_by_level<S: Shape>(
+    options: &CrewOptions,
+    decoder: &mut Decoder,
+    (index, ready): (usize, Ready),
+    [pool, mask]: [&mut [u64]; 2],
+    crew: &mut [usize],
+) {
+    let CrewOptions { named: Named { station, packing, .. }, by_level, .. } = options;
+    let operation = &station.operations[index];
+    pool.fill(0);
+    decoder.fit_any::<S>(index, ready, station.length(index, 0), pool, Some(by_level), &mut []);
+    let mut seats = 0;
+    for leg in packing.legs(pool) {
+        let seated =
+            decoder.seat::<S>(index, leg, Preference::ByLevel(by_level), mask).unwrap_or_default();
+        for class in seated
+            .chunks(leg.len())
+            .take(operation.needs.len())
+            .flat_map(|need| packing.classes_in(need))
+        {
+            crew[seats] = packing.classes[class].workers[0];
+            seats += 1;
+        }
+    }
+    if seats < crew.len() {
+        let mut relay = crew[..seats].to_vec();
+        let level = |worker: usize| {
+            Reverse(
+                operation.needs.iter().map(|need| station.workers[worker].levels[need.skill]).max(),
+            )
+        };
+        station.complete_relay(index, &mut relay, level, |_| true);
+        crew.copy_from_slice(&relay);
     }
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn score<S: Shape>(search: &mut LowerTabu, list: &[u32], by_hql: bool, limit: Time) -> Score {
-    let named = &search.crew_options.named;
-    let mut score = Score { makespan: 0, strain: 0.0 };
-    search.decoder.reset(&named.frame, 0);
-    for index in list.iter().map(|&index| index as usize) {
-        if by_hql && !search.crews[index].is_empty() {
-            search.seat_by_level::<S>(index);
-        }
-        let crew = &search.crews[index];
-        let price = search.pricer.price(index, crew);
-        let length = price.length(named.station, index, crew);
-        let end = search.decoder.place_named::<S>(index, crew, length, &mut search.mask);
-        if end > limit {
-            return Score::WORST;
-        }
-        score = Score { makespan: score.makespan.max(end), strain: score.strain + price.strain };
-    }
-    score
+fn score<S: Shape>(search: &mut LowerTabu, list: &[u32], by_hql: bool, limit: f64) -> Score {
+    let LowerTabu { crew_options, decoder, pricer, crews, mask, pool, lengths, strains, .. } =
+        search;
+    let station = crew_options.named.station;
+    decoder.reset(&crew_options.named.frame, 0);
+    let latest = decoder.follow(
+        list,
+        Patience::BRIEF,
+        #[inline(always)]
+        |decoder, index, ready| {
+            if by_hql && !crews[index].is_empty() {
+                seat_by_level::<S>(
+                    crew_options,
+                    decoder,
+                    (index, ready),
+                    [pool, mask],
+                    &mut crews[index],
+                );
+            }
+            let (crew, mut work) = (&crews[index], ByLeg::new());
+            // Who does how much of a relay depends on when it starts.
+            if S::MAY_PAUSE
+                && station.operations[index].is_relay
+                && crew_options.forecast.covers(index)
+            {
+                let start = decoder
+                    .fit_named::<S>(index, ready, crew, station.length(index, 0), mask)
+                    .start;
+                work = station.assign(index, crew).work_by_leg(start);
+            }
+            let price = pricer.price(index, crew, &work);
+            (lengths[index], strains[index]) = (price.length(station, index, crew), price.strain);
+            decoder.place_named::<S>(index, ready, crew, lengths[index], mask);
+            f64::from(decoder.end[index]) <= limit
+        },
+    );
+    let Some(makespan) = latest else { return Score::WORST };
+    let cost = f64::from(makespan) + station.penalty(&decoder.start, &decoder.end);
+    Score { cost, strain: strains.iter().sum(), makespan }
 }

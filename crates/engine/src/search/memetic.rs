@@ -11,7 +11,7 @@ use super::breeding::{Breeder, Member};
 use super::{Instance, PerThread};
 use crate::control::Budget;
 use crate::random::Random;
-use crate::schedule::Schedule;
+use crate::schedule::{Schedule, bounds};
 use crate::station::Time;
 
 /// A round breeds about this many operations in all, which is enough to share among threads.
@@ -37,7 +37,8 @@ struct Population {
     worst: usize,
 }
 
-/// The shortest schedule found. The search ends early when it meets `lower_bound`.
+/// The schedule of least cost found, which may break a window. The search ends early when it meets
+/// `lower_bound` with no more lateness than there must be.
 pub(crate) fn shortest(
     instance: &Instance,
     lower_bound: Time,
@@ -52,9 +53,10 @@ pub(crate) fn shortest(
         || Breeder::new(instance),
         |breeder| breeder.found(0.0, &mut Random::new(&[seed]), &mut best, &give_up),
     );
-    if !instance.station.has_alternatives() {
+    if !instance.station.has_alternatives() && best.cost.is_finite() {
         return best.schedule(instance);
     }
+    let least_cost = bounds::least_cost(instance.station, lower_bound);
     let mut brood = vec![Child::default(); (BROOD_OPERATIONS / count).clamp(4, 64)];
     // A tiny station has few schedules, and nobody wants to wait out the limit for it.
     let most_rounds = 200.0 * (count as f64).powi(3) / brood.len() as f64;
@@ -63,7 +65,7 @@ pub(crate) fn shortest(
     for round in 0.. {
         let Some(used) = budget.used(round) else { break };
         let used = used.max(round as f64 / most_rounds);
-        if best.makespan <= lower_bound || used >= 1.0 {
+        if best.cost <= least_cost || used >= 1.0 {
             break;
         }
         if round > 0 && population.members.len() < size {
@@ -101,8 +103,8 @@ pub(crate) fn shortest(
             breeders.with(|| Breeder::new(instance), work);
         });
         population.changed.clear();
-        for child in brood.iter().filter(|child| child.member.makespan < Time::MAX) {
-            if child.member.makespan < best.makespan {
+        for child in brood.iter().filter(|child| child.member.cost.is_finite()) {
+            if child.member.cost < best.cost {
                 best.copy(&child.member);
             }
             if founding {
@@ -133,7 +135,7 @@ fn population_size(children: f64, operations: usize) -> usize {
 
 impl Population {
     fn would_take(&self, member: &Member) -> bool {
-        member.makespan <= self.members[self.worst].makespan
+        member.cost <= self.members[self.worst].cost
     }
 
     fn nearest(&self, member: &Member, among: impl Iterator<Item = usize>) -> (f64, usize) {
@@ -154,7 +156,7 @@ impl Population {
         let sibling = self.nearest(&child.member, self.changed.iter().copied());
         let (gap, nearest) = if sibling.0 <= child.nearest.0 { sibling } else { child.nearest };
         let rival = if gap <= spacing { nearest } else { self.worst };
-        if child.member.makespan <= self.members[rival].makespan {
+        if child.member.cost <= self.members[rival].cost {
             self.members[rival].copy(&child.member);
             self.changed.push(rival);
             if rival == self.worst {
@@ -166,7 +168,9 @@ impl Population {
     /// Equals take turns at being the worst.
     fn find_worst(&mut self) {
         let from_here = (self.worst + 1..self.members.len()).chain(0..=self.worst).rev();
-        self.worst = from_here.max_by_key(|&index| self.members[index].makespan).unwrap_or(0);
+        self.worst = from_here
+            .max_by(|&a, &b| self.members[a].cost.total_cmp(&self.members[b].cost))
+            .unwrap_or(0);
     }
 }
 

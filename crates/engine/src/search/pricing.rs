@@ -19,6 +19,7 @@ pub(crate) struct Pricer<'a> {
     cached_keys: Vec<(u64, Price)>,
     cached_values: Vec<f64>,
     stride: usize,
+    /// Of the operation in hand.
     abilities: Vec<Ability>,
     inputs: Vec<f64>,
 }
@@ -62,21 +63,21 @@ impl<'a> Pricer<'a> {
         }
     }
 
-    /// The price of an operation with this crew. Its upstream must have been priced.
+    /// The price of an operation with this crew, or with a relay whose legs do this much of the work. Its
+    /// upstream must have been priced.
     #[inline]
-    pub fn price(&mut self, index: usize, crew: &[usize]) -> Price {
+    pub fn price(&mut self, index: usize, crew: &[usize], work: &[Time]) -> Price {
         if self.values[index].is_empty() {
             return Price::default();
         }
         let blend =
             |key: u64, more: u64| (key ^ more).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29);
         let mut key = blend(1, index as u64 + 2);
-        let mut members = crew.iter();
-        for need in &self.station.operations[index].needs {
-            key = members.by_ref().take(need.count).fold(key, |key, &worker| {
-                blend(key, self.forecast.ability(worker, need.skill).code())
-            });
-        }
+        self.abilities.clear();
+        self.forecast.each_ability(index, crew, work, |ability| {
+            key = blend(key, ability.code());
+            self.abilities.push(ability);
+        });
         key = self
             .forecast
             .upstream_inputs(index)
@@ -85,31 +86,29 @@ impl<'a> Pricer<'a> {
             | 1;
         if key != self.keys[index] {
             self.keys[index] = key;
-            self.prices[index] = self.look_up(index, crew, key);
+            self.prices[index] = self.look_up(index, key);
         }
-        debug_assert_eq!(self.predict(index, crew), self.prices[index], "a cached price is stale");
+        debug_assert_eq!(self.predict(index), self.prices[index], "a cached price is stale");
         self.prices[index]
     }
 
-    fn look_up(&mut self, index: usize, crew: &[usize], key: u64) -> Price {
+    fn look_up(&mut self, index: usize, key: u64) -> Price {
         let slot = (key >> 8) as usize % self.cached_keys.len();
         let span = slot * self.stride..slot * self.stride + self.values[index].len();
         if self.cached_keys[slot].0 == key {
             self.values[index].copy_from_slice(&self.cached_values[span]);
         } else {
-            self.cached_keys[slot] = (key, self.predict(index, crew));
+            self.cached_keys[slot] = (key, self.predict(index));
             self.cached_values[span].copy_from_slice(&self.values[index]);
         }
         self.cached_keys[slot].1
     }
 
-    fn predict(&mut self, index: usize, crew: &[usize]) -> Price {
+    fn predict(&mut self, index: usize) -> Price {
         let station = self.station;
         let Some(inspection) = &station.operations[index].inspection else {
             return Price::default();
         };
-        self.abilities.clear();
-        self.abilities.extend(self.forecast.abilities(index, crew));
         self.inputs.clear();
         self.inputs.extend(self.forecast.typical_parts(index));
         for (input, &(source, characteristic)) in

@@ -12,14 +12,14 @@ use crate::control::Budget;
 use crate::document::PlanOptions;
 use crate::random::Random;
 use crate::schedule::lists::find_places;
-use crate::schedule::{Jagged, Network, Schedule};
+use crate::schedule::{Jagged, Network, Schedule, bounds};
 use crate::station::Time;
 
 /// The lower level's results for one list, shared by the two methods that use it.
 pub(crate) struct TabuRun<'a> {
     crew_options: &'a CrewOptions<'a>,
     options: &'a PlanOptions,
-    lower_bound: Time,
+    least_cost: f64,
     budget: Budget<'a>,
     lower: TabuSettings,
     searchers: PerThread<LowerTabu<'a>>,
@@ -42,7 +42,7 @@ impl<'a> TabuRun<'a> {
         Self {
             crew_options,
             options,
-            lower_bound,
+            least_cost: bounds::least_cost(crew_options.named.station, lower_bound),
             budget,
             lower,
             searchers: PerThread::new(),
@@ -118,7 +118,7 @@ impl<'a> TabuRun<'a> {
             self.round as f64 > (self.crew_options.named.station.operations.len() as f64).powi(3);
         self.best.is_some()
             && (exhausted
-                || self.best_score().makespan <= self.lower_bound
+                || self.best_score().cost <= self.least_cost
                 || self.budget.used(self.round).is_none())
     }
 
@@ -131,7 +131,7 @@ impl<'a> TabuRun<'a> {
             }
             let random = &mut Random::new(&[self.options.seed, self.round, index as u64]);
             let work = |lower: &mut LowerTabu| {
-                let score = lower.search(list, self.lower_bound, random, &give_up);
+                let score = lower.search(list, self.least_cost, random, &give_up);
                 (
                     score,
                     (score < to_beat).then(|| lower.best_crews.clone()),

@@ -1,20 +1,28 @@
 //! The earliest plan in which workers and resources are handed over in the order of a list.
 //!
-//! The list may have a successor ahead of its predecessor. When the predecessor then comes too late
-//! for it, the successor is held back and the pass goes on from there again (unscheduling).
+//! The list may have a successor ahead of its predecessor, and a window ties an operation to one further
+//! down. When that comes too late for it, it is held back and the pass goes on from there again
+//! (unscheduling).
 
 use super::occupancy::Occupancy;
 use crate::schedule::lists::find_places;
 use crate::schedule::{Jagged, Schedule};
-use crate::station::{Earliest, FAR, Link, Station, Time};
+use crate::station::{Earliest, FAR, Link, Station, Stint, Time};
 
 /// An operation that must be held back more often than this is taken to be chasing its own delay.
 const MOST_RETRIES: u8 = 12;
+/// The same for its windows, which are then left broken.
+const MOST_WINDOW_RETRIES: u8 = 30;
 
 pub(crate) struct ForwardPass<'a> {
     station: &'a Station,
     /// Each operation's links to the successors that may overtake it.
     overtakers: Jagged<Link>,
+    /// Its windows as links that hold it back, and as links to the predecessors that it holds back.
+    reversed: Jagged<Link>,
+    openers: Jagged<Link>,
+    has_relays: bool,
+    stints: Vec<Vec<Stint>>,
     initial: Occupancy,
     occupancy: Occupancy,
     /// For each operation that overtakes, the occupancy just before it.
@@ -22,7 +30,8 @@ pub(crate) struct ForwardPass<'a> {
     places: Vec<u32>,
     /// What the floors, and the predecessors further down the list, allow.
     held: Vec<Earliest>,
-    retries: Vec<u8>,
+    /// For its links, and for its windows.
+    retries: Vec<[u8; 2]>,
     pub start: Vec<Time>,
     pub end: Vec<Time>,
 }
@@ -31,8 +40,17 @@ impl<'a> ForwardPass<'a> {
     pub fn new(station: &'a Station) -> Self {
         let count = station.operations.len();
         let overtakers = station.successors().into_iter();
+        let (mut reversed, mut openers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        for window in station.binding_windows() {
+            reversed[window.link.other].push(window.reversed());
+            openers[window.successor].push(Link { other: window.link.other, ..window.reversed() });
+        }
         Self {
             station,
+            reversed: Jagged::new(reversed),
+            openers: Jagged::new(openers),
+            has_relays: station.has_relays(),
+            stints: vec![Vec::new(); count],
             overtakers: Jagged::new(
                 overtakers.map(|links| links.into_iter().filter(|link| link.lets_overtake())),
             ),
@@ -41,7 +59,7 @@ impl<'a> ForwardPass<'a> {
             before: (0..count).map(|_| Occupancy::default()).collect(),
             places: vec![0; count],
             held: Vec::new(),
-            retries: vec![0; count],
+            retries: vec![[0; 2]; count],
             start: vec![0; count],
             end: vec![0; count],
         }
@@ -60,11 +78,14 @@ impl<'a> ForwardPass<'a> {
             end: self.end.clone(),
             length: lengths.to_vec(),
             crews: crews.clone(),
+            stints: Jagged::new(self.stints.iter().map(|own| own.iter().copied())),
+            // Work that has started may wait for a relay's next crew, so starts do not tell the order.
+            order: if self.has_relays { list.to_vec() } else { Vec::new() },
         })
     }
 
-    /// Sets `start` and `end`, with nothing before its floor. False if no plan has this order. What
-    /// is finished or running must come first in the list.
+    /// Sets `start` and `end`, with nothing before its floor. False if no plan has this order, but
+    /// windows may be left broken. What is finished or running must come first in the list.
     pub fn run(
         &mut self,
         list: &[u32],
@@ -74,7 +95,7 @@ impl<'a> ForwardPass<'a> {
     ) -> bool {
         find_places(list, &mut self.places);
         self.occupancy.copy(&self.initial);
-        self.retries.fill(0);
+        self.retries.fill([0; 2]);
         self.held.clear();
         self.held.extend(self.station.operations.iter().enumerate().map(|(index, operation)| {
             let floor = if operation.is_fixed() { Time::MIN } else { floor(index) };
@@ -86,9 +107,8 @@ impl<'a> ForwardPass<'a> {
                 return false;
             }
             place += 1;
-            if let Some(early) = self.hold_back_overtakers(index) {
-                self.retries[early] += 1;
-                if self.retries[early] > MOST_RETRIES {
+            if let Some(early) = self.hold_back(index) {
+                if self.retries[early][0] > MOST_RETRIES {
                     return false;
                 }
                 self.occupancy.copy(&self.before[early]);
@@ -102,7 +122,7 @@ impl<'a> ForwardPass<'a> {
         let (station, operation, crew) =
             (self.station, &self.station.operations[index], &crews[index]);
         let (mut earliest, mut overtakes) = (self.held[index], false);
-        for &link in &operation.links {
+        for &link in operation.links.iter().chain(&self.reversed[index]) {
             if self.places[link.other] < self.places[index] {
                 earliest.raise(
                     link,
@@ -123,7 +143,15 @@ impl<'a> ForwardPass<'a> {
         self.occupancy.releases(operation, crew, |cause| ready = ready.max(cause.0));
         ready =
             self.occupancy.last_starts(operation).fold(ready, |ready, cause| ready.max(cause.0));
-        let span = self.occupancy.fit((station, crews), operation, &assignment, ready);
+        let free = self.occupancy.free_legs(operation, crew);
+        let span = self.occupancy.fit((station, crews), operation, (&assignment, &free), ready);
+        if operation.is_relay {
+            self.stints[index].clear();
+            for piece in assignment.pieces(span.0, length, &free) {
+                piece.append_to(&mut self.stints[index]);
+                self.occupancy.take_leg(index, operation, crew, piece);
+            }
+        }
         self.occupancy.take(index, operation, crew, span);
         // Only running work, whose start cannot wait, is done before its links let it end.
         (self.start[index], self.end[index]) = (span.0, span.1.max(earliest.end));
@@ -131,22 +159,29 @@ impl<'a> ForwardPass<'a> {
         self.end[index] < FAR
     }
 
-    /// Of the successors that came before an operation and too early for it, the first in the list.
-    fn hold_back_overtakers(&mut self, index: usize) -> Option<usize> {
-        let (times, mut first) = ((self.start[index], self.end[index]), None::<usize>);
-        for &link in &self.overtakers[index] {
-            let successor = link.other;
-            if self.places[successor] > self.places[index] {
+    /// Of those that came before an operation and too early for it, the first in the list.
+    fn hold_back(&mut self, index: usize) -> Option<usize> {
+        let (times, mut first) = ((self.start[index], self.end[index]), None::<(usize, bool)>);
+        let windows = self.openers[index].iter().map(|link| (*link, true));
+        for (link, is_window) in
+            self.overtakers[index].iter().map(|link| (*link, false)).chain(windows)
+        {
+            let holder = link.other;
+            if self.places[holder] > self.places[index]
+                || (is_window && self.retries[holder][1] == MOST_WINDOW_RETRIES)
+            {
                 continue;
             }
             let bound = self.station.bound(Link { other: index, ..link }, times);
-            if bound > link.target((self.start[successor], self.end[successor])) {
-                self.held[successor].raise(link, bound);
+            if bound > link.target((self.start[holder], self.end[holder])) {
+                self.held[holder].raise(link, bound);
                 first = first
-                    .filter(|&other| self.places[other] < self.places[successor])
-                    .or(Some(successor));
+                    .filter(|other| self.places[other.0] < self.places[holder])
+                    .or(Some((holder, is_window)));
             }
         }
-        first
+        let (holder, is_window) = first?;
+        self.retries[holder][usize::from(is_window)] += 1;
+        Some(holder)
     }
 }

@@ -11,7 +11,7 @@ mod workload;
 
 pub(crate) use forward_pass::ForwardPass;
 pub(crate) use outcomes::{Outcomes, rounded};
-pub(crate) use right_shift::{Execution, RightShift, Tracer};
+pub(crate) use right_shift::{Execution, Outcome, RightShift, Tracer};
 pub(crate) use scenarios::{Batch, Draws, Scenarios, excesses};
 pub(crate) use sequence::{Event, Sequence};
 pub(crate) use study::study;

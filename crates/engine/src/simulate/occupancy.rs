@@ -1,7 +1,7 @@
 //! Who holds each worker and resource, as operations take them over one after another.
 
 use crate::schedule::Jagged;
-use crate::station::{Assignment, Operation, Outage, Station, Time};
+use crate::station::{Assignment, ByLeg, Operation, Outage, Station, Stint, Time};
 
 /// A time, and the operation that sets it.
 pub(super) type Cause = (Time, usize);
@@ -80,13 +80,33 @@ impl Occupancy {
             .all(|&(resource, units)| units <= self.resources[resource].available)
     }
 
-    /// Tells `wait` of the ends that free its workers and enough units.
+    /// Tells `wait` of the ends that free enough units, and its workers unless they are a relay.
     #[inline]
     pub fn releases(&self, operation: &Operation, crew: &[usize], mut wait: impl FnMut(Cause)) {
-        operation.held_workers(crew).iter().for_each(|&worker| wait(self.workers[worker]));
+        let crew = if operation.is_relay { &[] } else { operation.held_workers(crew) };
+        crew.iter().for_each(|&worker| wait(self.workers[worker]));
         for &(resource, wanted) in &operation.demands {
             let units = &self.resources[resource];
             units.releaser(units.available - wanted).into_iter().for_each(&mut wait);
+        }
+    }
+
+    /// The end that frees the last of a crew.
+    #[inline]
+    pub fn release_of(&self, crew: &[usize]) -> Cause {
+        crew.iter()
+            .map(|&worker| self.workers[worker])
+            .max_by_key(|cause| cause.0)
+            .unwrap_or(NOBODY)
+    }
+
+    /// When each leg of a relay is free. Empty for other work.
+    #[inline]
+    pub fn free_legs(&self, operation: &Operation, crew: &[usize]) -> ByLeg {
+        if operation.is_relay {
+            operation.legs(crew).map(|leg| self.release_of(leg).0).collect()
+        } else {
+            ByLeg::new()
         }
     }
 
@@ -97,17 +117,21 @@ impl Occupancy {
     }
 
     /// The first span from `time` that is clear of blocks, and in which outages and the work of
-    /// others leave it enough units.
+    /// others leave it enough units. `free` is from [`Self::free_legs`].
     #[inline]
     pub fn fit(
         &self,
         (station, crews): (&Station, &Jagged<usize>),
         operation: &Operation,
-        assignment: &Assignment,
+        (assignment, free): (&Assignment, &[Time]),
         mut time: Time,
     ) -> (Time, Time) {
         loop {
-            let span = assignment.fit(time);
+            let span = if operation.is_relay {
+                assignment.relayed_span(time, free)
+            } else {
+                assignment.fit(time)
+            };
             if !assignment.can_be_blocked() {
                 return span;
             }
@@ -131,7 +155,16 @@ impl Occupancy {
         }
     }
 
-    /// An operation takes over its workers and units.
+    /// A leg of a relay is busy until the end of a stint.
+    #[inline]
+    pub fn take_leg(&mut self, index: usize, operation: &Operation, crew: &[usize], stint: Stint) {
+        operation
+            .leg(crew, stint.leg)
+            .iter()
+            .for_each(|&worker| self.workers[worker] = (stint.to, index));
+    }
+
+    /// An operation takes over its units, and its workers unless they are a relay.
     #[inline]
     pub fn take(
         &mut self,
@@ -140,7 +173,8 @@ impl Occupancy {
         crew: &[usize],
         (start, end): (Time, Time),
     ) {
-        operation.held_workers(crew).iter().for_each(|&worker| self.workers[worker] = (end, index));
+        let crew = if operation.is_relay { &[] } else { operation.held_workers(crew) };
+        crew.iter().for_each(|&worker| self.workers[worker] = (end, index));
         for &(resource, units) in &operation.demands {
             let own = &mut self.resources[resource];
             while own.holders.last().is_some_and(|holder| holder.end <= start) {
@@ -151,9 +185,19 @@ impl Occupancy {
         }
     }
 
-    /// It keeps them until a later end.
-    pub fn extend(&mut self, index: usize, operation: &Operation, crew: &[usize], end: Time) {
-        operation.held_workers(crew).iter().for_each(|&worker| self.workers[worker] = (end, index));
+    /// It keeps its units, and the workers who were on it when it was `done`, until a later end.
+    pub fn extend(
+        &mut self,
+        index: usize,
+        operation: &Operation,
+        crew: &[usize],
+        (done, end): (Time, Time),
+    ) {
+        for &worker in operation.held_workers(crew) {
+            if self.workers[worker].0 == done {
+                self.workers[worker] = (end, index);
+            }
+        }
         for &(resource, units) in &operation.demands {
             self.resources[resource].holders.retain(|holder| holder.operation != index);
             self.resources[resource].hold(Holder { end, operation: index, units });

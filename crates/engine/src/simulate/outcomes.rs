@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{RightShift, Scenarios};
+use super::{Outcome, RightShift, Scenarios};
 use crate::document::{Bounds, ConfidenceIntervals, HistogramBin, Objective, Risk};
 use crate::station::{Station, Time};
 
@@ -16,7 +16,7 @@ const BINS: i64 = 40;
 pub(crate) struct Outcomes {
     /// In rising order.
     makespans: Vec<Time>,
-    deviations: Vec<i64>,
+    all: Vec<Outcome>,
 }
 
 /// Rounds a reported figure to well below its sampling error.
@@ -25,10 +25,10 @@ pub(crate) fn rounded(value: f64) -> f64 {
 }
 
 impl Outcomes {
-    pub fn new(executions: impl IntoIterator<Item = (Time, i64)>) -> Self {
-        let (mut makespans, deviations): (Vec<Time>, _) = executions.into_iter().unzip();
+    pub fn new(all: Vec<Outcome>) -> Self {
+        let mut makespans: Vec<Time> = all.iter().map(|own| own.makespan).collect();
         makespans.sort_unstable();
-        Self { makespans, deviations }
+        Self { makespans, all }
     }
 
     /// Executes a plan in `count` scenarios, or in fewer batches once `enough` says so.
@@ -45,9 +45,9 @@ impl Outcomes {
             .into_par_iter()
             .filter(|&number| number * rows <= least || !enough());
         let executions = batches.flat_map_iter(|number| {
-            shift.execute(&scenarios.draw(&schedule.crews, number), rows.min(count - number * rows))
+            shift.execute(&shift.draw(scenarios, number), rows.min(count - number * rows))
         });
-        Self::new(executions.collect::<Vec<_>>())
+        Self::new(executions.collect())
     }
 
     pub fn mean_makespan(&self) -> f64 {
@@ -56,7 +56,11 @@ impl Outcomes {
     }
 
     pub fn mean_deviation(&self) -> f64 {
-        self.deviations.iter().map(|&time| time as f64).sum::<f64>() / self.deviations.len() as f64
+        self.mean(|own| own.deviation as f64)
+    }
+
+    fn mean(&self, figure: impl Fn(&Outcome) -> f64) -> f64 {
+        self.all.iter().map(figure).sum::<f64>() / self.all.len() as f64
     }
 
     /// The least makespan that this share of the executions keeps to.
@@ -70,7 +74,8 @@ impl Outcomes {
             Objective::Mean => self.mean_makespan(),
             Objective::P80 => self.quantile(0.8) as f64,
         };
-        makespan + stability * self.mean_deviation() / station.operations.len() as f64
+        let penalty = self.mean(|own| station.late_weight * own.lateness as f64 + own.window_cost);
+        makespan + stability * self.mean_deviation() / station.operations.len() as f64 + penalty
     }
 
     pub fn risk(&self, station: &Station, stability: f64) -> Risk {
@@ -87,7 +92,10 @@ impl Outcomes {
             cost: rounded(self.cost(station, Objective::Mean, stability)),
             deadline_probability: station.deadline.map(share_by).map(rounded),
             scenarios: self.makespans.len() as u32,
-            ..Risk::default()
+            mean_lateness: (!station.due.is_empty())
+                .then(|| rounded(self.mean(|own| own.lateness as f64))),
+            broken_window_probability: (!station.windows.is_empty())
+                .then(|| rounded(self.mean(|own| own.breaks_a_window.into()))),
         }
     }
 
@@ -114,7 +122,7 @@ impl Outcomes {
             ),
             mean_start_deviation: of_mean(
                 self.mean_deviation(),
-                &mut self.deviations.iter().map(|&time| time as f64),
+                &mut self.all.iter().map(|own| own.deviation as f64),
             ),
             p50_makespan: of_quantile(0.5),
             p80_makespan: of_quantile(0.8),

@@ -1,10 +1,10 @@
 //! Executes a plan with given lengths. Crews and hand-overs stay as planned, and nothing starts early.
 
-use super::Batch;
 use super::occupancy::{Cause, Occupancy};
 use super::sequence::{Event, Sequence};
+use super::{Batch, Scenarios};
 use crate::schedule::Schedule;
-use crate::station::{Assignment, Link, Station, Time};
+use crate::station::{Assignment, Link, Station, Stint, Time, Window};
 
 /// Is told which operation held up which.
 pub(crate) trait Tracer {
@@ -49,7 +49,35 @@ pub(crate) struct Execution {
     causes: Vec<Cause>,
 }
 
+/// What one execution comes to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outcome {
+    pub makespan: Time,
+    pub deviation: i64,
+    pub lateness: i64,
+    pub breaks_a_window: bool,
+    pub window_cost: f64,
+}
+
 impl Execution {
+    pub fn outcome(&self, station: &Station) -> Outcome {
+        let broken = station.windows.iter().filter(|own| self.breaks(station, **own));
+        let (count, window_cost) =
+            broken.fold((0, 0.0), |sums, own| (sums.0 + 1, sums.1 + own.cost));
+        let Self { makespan, deviation, .. } = *self;
+        Outcome {
+            makespan,
+            deviation,
+            lateness: station.lateness(&self.end),
+            breaks_a_window: count > 0,
+            window_cost,
+        }
+    }
+
+    pub fn breaks(&self, station: &Station, window: Window) -> bool {
+        station.miss(window, &self.start, &self.end) > 0
+    }
+
     /// The operations on a chain that sets the makespan, given what a tracer was told.
     pub fn critical(&self, causes: &[(usize, usize)]) -> Vec<bool> {
         let mut critical: Vec<bool> = self.end.iter().map(|end| *end == self.makespan).collect();
@@ -61,7 +89,7 @@ impl Execution {
 impl<'a> RightShift<'a> {
     pub fn new(station: &'a Station, schedule: &'a Schedule) -> Self {
         let mut sequence = Sequence::new(station);
-        sequence.follow((&schedule.start, &schedule.end, &schedule.crews));
+        sequence.follow((&schedule.start, &schedule.end, &schedule.crews), &schedule.order);
         let assignments =
             (0..schedule.start.len()).map(|index| schedule.assignment(station, index));
         Self {
@@ -79,7 +107,7 @@ impl<'a> RightShift<'a> {
 
     /// The operations in the order in which they take over workers and resources.
     pub fn list(&self) -> &[u32] {
-        &self.sequence.by_start
+        &self.sequence.list
     }
 
     /// Executes the plan with these lengths, starting nothing before its floor.
@@ -105,12 +133,35 @@ impl<'a> RightShift<'a> {
         run.makespan = run.end.iter().copied().max().unwrap_or(0);
     }
 
-    /// The makespan and the start deviation of the plan in each of the first `rows` of a batch.
-    pub fn execute(&self, batch: &Batch, rows: usize) -> Vec<(Time, i64)> {
+    /// Whether an execution with the planned lengths has the planned times.
+    pub fn replays(&self) -> bool {
+        let (Schedule { start, end, length, .. }, mut run) = (self.schedule, Execution::default());
+        self.run(start, length, &mut run, &mut ());
+        (&run.start, &run.end) == (start, end)
+    }
+
+    /// A batch of scenarios for the plan. Who does how much of a relay depends on when it starts, and that
+    /// on the rework before it. So the batch is executed once, and drawn again for the starts that this gives.
+    pub fn draw(&self, scenarios: Scenarios, number: usize) -> Batch {
+        let (Schedule { start, crews, .. }, mut run) = (self.schedule, Execution::default());
+        let batch = scenarios.draw_at(crews, number, &[start]);
+        if !(0..start.len()).any(|index| scenarios.depends_on_start(index)) {
+            return batch;
+        }
+        let starts = (0..batch.rows).map(|row| {
+            self.run(start, batch.lengths(row), &mut run, &mut ());
+            run.start.clone()
+        });
+        let starts: Vec<Vec<Time>> = starts.collect();
+        scenarios.draw_at(crews, number, &Vec::from_iter(starts.iter().map(Vec::as_slice)))
+    }
+
+    /// The plan in each of the first `rows` of a batch.
+    pub fn execute(&self, batch: &Batch, rows: usize) -> Vec<Outcome> {
         let mut run = Execution::default();
         let execute = |row: usize| {
             self.run(&self.schedule.start, batch.lengths(row), &mut run, &mut ());
-            (run.makespan, run.deviation)
+            run.outcome(self.station)
         };
         (0..rows).map(execute).collect()
     }
@@ -155,20 +206,45 @@ impl<'a> RightShift<'a> {
         run.occupancy.releases(operation, &crews[index], &mut wait);
         // Two that merely start together do not hold each other up.
         run.occupancy.last_starts(operation).filter(|cause| cause.0 > floor).for_each(wait);
+        let (mut span, free) =
+            ((ready, ready + length), run.occupancy.free_legs(operation, &crews[index]));
+        if assignment.has_gaps() {
+            span.0 =
+                run.occupancy.fit((self.station, crews), operation, (assignment, &free), ready).0;
+            span.1 = if operation.is_relay { span.0 } else { assignment.finish(span.0, length) };
+        }
+        for piece in assignment.pieces(span.0, if operation.is_relay { length } else { 0 }, &free) {
+            if T::LISTENS
+                && let Some(cause) = self.waited_for(index, piece, run)
+            {
+                // Had it not waited to start, what it waited for besides might have held it up.
+                ready = if piece.from == span.0 { ready.max(cause.0) } else { ready };
+                causes.push((cause.0.max(ready), cause.1));
+            }
+            run.occupancy.take_leg(index, operation, &crews[index], piece);
+            span.1 = piece.to;
+        }
         for (time, cause) in causes.drain(..) {
             if assignment.hours.first_within(time, ready).is_none() {
                 tracer.held(index, cause);
             }
         }
         run.causes = causes;
-        let mut span = (ready, ready + length);
-        if assignment.has_gaps() {
-            span.0 = run.occupancy.fit((self.station, crews), operation, assignment, ready).0;
-            span.1 = assignment.finish(span.0, length);
-        }
         (run.start[index], run.end[index]) = span;
         run.deviation += i64::from(span.0 - floor);
         run.occupancy.take(index, operation, &crews[index], span);
+    }
+
+    /// The other work that a piece of a relay follows with no working time between.
+    fn waited_for(&self, index: usize, piece: Stint, run: &Execution) -> Option<Cause> {
+        let cause = run
+            .occupancy
+            .release_of(self.station.operations[index].leg(&self.schedule.crews[index], piece.leg));
+        let hours = &self.assignments[index].hours.legs()[piece.leg];
+        (cause.0 > Time::MIN
+            && cause.1 != index
+            && hours.first_within(cause.0, piece.from).is_none())
+        .then_some(cause)
     }
 
     fn hold_end<T: Tracer>(&self, index: usize, run: &mut Execution, tracer: &mut T) {
@@ -178,8 +254,9 @@ impl<'a> RightShift<'a> {
             bounds().filter(|bound| bound.0 == end).for_each(|bound| tracer.held(index, bound.1));
         }
         let operation = &self.station.operations[index];
-        if end > std::mem::replace(&mut run.end[index], end) && !operation.is_running() {
-            run.occupancy.extend(index, operation, &self.schedule.crews[index], end);
+        let done = std::mem::replace(&mut run.end[index], end);
+        if end > done && !operation.is_running() {
+            run.occupancy.extend(index, operation, &self.schedule.crews[index], (done, end));
         }
     }
 }

@@ -4,6 +4,8 @@
 //! The draws depend only on the seed, the batch and the operation, so different crews and plans
 //! share them (common random numbers).
 
+use indexmap::IndexMap;
+
 use crate::document::Noise;
 use crate::quality::{Ability, Forecast};
 use crate::random::{Random, mix};
@@ -38,6 +40,16 @@ pub(crate) struct Draws {
     pub inputs: Vec<f64>,
     /// Each also says which row of the history its parts are from.
     pub residuals: Vec<u64>,
+}
+
+impl Draws {
+    fn of_rows(&self, rows: &[usize]) -> Self {
+        let columns = self.inputs.chunks(self.residuals.len());
+        Self {
+            inputs: columns.flat_map(|column| rows.iter().map(|&row| column[row])).collect(),
+            residuals: rows.iter().map(|&row| self.residuals[row]).collect(),
+        }
+    }
 }
 
 impl Batch {
@@ -90,8 +102,18 @@ impl Scenarios<'_> {
         1 << (BATCH_VALUES / (values + self.station.operations.len())).clamp(1, 128).ilog2()
     }
 
-    /// Batch number `number` for these crews.
+    /// Whether its quality can depend on when it starts, as that decides who does how much of it.
+    pub fn depends_on_start(&self, index: usize) -> bool {
+        self.station.operations[index].is_relay && self.forecast.covers(index)
+    }
+
+    /// Batch number `number` for these crews, with the first leg of each relay doing all of it.
     pub fn draw(&self, crews: &Jagged<usize>, number: usize) -> Batch {
+        self.draw_at(crews, number, &[])
+    }
+
+    /// The same where operations have these starts: a set for each scenario, or one for all.
+    pub fn draw_at(&self, crews: &Jagged<usize>, number: usize, starts: &[&[Time]]) -> Batch {
         let (station, rows) = (self.station, self.batch_rows());
         let count = station.operations.len();
         let mut batch = Batch {
@@ -102,9 +124,17 @@ impl Scenarios<'_> {
         };
         for &index in station.order.iter().filter(|&&index| self.forecast.covers(index)) {
             let Some(inspection) = &station.operations[index].inspection else { continue };
-            let crew: Vec<Ability> = self.forecast.abilities(index, &crews[index]).collect();
-            let mut values =
-                self.values(index, inspection, &crew, &self.draws(&batch, index, number));
+            let (groups, draws) = (
+                self.rows_by_crew(index, &crews[index], starts),
+                self.draws(&batch, index, number),
+            );
+            let mut values = self.values(index, inspection, &groups[0].0, &draws);
+            for (crew, chosen) in &groups[1..] {
+                let theirs = self.values(index, inspection, crew, &draws.of_rows(chosen));
+                for (column, theirs) in values.chunks_mut(rows).zip(theirs.chunks(chosen.len())) {
+                    chosen.iter().zip(theirs).for_each(|(&row, &value)| column[row] = value);
+                }
+            }
             for (row, excess) in
                 excesses(inspection, &values).enumerate().filter(|_| self.is_inspected(index))
             {
@@ -118,6 +148,25 @@ impl Scenarios<'_> {
             batch.delivered[index] = values;
         }
         batch
+    }
+
+    /// Each crew that the model sees on an operation, with the scenarios in which it does.
+    fn rows_by_crew(
+        &self,
+        index: usize,
+        crew: &[usize],
+        starts: &[&[Time]],
+    ) -> Vec<(Vec<Ability>, Vec<usize>)> {
+        if starts.is_empty() || !self.depends_on_start(index) {
+            return vec![(self.forecast.abilities(index, crew, &[]), Vec::new())];
+        }
+        let (assignment, mut groups) =
+            (self.station.assign(index, crew), IndexMap::<_, Vec<usize>>::new());
+        for (row, starts) in starts.iter().enumerate() {
+            let work = assignment.work_by_leg(starts[index]);
+            groups.entry(self.forecast.abilities(index, crew, &work)).or_default().push(row);
+        }
+        groups.into_iter().collect()
     }
 
     /// The parts, upstream values and residual draws that an operation has in a batch.

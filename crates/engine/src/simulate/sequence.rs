@@ -1,6 +1,6 @@
 //! The order in which right shift settles the starts and ends of a plan.
 //!
-//! It is by planned start, with whatever an event waits for drawn ahead of it. A link can put a
+//! It is by planned start, or in the plan's own order if it has one, with whatever an event waits for drawn ahead of it. A link can put a
 //! successor ahead of its predecessor on the same worker or resource; then the hand-over stands, and
 //! the link that closes the circle is left out, as if its predecessor kept to the plan.
 
@@ -47,8 +47,8 @@ type Plan<'a> = (&'a [Time], &'a [Time], &'a Jagged<usize>);
 /// Its memory is reused from one plan of a station to the next.
 pub(crate) struct Sequence<'a> {
     station: &'a Station,
-    /// The operations by planned start.
-    pub by_start: Vec<u32>,
+    /// The operations by planned start, or in the order of the plan.
+    pub list: Vec<u32>,
     /// Numbered as for [`Event::of`].
     pub events: Vec<u32>,
     /// For each link into each operation, whether it is left out.
@@ -72,7 +72,7 @@ impl<'a> Sequence<'a> {
             |index: usize| (index + usize::from(operations[index].is_held()) * count) as u32;
         Self {
             station,
-            by_start: (0..count as u32).collect(),
+            list: (0..count as u32).collect(),
             events: Vec::new(),
             left_out: Jagged::new(operations.iter().map(|own| own.links.iter().map(|_| false))),
             end_event: (0..count).map(end_event).collect(),
@@ -85,15 +85,19 @@ impl<'a> Sequence<'a> {
         }
     }
 
-    /// Becomes the sequence of a plan.
-    pub fn follow(&mut self, plan: Plan) {
-        self.sort(plan);
+    /// Becomes the sequence of a plan. `order` is empty if that goes by start.
+    pub fn follow(&mut self, plan: Plan, order: &[u32]) {
+        if order.is_empty() {
+            self.sort(plan)
+        } else {
+            self.list.copy_from_slice(order)
+        }
         self.find_edges(plan);
         self.left_out.items_mut().fill(false);
         self.visits.fill(Visit::New);
         self.events.clear();
-        for place in 0..self.by_start.len() {
-            let index = self.by_start[place] as usize;
+        for place in 0..self.list.len() {
+            let index = self.list[place] as usize;
             self.visit(index, plan);
             self.visit(self.end_event[index] as usize, plan);
         }
@@ -105,14 +109,14 @@ impl<'a> Sequence<'a> {
         let operations = &self.station.operations;
         let key = |index: usize| {
             let rank = match &operations[index] {
-                own if own.is_fixed() => Time::MIN,
+                own if own.is_fixed() => Time::MIN + own.rank() as Time,
                 own if own.has_begun() => end[index],
                 _ => Time::MAX,
             };
             (start[index], rank, index)
         };
-        self.by_start.sort_by_key(|&index| key(index as usize));
-        for tied in self.by_start.chunk_by_mut(|&a, &b| start[a as usize] == start[b as usize]) {
+        self.list.sort_by_key(|&index| key(index as usize));
+        for tied in self.list.chunk_by_mut(|&a, &b| start[a as usize] == start[b as usize]) {
             let before = |index: usize| {
                 let links = operations[index].links.iter().filter(|link| !link.lets_overtake());
                 links.map(|link| link.other).filter(move |&other| start[other] == start[index])
@@ -154,7 +158,7 @@ impl<'a> Sequence<'a> {
             queue.1.clear();
         }
         let hand_over = |from: u32| Edge { from, link: None };
-        for &event in &self.by_start {
+        for &event in &self.list {
             let (index, first) = (event as usize, edges.len());
             let operation = &station.operations[index];
             let links = |on_end: bool| {
@@ -168,7 +172,10 @@ impl<'a> Sequence<'a> {
             edges.extend(links(false));
             let released = if operation.is_running() { event } else { end_event[index] };
             for &worker in operation.held_workers(&crews[index]) {
-                edges.extend(self.last_of_worker[worker].replace(released).map(hand_over));
+                // A worker may be in several legs of one relay.
+                let last =
+                    self.last_of_worker[worker].replace(released).filter(|last| *last != released);
+                edges.extend(last.map(hand_over));
             }
             for &(resource, _) in &operation.demands {
                 let (last, held) = &mut self.queues[resource];
@@ -189,7 +196,7 @@ impl<'a> Sequence<'a> {
 
     /// Lists an event after all that it waits for, depth first.
     fn visit(&mut self, root: usize, plan: Plan) {
-        let count = self.by_start.len();
+        let count = self.list.len();
         if self.visits[root] == Visit::New {
             self.open(root);
         }
@@ -218,7 +225,7 @@ impl<'a> Sequence<'a> {
 
     /// The stack from `first` up is a circle. Leaves out the link in it that points furthest back.
     fn cut_circle(&mut self, first: usize, (start, end, _): Plan) {
-        let count = self.by_start.len();
+        let count = self.list.len();
         let time = |event: usize| if event < count { start[event] } else { end[event - count] };
         let bottom = self.stack.iter().rposition(|frame| frame.0 == first).unwrap_or(0);
         let links = (bottom..self.stack.len()).filter_map(|depth| {

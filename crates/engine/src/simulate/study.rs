@@ -6,13 +6,13 @@ use rayon::prelude::*;
 
 use super::scenarios::excesses;
 use super::workload::worker_loads;
-use super::{Batch, Execution, Outcomes, RightShift, Scenarios, rounded};
+use super::{Batch, Execution, Outcome, Outcomes, RightShift, Scenarios, rounded};
 use crate::control::{Observer, Progress, Signal};
-use crate::document::{CrewAlternative, Evaluation, OperationOutlook, RiskDriver};
+use crate::document::{CrewAlternative, Evaluation, OperationOutlook, RiskDriver, WindowOutlook};
 use crate::fault::Error;
 use crate::quality::Ability;
 use crate::schedule::Schedule;
-use crate::station::Time;
+use crate::station::{Time, Window};
 
 /// Other crews are tried in this many scenarios at most.
 const ALTERNATIVE_SCENARIOS: usize = 2048;
@@ -27,6 +27,8 @@ struct Sums {
     failures: i64,
     rework: i64,
     delay: i64,
+    late: i64,
+    lateness: i64,
     critical: i64,
     makespan_added: i64,
     /// Failures and rework with a better crew, and with a weaker one.
@@ -35,7 +37,9 @@ struct Sums {
 
 #[derive(Default)]
 struct Tally {
-    executions: Vec<(usize, Time, i64)>,
+    executions: Vec<(usize, Outcome)>,
+    /// How often each window is broken.
+    breaks: Vec<i64>,
     faultless: i64,
     operations: Vec<Sums>,
 }
@@ -85,9 +89,8 @@ pub(crate) fn study(
         Ok::<_, Error>(tally)
     });
     let mut tally = tallies.try_reduce(Tally::default, |a, b| Ok(a.merged(b)))?;
-    tally.executions.sort_unstable();
-    let executions = tally.executions.iter().map(|&(_, makespan, deviation)| (makespan, deviation));
-    let outcomes = Outcomes::new(executions);
+    tally.executions.sort_unstable_by_key(|own| own.0);
+    let outcomes = Outcomes::new(tally.executions.iter().map(|own| own.1).collect());
     let risk = outcomes.risk(station, stability);
     let operations: Vec<OperationOutlook> =
         (0..size).map(|index| study.outlook(index, &tally.operations[index])).collect();
@@ -109,6 +112,9 @@ pub(crate) fn study(
         histogram: outcomes.histogram(),
         deadline: station.deadline.map(i64::from),
         deadline_probability: risk.deadline_probability,
+        mean_lateness: risk.mean_lateness,
+        broken_window_probability: risk.broken_window_probability,
+        windows: study.windows(&tally),
         inspections: Some(inspections as u32),
         first_pass_yield: share((count * inspections) as i64 - failures, count * inspections),
         rolled_first_pass_yield: share(tally.faultless, count),
@@ -123,11 +129,15 @@ impl Tally {
     fn merged(mut self, other: Self) -> Self {
         self.executions.extend(other.executions);
         self.faultless += other.faultless;
+        self.breaks.resize(self.breaks.len().max(other.breaks.len()), 0);
+        self.breaks.iter_mut().zip(other.breaks).for_each(|(sum, more)| *sum += more);
         self.operations.resize(self.operations.len().max(other.operations.len()), Sums::default());
         for (sums, more) in self.operations.iter_mut().zip(other.operations) {
             sums.failures += more.failures;
             sums.rework += more.rework;
             sums.delay += more.delay;
+            sums.late += more.late;
+            sums.lateness += more.lateness;
             sums.critical += more.critical;
             sums.makespan_added += more.makespan_added;
             for (sum, more) in sums.alternatives.iter_mut().zip(more.alternatives) {
@@ -145,11 +155,12 @@ impl Study<'_> {
         tally: &mut Tally,
         observer: &dyn Observer,
     ) -> Result<(), Error> {
-        let planned = &self.schedule.start;
-        let batch = self.scenarios.draw(&self.schedule.crews, number);
+        let (station, planned) = (self.scenarios.station, &self.schedule.start);
+        let batch = self.shift.draw(self.scenarios, number);
         let first = number * batch.rows;
         let rows = batch.rows.min(self.count - first);
         tally.operations.resize(planned.len(), Sums::default());
+        tally.breaks.resize(station.windows.len(), 0);
         let (mut run, mut causes) = (Execution::default(), Vec::new());
         for row in 0..rows {
             if observer.signal() == Signal::Cancel {
@@ -159,7 +170,18 @@ impl Study<'_> {
             causes.clear();
             self.shift.run(planned, &lengths, &mut run, &mut causes);
             let (makespan, critical) = (run.makespan, run.critical(&causes));
-            tally.executions.push((first + row, makespan, run.deviation));
+            tally.executions.push((first + row, run.outcome(station)));
+            for (breaks, &window) in tally.breaks.iter_mut().zip(&station.windows) {
+                *breaks += i64::from(run.breaks(station, window));
+            }
+            for &index in &station.due {
+                let (lateness, sums) = (
+                    station.operations[index].lateness(run.end[index]),
+                    &mut tally.operations[index],
+                );
+                (sums.late, sums.lateness) =
+                    (sums.late + i64::from(lateness > 0), sums.lateness + i64::from(lateness));
+            }
             tally.faultless += i64::from(!batch.failures(row).contains(&true));
             for (index, sums) in tally.operations.iter_mut().enumerate() {
                 sums.failures += i64::from(batch.failures(row)[index]);
@@ -225,6 +247,7 @@ impl Study<'_> {
                 mean_rework: rounded(rework as f64 / tried),
             })
         });
+        let due = self.scenarios.station.operations[index].due;
         OperationOutlook {
             id: self.scenarios.station.operations[index].id.clone(),
             rework_probability: mean(sums.failures),
@@ -233,8 +256,22 @@ impl Study<'_> {
             criticality: mean(sums.critical),
             better_crew,
             weaker_crew,
-            ..OperationOutlook::default()
+            due: due.map(i64::from),
+            due_probability: due.map(|_| mean(self.count as i64 - sums.late)),
+            mean_lateness: due.map(|_| mean(sums.lateness)),
         }
+    }
+
+    fn windows(&self, tally: &Tally) -> Vec<WindowOutlook> {
+        let station = self.scenarios.station;
+        let outlook = |(&window, &breaks): (&Window, &i64)| WindowOutlook {
+            predecessor: station.operations[window.link.other].id.clone(),
+            successor: station.operations[window.successor].id.clone(),
+            max_lag: window.max_lag.into(),
+            planned_lag: station.gap(window, &self.schedule.start, &self.schedule.end).into(),
+            broken_probability: rounded(breaks as f64 / self.count as f64),
+        };
+        station.windows.iter().zip(&tally.breaks).map(outlook).collect()
     }
 
     fn risk_drivers(&self, tally: &Tally, outlooks: &[OperationOutlook]) -> Vec<RiskDriver> {
@@ -263,11 +300,14 @@ fn other_levels(
     better: bool,
 ) -> Option<Vec<Ability>> {
     let station = scenarios.station;
-    let planned: Vec<Ability> = scenarios
-        .forecast
-        .abilities(index, &schedule.crews[index])
-        .filter(|_| scenarios.is_inspected(index) && !station.operations[index].has_begun())
-        .collect();
+    if !scenarios.is_inspected(index) || station.operations[index].has_begun() {
+        return None;
+    }
+    let planned = scenarios.forecast.abilities(
+        index,
+        &schedule.crews[index],
+        &schedule.work_by_leg(station, index),
+    );
     let moved = station.operations[index].seats().zip(&planned).map(
         |(need, &Ability { level, eighths })| {
             let held = station

@@ -10,6 +10,8 @@ pub(crate) struct Assignment<'a> {
     /// The working time that must fit where it is placed.
     pub length: Time,
     start_rule: StartRule,
+    /// Whether the first crew of its relay must be the one to begin.
+    pub(super) has_pinned_crew: bool,
     blockers: Option<Blockers<'a>>,
 }
 
@@ -32,14 +34,25 @@ struct Blockers<'a> {
 }
 
 impl Station {
-    /// An operation with this crew, at its length without rework.
+    /// An operation with this crew or relay, at its length without rework. With none, it has the
+    /// hours in which any could work.
     #[inline]
     pub(crate) fn assign<'a>(&'a self, index: usize, crew: &'a [usize]) -> Assignment<'a> {
         let operation = &self.operations[index];
         let hours = match &operation.news.begun {
-            Some(begun) => Hours::of(&self.calendars, begun.calendars.iter().copied()),
-            None => self.hours_of(crew),
+            Some(begun) if !operation.is_relay => {
+                Hours::of(&self.calendars, begun.calendars.iter().copied())
+            }
+            _ if crew.is_empty() => {
+                Hours::of(&self.calendars, [self.crewings[operation.crewing].hours])
+            }
+            _ if operation.is_relay => Hours::Relay(
+                operation.legs(crew).map(|leg| self.hours_of(operation, leg)).collect(),
+            ),
+            _ => self.hours_of(operation, crew),
         };
+        // For work that pauses, absences are closed time.
+        let crew = if operation.pauses() { &[] } else { crew };
         let (workers, resources, demands) = (&self.workers, &self.resources, &operation.demands);
         // What blocks running work is closed time in a calendar of its own.
         let can_be_blocked = !operation.is_fixed()
@@ -51,10 +64,12 @@ impl Station {
         }
     }
 
-    /// The hours that some workers have in common, or the project's if there are none.
+    /// The hours in which one crew can work on an operation.
     #[inline]
-    pub(crate) fn hours_of(&self, crew: &[usize]) -> Hours<'_> {
-        Hours::of_workers(&self.calendars, crew.iter().map(|&worker| self.workers[worker].calendar))
+    pub(crate) fn hours_of(&self, operation: &Operation, crew: &[usize]) -> Hours<'_> {
+        let theirs =
+            crew.iter().map(|&worker| self.workers[worker].calendar_for(operation.pauses()));
+        Hours::of(&self.calendars, theirs.chain(operation.usable))
     }
 
     /// The working time of an operation, given the rework that it needs in all.
@@ -71,7 +86,7 @@ impl Station {
 
     /// The working time that a worker has in `from..to`.
     pub(crate) fn time_at_work(&self, worker: usize, from: Time, to: Time) -> Time {
-        let hours = self.hours_of(&[worker]);
+        let hours = Hours::of(&self.calendars, [self.workers[worker].calendar]);
         let absences = self.workers[worker].absences_after(from).iter();
         let away = absences.take_while(|span| span.0 < to);
         hours.between(from, to)
@@ -90,13 +105,21 @@ impl<'a> Assignment<'a> {
         } else {
             StartRule::WhenOpen
         };
-        Self { hours, length, start_rule, blockers: None }
+        let has_pinned_crew =
+            hours.is_relay() && operation.news.crew.is_some() && !operation.has_begun();
+        Self { hours, length, start_rule, has_pinned_crew, blockers: None }
     }
 
     /// Work that nothing ever stops.
     #[inline(always)]
     pub fn unbroken(length: Time) -> Self {
-        Self { hours: Hours::default(), length, start_rule: StartRule::WhenOpen, blockers: None }
+        Self {
+            hours: Hours::default(),
+            length,
+            start_rule: StartRule::WhenOpen,
+            has_pinned_crew: false,
+            blockers: None,
+        }
     }
 
     /// The same with another length, as with planned rework.
@@ -174,6 +197,25 @@ impl<'a> Assignment<'a> {
             let Some((from, to)) = self.first_block(time, end) else { return end };
             (time, work) = (to, work - self.hours.between(time, from));
         }
+    }
+
+    /// The stretches of `from..to` in which it can advance. They may touch.
+    pub fn stretches(&self, mut from: Time, to: Time) -> impl Iterator<Item = (Time, Time)> {
+        std::iter::from_fn(move || {
+            loop {
+                let (opens, closes) = self.hours.stretch_from(from);
+                let closes = closes.min(to);
+                if opens >= to {
+                    return None;
+                }
+                let block = self.next_block(opens, closes);
+                from = block.map_or(closes, |block| block.1);
+                let closes = block.map_or(closes, |block| block.0);
+                if opens < closes {
+                    return Some((opens, closes));
+                }
+            }
+        })
     }
 
     /// The time in `from..to` in which it can advance.

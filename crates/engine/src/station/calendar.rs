@@ -51,10 +51,6 @@ impl Buckets {
 }
 
 impl Calendar {
-    pub fn always_open() -> Self {
-        Self::of_stretches([(-FAR, FAR)].into_iter())
-    }
-
     /// From open stretches within `0..horizon` that are in order and apart.
     pub fn new(open: &[(Time, Time)], horizon: Time) -> Self {
         let all = [(-FAR, 0)].into_iter().chain(open.iter().copied()).chain([(horizon, FAR)]);

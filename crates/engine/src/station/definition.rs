@@ -1,6 +1,13 @@
 //! A validated station with dense indices.
 
-use super::{Calendar, Clock, Crewing, Earliest, Link, Operation, Resource, Time, Worker};
+use std::sync::Arc;
+
+use super::pattern::Pattern;
+use super::{Calendar, Clock, Crewing, Earliest, Link, Operation, Resource, Time, Window, Worker};
+
+/// The penalty for a window that is missed by one unit. It grows with the root of the miss, so that
+/// a search feels its way back and yet prefers few broken windows to many.
+const BROKEN_WINDOW: f64 = 1e10;
 
 /// A station that has passed validation and can be planned.
 #[derive(Clone, Debug)]
@@ -11,8 +18,16 @@ pub struct Station {
     pub(crate) skills: Vec<String>,
     /// The operations with every predecessor before its successors.
     pub(crate) order: Vec<usize>,
-    /// The project's calendar, then each worker's calendar cut to it, then those of running work.
+    pub(crate) windows: Vec<Window>,
+    /// The operations that have a due date, and the cost of each unit of lateness.
+    pub(crate) due: Vec<usize>,
+    pub(crate) late_weight: f64,
+    /// The project's calendar and the others that the document calls for, as they were laid out.
+    pub(super) patterns: Arc<[Pattern]>,
+    /// Those, then what overtime, absences and outages make of them, then those of running work.
     pub(crate) calendars: Vec<Calendar>,
+    /// A calendar that is open whenever any work can be done.
+    pub(crate) any_hours: usize,
     /// The document's id of each calendar in use, with its index.
     pub(crate) calendar_ids: Vec<(String, usize)>,
     pub(crate) crewings: Vec<Crewing>,
@@ -34,6 +49,71 @@ impl Station {
         self.has_calendars()
             || self.workers.iter().any(|worker| !worker.absences.is_empty())
             || self.resources.iter().any(|resource| !resource.outages.is_empty())
+    }
+
+    pub(crate) fn has_relays(&self) -> bool {
+        self.operations.iter().any(|own| own.is_relay)
+    }
+
+    /// Whether every plan keeps a window. One with work that has begun may be past saving.
+    pub(crate) fn binds(&self, window: Window) -> bool {
+        !self.operations[window.link.other].has_begun()
+            && !self.operations[window.successor].has_begun()
+    }
+
+    pub(crate) fn binding_windows(&self) -> impl Iterator<Item = Window> + '_ {
+        self.windows.iter().copied().filter(|own| self.binds(*own))
+    }
+
+    /// The time by which a schedule misses a window, or 0.
+    #[inline]
+    pub(crate) fn miss(&self, window: Window, start: &[Time], end: &[Time]) -> Time {
+        self.gap(window, start, end).saturating_sub(window.max_lag).max(0)
+    }
+
+    /// The time between a window's two points, given the starts and ends of a schedule.
+    #[inline]
+    pub(crate) fn gap(&self, window: Window, start: &[Time], end: &[Time]) -> Time {
+        let times = |index: usize| (self.operations[index].actual_start(start[index]), end[index]);
+        window
+            .link
+            .target(times(window.successor))
+            .saturating_sub(window.link.origin(times(window.link.other)))
+    }
+
+    /// The binding windows that a schedule breaks, each with by how much.
+    pub(crate) fn broken_windows<'a>(
+        &'a self,
+        start: &'a [Time],
+        end: &'a [Time],
+    ) -> impl Iterator<Item = (Window, Time)> + 'a {
+        let each = self.binding_windows().map(|own| (own, self.miss(own, start, end)));
+        each.filter(|own| own.1 > 0)
+    }
+
+    /// A window in words.
+    pub(crate) fn describe(&self, window: Window) -> String {
+        let id = |index: usize| &self.operations[index].id;
+        format!(
+            "{} -> {} (max_lag {})",
+            id(window.link.other),
+            id(window.successor),
+            window.max_lag
+        )
+    }
+
+    /// The sum of the times by which these ends are after their due dates.
+    pub(crate) fn lateness(&self, end: &[Time]) -> i64 {
+        self.due.iter().map(|&at| i64::from(self.operations[at].lateness(end[at]))).sum()
+    }
+
+    /// What the searches for a short plan add to its makespan. Any broken window outweighs all else.
+    #[inline]
+    pub(crate) fn penalty(&self, start: &[Time], end: &[Time]) -> f64 {
+        let broken =
+            self.broken_windows(start, end).map(|own| BROKEN_WINDOW * f64::from(own.1).sqrt());
+        self.late_weight * self.lateness(end) as f64
+            + broken.sum::<f64>() * self.late_weight.max(1.0)
     }
 
     /// Whether any link lets its successor begin first.

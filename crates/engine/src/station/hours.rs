@@ -1,4 +1,6 @@
-//! The time in which a whole crew works: the overlap of some calendars.
+//! The time in which work advances: the overlap of a crew's calendars, or that of any crew of a relay.
+
+use std::cmp::Reverse;
 
 use smallvec::{SmallVec, smallvec};
 
@@ -11,6 +13,8 @@ pub(crate) enum Hours<'a> {
     Always,
     One(&'a Calendar),
     Several(SmallVec<[&'a Calendar; 4]>),
+    /// Those of each leg. Its stretches come in pieces that may touch.
+    Relay(Vec<Hours<'a>>),
 }
 
 impl<'a> Hours<'a> {
@@ -26,6 +30,7 @@ impl<'a> Hours<'a> {
                 Self::One(own) => hours = Self::Several(smallvec![*own, calendar]),
                 Self::Several(own) if own.iter().any(|own| std::ptr::eq(*own, calendar)) => {}
                 Self::Several(own) => own.push(calendar),
+                Self::Relay(_) => {}
             }
         }
         hours
@@ -34,18 +39,21 @@ impl<'a> Hours<'a> {
     #[inline(always)]
     fn calendars(&self) -> &[&'a Calendar] {
         match self {
-            Self::Always => &[],
+            Self::Always | Self::Relay(_) => &[],
             Self::One(calendar) => std::slice::from_ref(calendar),
             Self::Several(calendars) => calendars,
         }
     }
 
-    /// The hours of workers with these calendars. Each lies within the project's, which stands in
-    /// when there is no other.
     #[inline(always)]
-    pub fn of_workers(all: &'a [Calendar], theirs: impl IntoIterator<Item = usize>) -> Self {
-        let hours = Self::of(all, theirs.into_iter().filter(|calendar| *calendar != 0));
-        if hours.is_always_open() { Self::of(all, [0]) } else { hours }
+    pub fn is_relay(&self) -> bool {
+        matches!(self, Self::Relay(_))
+    }
+
+    /// Those of each leg, or these alone.
+    #[inline]
+    pub fn legs(&self) -> &[Self] {
+        if let Self::Relay(legs) = self { legs } else { std::slice::from_ref(self) }
     }
 
     #[inline(always)]
@@ -68,6 +76,9 @@ impl<'a> Hours<'a> {
     pub fn stretch_from(&self, mut time: Time) -> (Time, Time) {
         if let Self::One(calendar) = self {
             return calendar.stretch_from(time);
+        } else if let Self::Relay(legs) = self {
+            let each = legs.iter().map(|leg| leg.stretch_from(time));
+            return each.min_by_key(|own| (own.0, Reverse(own.1))).unwrap_or((time, Time::MAX));
         }
         loop {
             let each = self.calendars().iter().map(|calendar| calendar.stretch_from(time));
@@ -80,6 +91,10 @@ impl<'a> Hours<'a> {
     }
 
     fn stretch_until(&self, mut time: Time) -> (Time, Time) {
+        if let Self::Relay(legs) = self {
+            let each = legs.iter().map(|leg| leg.stretch_until(time));
+            return each.max_by_key(|own| (own.1, Reverse(own.0))).unwrap_or((Time::MIN, time));
+        }
         loop {
             let each = self.calendars().iter().map(|calendar| calendar.stretch_until(time));
             let (from, to) = each.fold((Time::MIN, time), |a, b| (a.0.max(b.0), a.1.min(b.1)));
@@ -94,7 +109,13 @@ impl<'a> Hours<'a> {
     #[inline]
     pub fn start(&self, mut time: Time, unbroken: Time) -> Time {
         loop {
-            let (from, to) = self.stretch_from(time);
+            let (from, mut to) = self.stretch_from(time);
+            while self.is_relay()
+                && to.saturating_sub(from) < unbroken
+                && self.stretch_from(to).0 == to
+            {
+                to = self.stretch_from(to).1;
+            }
             if to.saturating_sub(from) >= unbroken {
                 return from;
             }
@@ -108,7 +129,7 @@ impl<'a> Hours<'a> {
         match self {
             Self::Always => return time + work,
             Self::One(calendar) => return calendar.add(time, work),
-            Self::Several(_) => {}
+            Self::Several(_) | Self::Relay(_) => {}
         }
         while work > 0 {
             let (from, to) = self.stretch_from(time);

@@ -1,6 +1,7 @@
 //! One piece of work, and what is known of it on the aircraft in hand.
 
 use super::{Inspection, Link, Need, Time};
+use crate::document::Continuity;
 
 /// Once it has begun, an operation stands for the work that is left of it. A finished one is a
 /// milestone at its end, a running one starts now, and a paused one starts when it resumes.
@@ -20,7 +21,18 @@ pub(crate) struct Operation {
     pub crewing: usize,
     pub inspection: Option<Inspection>,
     pub release: Time,
+    pub due: Option<Time>,
     pub uninterrupted: bool,
+    pub continuity: Continuity,
+    /// Whether the document states that, for it or for the station.
+    pub is_continuity_stated: bool,
+    /// Whether it can change hands. Its "crew" is then a relay: several crews, one after another.
+    pub is_relay: bool,
+    /// When it can advance whoever does it, by its own calendar and its resources'. One without a
+    /// crew always has one.
+    pub calendar: Option<usize>,
+    /// The same, less the outages that it pauses over.
+    pub usable: Option<usize>,
     /// What the shop floor has reported. Only replans set it.
     pub news: News,
 }
@@ -29,7 +41,7 @@ pub(crate) struct Operation {
 pub(crate) struct News {
     pub begun: Option<Begun>,
     pub pinned_start: Option<Time>,
-    /// The workers who did it or are pinned to it, by seat.
+    /// By seat, the workers who had it last, or are pinned to begin it.
     pub crew: Option<Vec<usize>>,
     /// Inspected values, by characteristic. Empty when there are none.
     pub measured: Vec<Option<f64>>,
@@ -44,10 +56,28 @@ pub(crate) struct Begun {
     pub standard: Time,
     /// The working time spent on it so far.
     pub worked: Time,
+    /// The stretches so far in which it could advance, if it was not on hold.
+    pub stretches: Vec<(Time, Time)>,
     /// When that passed the standard, if it has.
     pub overrun_from: Option<Time>,
     /// The calendars in whose common hours it goes on.
     pub calendars: Vec<usize>,
+    /// Who has done what of it, if it may have changed hands.
+    pub turns: Vec<Turn>,
+    /// Running work gets its workers in this order.
+    pub rank: usize,
+    /// The workers who cannot take it over, as they are on running work of a later rank.
+    pub barred: Vec<usize>,
+}
+
+/// A stint that lies in the past.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Turn {
+    pub from: Time,
+    pub to: Time,
+    pub crew: Vec<usize>,
+    /// The working time in it.
+    pub work: Time,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +97,44 @@ impl Operation {
     /// The need behind each seat.
     pub fn seats(&self) -> impl Iterator<Item = Need> + '_ {
         self.needs.iter().flat_map(|need| std::iter::repeat_n(*need, need.count))
+    }
+
+    #[inline]
+    pub fn seat_count(&self) -> usize {
+        self.needs.iter().map(|need| need.count).sum()
+    }
+
+    /// The crews of a relay, or the one crew of other work.
+    #[inline]
+    pub fn legs<'a>(&self, crew: &'a [usize]) -> std::slice::Chunks<'a, usize> {
+        crew.chunks(if self.is_relay { self.seat_count() } else { crew.len().max(1) })
+    }
+
+    #[inline]
+    pub fn leg<'a>(&self, crew: &'a [usize], leg: usize) -> &'a [usize] {
+        self.legs(crew).nth(leg).unwrap_or_default()
+    }
+
+    /// Whether it pauses over absences and outages, rather than keep clear of them.
+    #[inline]
+    pub fn pauses(&self) -> bool {
+        self.continuity != Continuity::SameCrew
+    }
+
+    /// Its stints so far.
+    pub fn turns(&self) -> &[Turn] {
+        self.news.begun.as_ref().map_or(&[], |begun| &begun.turns)
+    }
+
+    /// Finished and running work comes first in every list, in this order.
+    pub fn rank(&self) -> usize {
+        self.news.begun.as_ref().filter(|_| self.is_fixed()).map_or(usize::MAX, |begun| begun.rank)
+    }
+
+    /// The time by which an end is after its due date.
+    #[inline]
+    pub fn lateness(&self, end: Time) -> Time {
+        self.due.map_or(0, |due| end.saturating_sub(due).max(0))
     }
 
     pub fn is_milestone(&self) -> bool {
@@ -142,8 +210,8 @@ impl Operation {
     pub fn held_workers<'a>(&'a self, crew: &'a [usize]) -> &'a [usize] {
         match self.stage() {
             Some(Stage::Finished) => &[],
-            Some(Stage::Running { workers }) => workers,
-            Some(Stage::Paused { .. }) | None => crew,
+            Some(Stage::Running { workers }) if !self.is_relay => workers,
+            _ => crew,
         }
     }
 

@@ -32,7 +32,13 @@ pub(crate) struct Worker {
     pub absences: Vec<(Time, Time)>,
     /// The absences one by one as they were stated, so that news can replace one.
     pub stated_absences: Vec<(Time, Time)>,
+    /// As it was stated, so that news can replace some.
+    pub overtime: Vec<(Time, Time)>,
+    /// Three calendars: their own cut to the project's, that with their overtime, and that less their
+    /// absences. The last is kept only where work can pause over an absence.
+    pub shifts: usize,
     pub calendar: usize,
+    pub presence: usize,
     /// A revision took them off the station after they had worked on this aircraft.
     pub has_left: bool,
 }
@@ -63,7 +69,13 @@ impl Resource {
 
 impl Worker {
     pub fn can_fill(&self, need: Need) -> bool {
-        self.levels[need.skill] >= need.min_level
+        self.levels[need.skill] >= need.min_level && !self.has_left
+    }
+
+    /// The calendar of work that pauses over their absences, or of other work.
+    #[inline]
+    pub fn calendar_for(&self, pauses: bool) -> usize {
+        if pauses { self.presence } else { self.calendar }
     }
 
     /// The absences that end after `time`.

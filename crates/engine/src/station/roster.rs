@@ -10,7 +10,7 @@ use crate::fault::{Faults, step};
 /// Worker number `at`, with a level for each of the `skills` that some operation needs.
 pub(super) fn read(
     (at, worker): (usize, &WorkerDocument),
-    calendar: usize,
+    shifts: usize,
     skills: &IndexSet<&str>,
     clock: &Clock,
     faults: &mut Faults,
@@ -51,13 +51,17 @@ pub(super) fn read(
         )
     });
     let stated_absences: Vec<(Time, Time)> = absences.collect();
+    let overtime = worker.overtime.iter().enumerate().filter_map(|(index, own)| {
+        clock.read_span(&own.from, &own.to, &format!("/workers/{at}/overtime/{index}"), faults)
+    });
     Worker {
+        overtime: overtime.collect(),
         id: worker.id.clone(),
         levels,
         earlier_levels,
         absences: merged(stated_absences.clone()),
         stated_absences,
-        calendar,
-        has_left: false,
+        shifts,
+        ..Worker::default()
     }
 }

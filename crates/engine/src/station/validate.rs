@@ -1,16 +1,14 @@
 //! Turns a well-formed document into a [`Station`], or lists all that is wrong with it.
 
-use std::collections::HashMap;
-
 use indexmap::IndexSet;
 
 use super::clock::LATEST;
 use super::working_time::WorkingTime;
 use super::{
-    Clock, Crewing, FAR, Ids, Link, Need, Operation, Outage, Resource, Station, Time, Worker,
-    crewing, fill_seats, network, roster, stacked, tolerances,
+    Clock, FAR, Ids, Link, Need, Operation, Outage, Resource, Station, Time, Window, Worker,
+    network, roster, stacked, tolerances, unstaffed, window_conflicts,
 };
-use crate::document::{OperationDocument, StationDocument};
+use crate::document::{Continuity, OperationDocument, StationDocument};
 use crate::fault::{Faults, step};
 
 /// The search keeps a table of these two sizes multiplied, so each product has a limit.
@@ -22,6 +20,9 @@ struct Builder<'a> {
     operation_ids: Ids<'a>,
     resource_ids: Ids<'a>,
     skills: IndexSet<&'a str>,
+    working_time: WorkingTime<'a>,
+    resource_calendars: Vec<Option<usize>>,
+    windows: Vec<Window>,
     faults: Faults,
 }
 
@@ -50,45 +51,57 @@ pub(super) fn build(document: &StationDocument) -> Result<Station, Faults> {
             &mut faults,
         ),
         skills: needs.map(|need| need.skill.as_str()).collect(),
+        working_time,
+        resource_calendars: Vec::new(),
+        windows: Vec::new(),
         faults,
     };
     if !builder.tables_fit() {
         return Err(builder.faults);
     }
-    let resources = builder.resources();
-    let workers = document.workers.iter().enumerate().zip(&working_time.of_worker);
-    let workers: Vec<Worker> = workers
-        .map(|(own, &calendar)| {
-            roster::read(own, calendar, &builder.skills, &clock, &mut builder.faults)
-        })
-        .collect();
+    let (workers, resources) = (builder.workers(), builder.resources());
     let documents = document.operations.iter().enumerate();
     let mut operations: Vec<Operation> =
         documents.map(|(at, one)| builder.operation(at, one)).collect();
     let order = network::order(&operations, &mut builder.faults);
     builder.join_upstream(&mut operations, &order);
-    let crewings = builder.crewings(&mut operations, &workers, &working_time);
-    let Builder { skills, mut faults, .. } = builder;
-    let may_wait = |operation: &&Operation| operation.uninterrupted || working_time.weeks.len() > 1;
-    let waits = operations.iter().filter(may_wait).count();
+    let Builder { skills, working_time, windows, mut faults, .. } = builder;
+    let may_wait = |operation: &&Operation| operation.uninterrupted || working_time.count() > 1;
+    let waits = operations.iter().filter(may_wait).count() + windows.len();
+    let pauses = operations.iter().any(Operation::pauses);
+    let own_calendars = |own: &Worker| {
+        usize::from(!own.overtime.is_empty()) + usize::from(pauses && !own.absences.is_empty())
+    };
+    let copies = workers.iter().map(own_calendars).sum();
     let mut station = Station {
+        due: (0..operations.len()).filter(|&at| operations[at].due.is_some()).collect(),
+        late_weight: 1.0,
         operations,
         resources,
         workers,
         skills: skills.into_iter().map(str::to_owned).collect(),
         order,
+        windows,
+        patterns: [].into(),
         calendars: Vec::new(),
-        calendar_ids: working_time.ids.clone(),
-        crewings,
+        any_hours: 0,
+        calendar_ids: working_time.ids(),
+        crewings: Vec::new(),
         clock,
         learns_workers: document.learn_workers,
         deadline,
         horizon: FAR,
     };
-    let serial = station.bound_times(&mut faults);
-    (station.calendars, station.horizon) =
-        working_time.lay_out(&clock, serial.min(LATEST), waits, &mut faults);
+    let serial = station.bound_times(&mut faults).min(LATEST);
+    let (patterns, horizon) = working_time.lay_out(&clock, (serial, waits), copies, &mut faults);
+    (station.patterns, station.horizon) = (patterns.into(), horizon);
+    for (index, longest) in station.work_out_availability().into_iter().take(Faults::LIMIT + 1) {
+        unstaffed::explain(document, &station, index, longest, &mut faults);
+    }
     simplify_links(&mut station);
+    if faults.0.is_empty() {
+        window_conflicts::find(document, &station, &mut faults);
+    }
     faults.or(station)
 }
 
@@ -127,8 +140,26 @@ impl Builder<'_> {
         false
     }
 
+    fn workers(&mut self) -> Vec<Worker> {
+        let workers = self.document.workers.iter().enumerate().map(|(at, worker)| {
+            let (id, faults) = (worker.calendar.as_deref(), &mut self.faults);
+            let shifts =
+                self.working_time.named(id, || format!("/workers/{at}/calendar"), true, faults);
+            roster::read((at, worker), shifts.unwrap_or(0), &self.skills, &self.clock, faults)
+        });
+        workers.collect()
+    }
+
     fn resources(&mut self) -> Vec<Resource> {
         let resources = self.document.resources.iter().enumerate().map(|(at, resource)| {
+            let (id, pointer) =
+                (resource.calendar.as_deref(), || format!("/resources/{at}/calendar"));
+            self.resource_calendars.push(self.working_time.named(
+                id,
+                pointer,
+                false,
+                &mut self.faults,
+            ));
             let capacity = resource.capacity as i32;
             let outages = resource.outages.iter().enumerate().filter_map(|(index, outage)| {
                 let pointer = format!("/resources/{at}/outages/{index}");
@@ -151,17 +182,52 @@ impl Builder<'_> {
         resources.collect()
     }
 
+    /// An operation's links. Their windows go to the station.
+    fn links(&mut self, at: usize, document: &OperationDocument) -> Vec<Link> {
+        let links = document.predecessors.iter().enumerate().filter_map(|(index, predecessor)| {
+            let (stated, faults) = (predecessor.link(), &mut self.faults);
+            let pointer = || format!("/operations/{at}/predecessors/{index}");
+            let other = self.operation_ids.find(&stated.id, pointer, faults)?;
+            let own = self.working_time.named(
+                stated.calendar.as_deref(),
+                || pointer() + "/calendar",
+                false,
+                faults,
+            );
+            if stated.elapsed && own.is_some() {
+                let detail =
+                    "a lag counts on the clock or on a calendar; give `elapsed` or `calendar`";
+                faults.add("conflicting_fields", pointer(), detail);
+            }
+            let calendar = (!stated.elapsed && stated.lag != 0).then_some(own.unwrap_or(0) as u16);
+            let link = Link { other, kind: stated.kind, lag: stated.lag as Time, calendar };
+            let cost = (document.duration + self.document.operations[other].duration).max(1) as f64;
+            self.windows.extend(stated.max_lag.map(|most| Window {
+                link,
+                successor: at,
+                max_lag: most as Time,
+                cost,
+            }));
+            Some(link)
+        });
+        links.collect()
+    }
+
+    /// The overlap of its own calendar and its resources'. Without a crew, the project's is its own.
+    fn calendar(&mut self, at: usize, document: &OperationDocument) -> Option<usize> {
+        let (id, pointer) = (document.calendar.as_deref(), || format!("/operations/{at}/calendar"));
+        let own = self.working_time.named(id, pointer, false, &mut self.faults);
+        let own = own.or((document.crew.is_empty() || document.duration == 0).then_some(0));
+        let used = document.resources.iter().filter(|own| *own.1 > 0 && document.duration > 0);
+        let theirs =
+            used.filter_map(|own| self.resource_calendars[self.resource_ids.get(own.0)?]);
+        self.working_time.together(own.into_iter().chain(theirs))
+    }
+
     fn operation(&mut self, at: usize, document: &OperationDocument) -> Operation {
+        let (links, calendar) = (self.links(at, document), self.calendar(at, document));
         let (id, faults) = (&document.id, &mut self.faults);
         let occupies = document.duration > 0;
-        let links = document.predecessors.iter().enumerate().filter_map(|(index, predecessor)| {
-            let link = predecessor.link();
-            let pointer = || format!("/operations/{at}/predecessors/{index}");
-            let other = self.operation_ids.find(&link.id, pointer, faults)?;
-            let calendar = (!link.elapsed && link.lag != 0).then_some(0);
-            Some(Link { other, kind: link.kind, lag: link.lag as Time, calendar })
-        });
-        let links = links.collect();
         let demands = document.resources.iter().filter_map(|(name, &units)| {
             let pointer = || format!("/operations/{at}/resources/{}", step(name));
             let resource = self.resource_ids.find(name, pointer, faults)?;
@@ -185,10 +251,14 @@ impl Builder<'_> {
             let skill = self.skills.get_index_of(need.skill.as_str())?;
             Some(Need { skill, count: need.count as usize, min_level: need.min_level as u8 })
         });
-        let release = document
-            .release
-            .as_ref()
-            .and_then(|point| self.clock.read(point, &format!("/operations/{at}/release"), faults));
+        let [release, due] =
+            [(&document.release, "release"), (&document.due, "due")].map(|(point, field)| {
+                self.clock.read(point.as_ref()?, &format!("/operations/{at}/{field}"), faults)
+            });
+        let stated = document.continuity.or(self.document.continuity);
+        // What may not be interrupted cannot pause, though it can change hands.
+        let continuity =
+            stated.filter(|own| occupies && !(document.uninterrupted && *own == Continuity::Pause));
         let quality = document.quality.as_ref();
         Operation {
             id: id.clone(),
@@ -202,6 +272,10 @@ impl Builder<'_> {
             }),
             release: release.unwrap_or(0).max(0),
             uninterrupted: document.uninterrupted && occupies,
+            due,
+            continuity: continuity.unwrap_or_default(),
+            is_continuity_stated: stated.is_some(),
+            calendar,
             ..Operation::default()
         }
     }
@@ -250,91 +324,5 @@ impl Builder<'_> {
             self.faults.add(code, pointer(index), detail);
         }
         upstream
-    }
-
-    fn crewings(
-        &mut self,
-        operations: &mut [Operation],
-        workers: &[Worker],
-        working_time: &WorkingTime,
-    ) -> Vec<Crewing> {
-        let unit = self.clock.unit.minutes() as usize;
-        let (mut known, mut crewings) = (HashMap::new(), Vec::new());
-        for (at, operation) in operations.iter_mut().enumerate() {
-            let unbroken = if operation.uninterrupted { operation.duration } else { 0 };
-            operation.crewing =
-                *known.entry((operation.needs.clone(), unbroken)).or_insert_with(|| {
-                    let teams = crewing::teams(
-                        &operation.needs,
-                        unbroken,
-                        unit,
-                        workers,
-                        &working_time.weeks,
-                    );
-                    crewings.push(Crewing { teams });
-                    crewings.len() - 1
-                });
-            if crewings[operation.crewing].teams.is_empty() && self.faults.0.len() <= Faults::LIMIT
-            {
-                self.explain_no_crew(at, operation, workers, working_time);
-            }
-        }
-        crewings
-    }
-
-    fn explain_no_crew(
-        &mut self,
-        at: usize,
-        operation: &Operation,
-        workers: &[Worker],
-        working_time: &WorkingTime,
-    ) {
-        let Operation { id, needs, duration, .. } = operation;
-        let able = crewing::qualified(needs, workers);
-        if fill_seats(needs, &able, workers).is_none() {
-            let each = needs.iter().map(|need| {
-                let have = workers.iter().filter(|worker| worker.can_fill(*need)).count();
-                format!(
-                    "{} {} of level {} or more ({have} qualified)",
-                    need.count, self.skills[need.skill], need.min_level
-                )
-            });
-            let wanted = each.collect::<Vec<_>>().join(" and ");
-            let detail = format!(
-                "no set of distinct workers fills the crew of operation {id}, which needs {wanted}"
-            );
-            return self.faults.add(
-                "crew_cannot_be_filled",
-                format!("/operations/{at}/crew"),
-                detail,
-            );
-        }
-        let theirs =
-            able.iter().filter_map(|&index| self.document.workers[index].calendar.as_deref());
-        let names: IndexSet<&str> =
-            self.document.calendar.as_deref().into_iter().chain(theirs).collect();
-        let names = Vec::from_iter(names).join(", ");
-        let teams = crewing::teams(
-            needs,
-            0,
-            self.clock.unit.minutes() as usize,
-            workers,
-            &working_time.weeks,
-        );
-        if let Some(longest) = teams.iter().map(|team| team.longest).max() {
-            let detail = format!(
-                "operation {id} is uninterrupted and takes {duration}, but the longest open stretch of the calendars {names} is {longest}"
-            );
-            self.faults.add(
-                "no_stretch_long_enough",
-                format!("/operations/{at}/uninterrupted"),
-                detail,
-            );
-        } else if working_time.weeks[0].minutes() > 0 {
-            let detail = format!(
-                "no crew for operation {id} has working hours in common under the calendars {names}"
-            );
-            self.faults.add("no_common_hours", format!("/operations/{at}/crew"), detail);
-        }
     }
 }

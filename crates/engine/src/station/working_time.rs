@@ -1,11 +1,14 @@
-//! Validates a station's calendars and lays out those in use.
+//! Finds the calendars that a station uses, alone and together, and lays them out on the clock.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use indexmap::IndexMap;
+use chrono::{NaiveTime, TimeDelta};
+use indexmap::IndexSet;
 
-use super::shifts::{self, Rota, WEEK, Week};
-use super::{Calendar, Clock, FAR, Ids, Time};
+use super::pattern::Pattern;
+use super::shifts::{DAY, Rota, Rotas};
+use super::spans::{Spans, overlap, total};
+use super::{Clock, FAR, Ids, Time, merged};
 use crate::document::StationDocument;
 use crate::fault::Faults;
 
@@ -14,128 +17,206 @@ const WEEKS: (usize, usize) = (104, 5200);
 /// Many calendars with many shifts are laid out for fewer weeks, to stay near this many shifts.
 const MOST_SHIFTS: usize = 2_000_000;
 const MOST_CALENDARS: usize = 1001;
+/// Rotations that take more days than this to come round together are judged on this many.
+const LONGEST_CYCLE: usize = 364;
 
-/// The calendars in use. Index 0 is the project's; calendars with the same content share an index.
-pub(super) struct WorkingTime {
-    /// Each with the place in the document where it is first defined. `None` is always open.
-    rotas: IndexMap<Option<Rota>, usize>,
-    /// The ordinary week of each, cut to the project's.
-    pub weeks: Vec<Week>,
-    pub ids: Vec<(String, usize)>,
-    pub of_worker: Vec<usize>,
+/// The calendars in use. Index 0 is the project's.
+pub(super) struct WorkingTime<'a> {
+    document: &'a StationDocument,
+    ids: Ids<'a>,
+    rotas: Rotas,
+    /// For each of the document's calendars, the first with the same content.
+    originals: Vec<usize>,
+    /// Each is the overlap of some of the document's calendars, and always open if of none.
+    overlaps: IndexSet<BTreeSet<usize>>,
+    /// For each of the document's calendars that is in use, the overlap that plans show of it.
+    shown: BTreeMap<usize, usize>,
 }
 
-impl WorkingTime {
-    pub fn read(document: &StationDocument, faults: &mut Faults) -> Self {
-        let ids =
-            Ids::new("calendar", document.calendars.iter().map(|calendar| &calendar.id), faults);
-        let calendars = document.calendars.iter().enumerate();
-        let defined: Vec<Rota> = calendars
-            .map(|(at, calendar)| {
-                Rota::read(calendar, document.time_unit, &format!("/calendars/{at}"), faults)
-            })
-            .collect();
-        let mut rotas = IndexMap::new();
-        let mut used = HashMap::new();
-        let mut index_of = |id: &Option<String>, pointer: String| {
-            let found = id.as_ref().and_then(|id| ids.find(id, || pointer.clone(), faults));
-            let Some(at) = found else {
-                if rotas.is_empty() {
-                    rotas.insert(None, 0);
-                }
-                return 0;
-            };
-            *used.entry(at).or_insert_with(|| {
-                let id = &document.calendars[at].id;
-                if document.start.is_none() {
-                    faults.add(
-                        "missing_start",
-                        pointer,
-                        format!("calendar {id} needs the project's `start`"),
-                    );
-                }
-                if defined[at].shifts_per_week() == 0 {
-                    let detail = format!("calendar {id} has no shift on any day");
-                    faults.add("empty_calendar", format!("/calendars/{at}/shifts"), detail);
-                }
-                let entry = rotas.entry(Some(defined[at].clone()));
-                let index = entry.index();
-                entry.or_insert(at);
-                index
-            })
-        };
-        index_of(&document.calendar, "/calendar".into());
-        let workers = document.workers.iter().enumerate();
-        let of_worker = workers
-            .map(|(at, worker)| index_of(&worker.calendar, format!("/workers/{at}/calendar")))
-            .collect();
-        let week = |rota: &Option<Rota>| rota.as_ref().map_or_else(Week::always_open, Rota::week);
-        let project = rotas.keys().next().map_or_else(Week::always_open, week);
-        let mut ids: Vec<_> = used
-            .into_iter()
-            .map(|(at, index)| (document.calendars[at].id.clone(), index))
-            .collect();
-        ids.sort();
-        if rotas.len() > MOST_CALENDARS {
-            let detail = format!(
-                "{} different calendars are in use; the limit is {MOST_CALENDARS}",
-                rotas.len()
-            );
-            faults.add("too_large", "/calendars", detail);
-        }
-        Self {
-            weeks: rotas.keys().map(|rota| week(rota).overlap(&project)).collect(),
-            rotas,
+impl<'a> WorkingTime<'a> {
+    pub fn read(document: &'a StationDocument, faults: &mut Faults) -> Self {
+        let ids = Ids::new("calendar", document.calendars.iter().map(|own| &own.id), faults);
+        let rotas = Rotas::read(document, &ids, faults);
+        let mut firsts = HashMap::new();
+        let originals =
+            rotas.0.iter().enumerate().map(|(at, own)| *firsts.entry(own).or_insert(at));
+        let originals = originals.collect();
+        let mut read = Self {
+            document,
             ids,
-            of_worker,
+            rotas,
+            originals,
+            overlaps: IndexSet::new(),
+            shown: BTreeMap::new(),
+        };
+        if read.named(document.calendar.as_deref(), || "/calendar".into(), false, faults).is_none()
+        {
+            read.overlaps.insert(BTreeSet::new());
         }
+        read
+    }
+
+    /// The index of a calendar that the document names, or of its part within the project's.
+    pub fn named(
+        &mut self,
+        id: Option<&str>,
+        pointer: impl Fn() -> String,
+        is_cut: bool,
+        faults: &mut Faults,
+    ) -> Option<usize> {
+        let (id, at) = id.and_then(|id| Some((id, self.ids.find(id, &pointer, faults)?)))?;
+        let project = self.overlaps.first().filter(|_| is_cut).into_iter().flatten().copied();
+        let index = self.overlaps.insert_full(project.chain([self.originals[at]]).collect()).0;
+        if !self.shown.contains_key(&at) {
+            self.shown.insert(at, index);
+            if self.document.start.is_none() {
+                faults.add(
+                    "missing_start",
+                    pointer(),
+                    format!("calendar {id} needs the project's `start`"),
+                );
+            }
+            if self
+                .rotas
+                .with_turns([at])
+                .all(|own| own.shifts_per_week() == 0 && !own.has_dated_shifts())
+            {
+                let detail = format!("calendar {id} has no shift on any day");
+                faults.add("empty_calendar", format!("/calendars/{at}/shifts"), detail);
+            }
+        }
+        Some(index)
+    }
+
+    /// The index of the overlap of some calendars, unless there are none.
+    pub fn together(&mut self, calendars: impl Iterator<Item = usize>) -> Option<usize> {
+        let mut calendars = calendars.peekable();
+        calendars.peek()?;
+        let all = calendars.flat_map(|at| &self.overlaps[at]).copied().collect();
+        Some(self.overlaps.insert_full(all).0)
+    }
+
+    /// The id of each calendar in use, with its index.
+    pub fn ids(&self) -> Vec<(String, usize)> {
+        let ids =
+            self.shown.iter().map(|(&at, &index)| (self.document.calendars[at].id.clone(), index));
+        BTreeSet::from_iter(ids).into_iter().collect()
+    }
+
+    pub fn count(&self) -> usize {
+        self.overlaps.len()
     }
 
     /// The calendars, and how far they reach. `serial` is the time that all work would take one
     /// operation after another if nothing were closed, and `waits` how often it may have to wait.
+    /// There will be `copies` more, with a worker's overtime added or absences taken out.
     pub fn lay_out(
         &self,
         clock: &Clock,
-        serial: i64,
-        waits: usize,
+        (serial, waits): (i64, usize),
+        copies: usize,
         faults: &mut Faults,
-    ) -> (Vec<Calendar>, Time) {
-        let rotas = || self.rotas.keys().flatten();
-        if rotas().next().is_none() {
-            return (vec![Calendar::always_open()], FAR);
-        }
-        let unit = clock.unit.minutes() as usize;
-        let thinnest = self.weeks.iter().map(Week::minutes).filter(|minutes| *minutes > 0).min();
-        let holidays: usize = rotas().map(Rota::holidays).sum();
-        let wanted =
-            WEEKS.0 + 4 * serial as usize * unit / thinnest.unwrap_or(WEEK) + waits + holidays;
-        let affordable = MOST_SHIFTS / rotas().map(Rota::shifts_per_week).sum::<usize>().max(1);
-        if affordable < WEEKS.0 {
-            let detail = format!(
-                "the calendars in use have more than {} shifts a week",
-                MOST_SHIFTS / WEEKS.0
-            );
-            faults.add("too_large", "/calendars", detail);
-            return (vec![Calendar::always_open()], FAR);
-        }
-        let horizon = (wanted.min(affordable).min(WEEKS.1) * WEEK / unit) as Time;
-        let mut project = vec![(0, horizon)];
-        let mut calendars = Vec::new();
-        for (rota, at) in &self.rotas {
-            let open = match rota.as_ref().map(|rota| rota.lay_out(clock, horizon)) {
-                Some(Ok(open)) => shifts::overlap(&open, &project),
-                Some(Err(time)) => {
+    ) -> (Vec<Pattern>, Time) {
+        let (unit, used) = (
+            clock.unit.minutes() as usize,
+            BTreeSet::from_iter(self.overlaps.iter().flatten().copied()),
+        );
+        let rotas = || self.rotas.with_turns(used.iter().copied());
+        let days = 2 * rotas().map(Rota::cycle).fold(7, common_cycle);
+        let (week, sample) = (7 * DAY / unit, (days * DAY / unit) as Time);
+        let always_open = || (vec![Pattern::always_open(FAR, sample); self.count()], FAR);
+        let Some(affordable) = self.affordable_weeks(copies, faults).filter(|_| !used.is_empty())
+        else {
+            return always_open();
+        };
+        let ordinary = |&at: &usize| (at, self.ordinary(at, clock, days));
+        let ordinary: HashMap<usize, Spans> = used.iter().map(ordinary).collect();
+        let open_time = |set: &BTreeSet<usize>| {
+            total(&set.iter().fold(vec![(0, sample)], |open, at| overlap(&open, &ordinary[at])))
+        };
+        let thinnest =
+            self.overlaps.iter().map(open_time).filter(|time| *time > 0).min().unwrap_or(sample);
+        let stretched = 4 * serial as usize * sample as usize / thinnest as usize / week;
+        let wanted = WEEKS.0 + stretched + waits + rotas().map(Rota::weeks_off).sum::<usize>();
+        let horizon = (wanted.min(affordable).min(WEEKS.1) * week) as Time;
+        let alone =
+            ordinary.into_iter().collect::<BTreeMap<_, _>>().into_iter().map(|(at, ordinary)| {
+                let dated = self.dated(at, clock, horizon).unwrap_or_else(|time| {
                     let detail = format!("the shift change at {time} {}", clock.not_whole());
                     faults.add("not_whole", format!("/calendars/{at}/shifts"), detail);
-                    Vec::new()
-                }
-                None => project.clone(),
+                    vec![(0, horizon)]
+                });
+                let has_extra_hours = self.rotas.with_turns([at]).any(Rota::has_dated_shifts);
+                (at, Pattern { dated, ordinary, sample, has_extra_hours })
+            });
+        let alone: HashMap<usize, Pattern> = alone.collect();
+        let together = |set: &BTreeSet<usize>| {
+            set.iter()
+                .fold(Pattern::always_open(horizon, sample), |open, at| open.overlap(&alone[at]))
+        };
+        (self.overlaps.iter().map(together).collect(), horizon)
+    }
+
+    /// The weeks for which all calendars can be laid out, unless that is too few.
+    fn affordable_weeks(&self, copies: usize, faults: &mut Faults) -> Option<usize> {
+        let busiest = |&at: &usize| self.rotas.with_turns([at]).map(Rota::shifts_per_week).max();
+        let each = self
+            .overlaps
+            .iter()
+            .take(MOST_CALENDARS)
+            .map(|set| set.iter().filter_map(busiest).max().unwrap_or(0));
+        let shifts: usize = each.sum();
+        let weeks = MOST_SHIFTS / (shifts + shifts * copies / self.count()).max(1);
+        let detail = if self.count() > MOST_CALENDARS {
+            format!(
+                "{} different calendars are in use; the limit is {MOST_CALENDARS}",
+                self.count()
+            )
+        } else if weeks < WEEKS.0 {
+            format!("the calendars in use have more than {} shifts a week", MOST_SHIFTS / WEEKS.0)
+        } else {
+            return Some(weeks);
+        };
+        faults.add("too_large", "/calendars", detail);
+        None
+    }
+
+    /// A calendar's stretches over some ordinary days, from the midnight before the start.
+    fn ordinary(&self, calendar: usize, clock: &Clock, days: usize) -> Spans {
+        let first = clock.local(0).unwrap_or_default().date_naive() - TimeDelta::days(2);
+        let open = first.iter_days().take(days + 2).enumerate().flat_map(|(day, date)| {
+            let at = move |minutes: usize| {
+                let minutes = (day * DAY + minutes).saturating_sub(2 * DAY).min(days * DAY);
+                (minutes / clock.unit.minutes() as usize) as Time
             };
-            calendars.push(Calendar::new(&open, horizon));
-            if calendars.len() == 1 {
-                project = open;
+            let shifts = self.rotas.shifts_on(calendar, date, true).into_iter().flatten();
+            shifts.map(move |&(from, to)| (at(from), at(to)))
+        });
+        merged(open.collect())
+    }
+
+    /// Its stretches in `0..horizon`, or the first shift boundary that falls between units.
+    fn dated(&self, calendar: usize, clock: &Clock, horizon: Time) -> Result<Spans, String> {
+        let mut open = Vec::new();
+        let (Some(first), Some(last)) = (clock.local(0), clock.local(horizon)) else {
+            return Ok(vec![(0, horizon)]);
+        };
+        let days = (first.date_naive() - TimeDelta::days(2)).iter_days();
+        for date in days.take_while(|date| *date <= last.date_naive()) {
+            let elapsed = |minutes: usize| {
+                let wall = date.and_time(NaiveTime::MIN) + TimeDelta::minutes(minutes as i64);
+                let units = clock.at_wall(wall).ok_or_else(|| wall.format("%H:%M").to_string())?;
+                Ok::<_, String>(units.clamp(0, i64::from(horizon)) as Time)
+            };
+            for &(from, to) in self.rotas.shifts_on(calendar, date, false).into_iter().flatten() {
+                open.push((elapsed(from)?, elapsed(to)?));
             }
         }
-        (calendars, horizon)
+        Ok(merged(open))
     }
+}
+
+/// The days after which two cycles begin again together.
+fn common_cycle(first: usize, second: usize) -> usize {
+    (first..LONGEST_CYCLE).step_by(first).find(|days| days % second == 0).unwrap_or(LONGEST_CYCLE)
 }

@@ -4,7 +4,7 @@
 use proptest::prelude::*;
 use serde_json::json;
 
-use super::generated::{Features, document};
+use super::generated::{Features, PLAIN, document};
 use super::{cases, plan, station};
 use crate::station::{Link, Station, Time};
 
@@ -145,7 +145,7 @@ proptest! {
 
     #[test]
     fn no_plan_is_shorter(seed: u64) {
-        let features = Features { operations: 4, crews: seed & 3 != 0, delays: true, calendars: seed & 4 == 0, any_link: true, quality: false };
+        let features = Features { operations: 4, crews: seed & 3 != 0, delays: true, calendars: seed & 4 == 0, any_link: true, ..PLAIN };
         let mut document = document(seed, features);
         // Few units, and blocks that come early, make operations meet.
         for list in ["resources", "workers"] {

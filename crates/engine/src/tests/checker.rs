@@ -19,12 +19,8 @@ fn each_broken_rule_is_named() {
             {"id": "C", "duration": 1, "resources": {"jig": 1}},
         ],
     }));
-    let good = Schedule {
-        start: vec![1, 4, 0],
-        end: vec![3, 6, 1],
-        length: vec![2, 2, 1],
-        crews: Jagged::new([vec![0], vec![0, 1], vec![]]),
-    };
+    let crews = Jagged::new([vec![0], vec![0, 1], vec![]]);
+    let good = Schedule::new(&station, (vec![1, 4, 0], vec![3, 6, 1]), vec![2, 2, 1], crews);
     assert_eq!(broken_rules(&station, &good), [""; 0]);
     let moved = |index: usize, start, end| {
         let mut schedule = good.clone();

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::generated::{Features, PLAIN, document};
 use super::{cases, station};
 use crate::random::Random;
-use crate::schedule::{Decoder, Direction, Frame, Grouping, Kinds, Named, Packing};
+use crate::schedule::{Decoder, Direction, Frame, Grouping, Kinds, Named, Packing, Patience};
 use crate::station::{Station, Time};
 
 /// Tries each start in turn.
@@ -42,13 +42,13 @@ proptest! {
         let longest = *random.pick(&[16, 32]);
         station.operations.iter_mut().filter(|operation| operation.duration > 0).for_each(|operation| operation.duration = random.within(1, longest) as Time);
         let lengths: Vec<Time> = station.operations.iter().map(|operation| operation.duration).collect();
-        let list = Named::new(&station).network().list_by(lengths.len(), |_| random.bits());
+        let mut list = Named::new(&station).network().list_by(lengths.len(), |_| random.bits());
         let expected = plain_ends(&station, &list);
 
         let packing = Packing::new(&station, Grouping::Classes);
         let frames = [Direction::Forward, Direction::Backward].map(|direction| Frame::new(&station, &packing, direction));
         let mut decoder = Decoder::new(&station, &packing, &frames[0]);
-        decoder.decode(&list, &Kinds::new(&station, lengths.clone()), &mut vec![0; list.len()], 1, &|| false);
+        decoder.decode(&mut list, &Kinds::new(&station, lengths.clone()), &mut vec![0; lengths.len()], Patience::BRIEF, &|| false);
         prop_assert_eq!(&decoder.end, &expected);
 
         #[cfg(target_arch = "x86_64")]

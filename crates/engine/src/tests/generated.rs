@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::{METHODS, cases, learn, merged, plan, quality, station};
+use super::{METHODS, cases, learn, merged, quality, station};
 use crate::document::{Plan, PlannedOperation, Status, from_json};
 use crate::quality::Model;
 use crate::random::Random;
@@ -20,6 +20,9 @@ pub(crate) struct Features {
     /// Every link type, and negative lags.
     pub any_link: bool,
     pub quality: bool,
+    /// Continuity, overtime, exceptions, a rotation, due dates, and calendars on everything.
+    pub shifts: bool,
+    pub windows: bool,
 }
 
 pub(crate) const PLAIN: Features = Features {
@@ -29,17 +32,26 @@ pub(crate) const PLAIN: Features = Features {
     calendars: false,
     any_link: false,
     quality: false,
+    shifts: false,
+    windows: false,
 };
 
 /// A valid station in hours.
 pub(crate) fn document(seed: u64, features: Features) -> Value {
     let random = &mut Random::new(&[seed]);
-    loop {
-        let document = attempt(random, features);
+    for _ in 0..1000 {
+        let mut document = attempt(random, features);
+        if features.shifts {
+            add_shifts(&mut document, random);
+        }
+        if features.windows {
+            add_windows(&mut document, random);
+        }
         if Station::from_json(document.clone()).is_ok() {
             return document;
         }
     }
+    panic!("no random station is valid")
 }
 
 fn attempt(random: &mut Random, features: Features) -> Value {
@@ -98,6 +110,67 @@ fn operation(index: usize, random: &mut Random, features: Features) -> Value {
     })
 }
 
+fn each(list: &mut Value) -> impl Iterator<Item = &mut Value> {
+    list.as_array_mut().unwrap().iter_mut()
+}
+
+fn add_shifts(document: &mut Value, random: &mut Random) {
+    let continuity =
+        |random: &mut Random| *random.pick(&["hand_over", "hand_over", "pause", "same_crew"]);
+    let calendar = |random: &mut Random, chance: f64| {
+        json!(random.chance(chance).then(|| *random.pick(&["early", "late", "turns", "oven"])))
+    };
+    document["continuity"] = json!(continuity(random));
+    document["calendars"][1]["exceptions"] = json!([
+        {"from": "2027-03-27", "shifts": [{"from": "08:00", "to": "12:00"}]},
+        {"from": "2027-03-30", "to": "2027-03-31"},
+    ]);
+    document["calendars"].as_array_mut().unwrap().extend([
+        json!({"id": "turns", "rotation": {"start": "2027-03-26", "days": 2, "calendars": ["early", "night", null]}}),
+        json!({"id": "oven", "shifts": [{"days": ["mon", "tue", "thu", "fri", "sat", "sun"], "from": "00:00", "to": "00:00"}]}),
+    ]);
+    each(&mut document["resources"]).for_each(|own| own["calendar"] = calendar(random, 0.15));
+    for worker in each(&mut document["workers"]) {
+        let from = random.below(60);
+        worker["overtime"] =
+            json!(random.chance(0.3).then(|| [json!({"from": from, "to": from + 1 + from % 5})]));
+        worker["calendar"] = json!(random.pick(&[
+            None,
+            Some("early"),
+            Some("early"),
+            Some("late"),
+            Some("night"),
+            Some("turns")
+        ]));
+    }
+    for operation in each(&mut document["operations"]) {
+        operation["continuity"] = json!(random.chance(0.2).then(|| continuity(random)));
+        operation["calendar"] = calendar(random, 0.15);
+        operation["due"] = json!(random.chance(0.2).then(|| random.below(60)));
+        operation["duration"] =
+            json!(operation["duration"].as_i64().unwrap() * random.pick(&[1, 1, 3]));
+        for link in each(&mut operation["predecessors"]).filter(|link| link["elapsed"] == false) {
+            link["calendar"] = calendar(random, 0.2);
+        }
+    }
+}
+
+/// Windows that a plan of the station without them keeps, some with nothing to spare.
+fn add_windows(document: &mut Value, random: &mut Random) {
+    let Ok((_, station)) = Station::from_json(document.clone()) else { return };
+    let options = from_json(json!({"iterations": 1, "threads": 1})).unwrap();
+    let Ok(known) = crate::plan(&station, None, &options, &Unobserved) else { return };
+    for (operation, own) in each(&mut document["operations"]).zip(&known.operations) {
+        for link in each(&mut operation["predecessors"]) {
+            let (other, kind) =
+                (super::slot(&known, link["id"].as_str().unwrap()), link["type"].as_str().unwrap());
+            let gap = if kind.ends_with('F') { own.end } else { own.start }
+                - if kind.starts_with('F') { other.end } else { other.start };
+            link["max_lag"] = json!(random.chance(0.3).then(|| gap + random.pick(&[0, 2, 20])));
+        }
+    }
+}
+
 fn any_features(seed: u64) -> Features {
     let bit = |at: u32| seed >> at & 3 != 0;
     Features {
@@ -107,6 +180,8 @@ fn any_features(seed: u64) -> Features {
         calendars: seed >> 4 & 1 == 1,
         any_link: bit(6),
         quality: bit(8),
+        shifts: seed >> 10 & 1 == 1,
+        windows: seed >> 11 & 3 == 0,
     }
 }
 
@@ -150,9 +225,12 @@ pub(crate) fn news(plan: &Plan, random: &mut Random) -> Value {
         [span(json!({"resource": "jig", "units": 1})), span(json!({"resource": "crane"}))];
     let absences: Vec<Value> =
         workers.first().map(|id| span(json!({"worker": id}))).into_iter().collect();
+    let overtime = Vec::from_iter(
+        workers.last().filter(|_| now % 3 == 0).map(|id| span(json!({"worker": id}))),
+    );
     json!({
         "now": now, "finished": finished, "running": running, "paused": paused, "pins": pins,
-        "outages": outages, "absences": absences, "iterations": 10, "threads": 1,
+        "outages": outages, "absences": absences, "overtime": overtime, "iterations": 10, "threads": 1,
     })
 }
 
@@ -176,7 +254,8 @@ fn replanned(
             let has_pins = plan.shop_floor.iter().any(|own| !own.pins.is_empty())
                 || request["pins"] != json!([]);
             assert!(
-                has_pins && faults.0.iter().all(|fault| fault.code == "pin_conflict"),
+                faults.0.iter().all(|fault| (has_pins && fault.code == "pin_conflict")
+                    || fault.code == "window_not_kept"),
                 "{faults}"
             );
             return None;
@@ -198,7 +277,7 @@ fn replanned(
 }
 
 proptest! {
-    #![proptest_config(cases(60))]
+    #![proptest_config(cases(120))]
 
     /// The checker judges each plan, and debug assertions its replay, caches and partial passes.
     #[test]
@@ -209,7 +288,12 @@ proptest! {
         let model = model.as_ref();
         let random = &mut Random::new(&[seed]);
         for method in METHODS {
-            let plan = plan(station, model, json!({"method": method, "iterations": 4, "lower_tabu": {"iterations": 4}}));
+            let options = from_json(json!({"method": method, "iterations": 4, "threads": 1, "lower_tabu": {"iterations": 4}})).unwrap();
+            let plan = match crate::plan(station, model, &options, &Unobserved) {
+                // A search this short may not find the one way to keep a window with nothing to spare.
+                Err(Error::Input(faults)) if faults.0[0].code == "window_not_kept" => continue,
+                plan => plan.unwrap(),
+            };
             prop_assert!(plan.lower_bound <= plan.makespan);
             let unchanged = crate::replan(station, model, &plan, &Default::default(), &Unobserved).unwrap();
             prop_assert_eq!(&unchanged.operations, &plan.operations);

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::generated::{Features, document};
+use super::generated::{Features, PLAIN, document};
 use super::{cases, station};
 use crate::check::broken_rules;
 use crate::random::Random;
@@ -139,7 +139,7 @@ proptest! {
 
     #[test]
     fn it_agrees_with_the_reference(seed: u64) {
-        let features = Features { operations: 12, crews: true, delays: seed & 1 == 0, calendars: seed & 2 == 0, any_link: false, quality: false };
+        let features = Features { operations: 12, crews: true, delays: seed & 1 == 0, calendars: seed & 2 == 0, ..PLAIN };
         let (station, random) = (station(document(seed, features)), &mut Random::new(&[seed]));
         let plan = random_plan(&station, random);
         let rework: Vec<Time> = station.operations.iter().map(|operation| (random.below(2) * random.below(9)) as Time * operation.duration.min(1)).collect();
@@ -148,7 +148,7 @@ proptest! {
 
     #[test]
     fn an_undisturbed_plan_replays_exactly_with_any_link(seed: u64) {
-        let features = Features { operations: 20, crews: true, delays: true, calendars: seed & 1 == 0, any_link: true, quality: false };
+        let features = Features { operations: 20, crews: true, delays: true, calendars: seed & 1 == 0, any_link: true, shifts: seed & 2 == 0, ..PLAIN };
         let station = station(document(seed, features));
         let plan = random_plan(&station, &mut Random::new(&[seed]));
         let planned: Vec<_> = plan.start.iter().copied().zip(plan.end.iter().copied()).collect();
@@ -169,12 +169,11 @@ fn with_link(link: Value, b_start: Time, shared_worker: bool) -> Vec<(Time, Time
         ],
     }));
     let crew = if shared_worker { vec![0] } else { vec![] };
-    let plan = Schedule {
-        start: vec![0, 10, b_start],
-        end: vec![10, 20, b_start + 4],
-        length: vec![10, 10, 4],
-        crews: Jagged::new([vec![], crew.clone(), crew]),
-    };
+    let (times, crews) = (
+        (vec![0, 10, b_start], vec![10, 20, b_start + 4]),
+        Jagged::new([vec![], crew.clone(), crew]),
+    );
+    let plan = Schedule::new(&station, times, vec![10, 10, 4], crews);
     shifted(&station, &plan, &[20, 7, 0])
 }
 
