@@ -21,7 +21,7 @@ from yardsticks import shifts
 METHODS = ("robust", "two_level_tabu", "static")
 # The assembly works this many minutes from the same hour of each day. Its pools count only those.
 WORKING_DAY = 900
-UNSTAFFED = ("crew_cannot_be_filled", "no_common_hours", "no_stretch_long_enough")
+UNSTAFFED = ("crew_cannot_be_filled", "no_common_hours", "no_stretch_long_enough", "beyond_horizon")
 
 
 def accepted(made: Document, found: Document) -> Document:

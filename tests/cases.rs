@@ -153,3 +153,8 @@ fn plans_and_replans_come_out_right() {
 fn history_as_plants_keep_it_comes_out_right() {
     assert_cases("history");
 }
+
+#[test]
+fn shifts_as_plants_run_them_come_out_right() {
+    assert_cases("shifts");
+}

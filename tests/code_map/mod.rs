@@ -18,7 +18,14 @@ const ENGINE: [(&str, &[&str]); 16] = [
     ("schedule", &["station"]),
     (
         "check",
-        &["document", "schedule/timetable", "station/definition", "station/link", "station/time"],
+        &[
+            "document",
+            "schedule/timetable",
+            "station/definition",
+            "station/link",
+            "station/resources",
+            "station/time",
+        ],
     ),
     ("search", &["document", "station", "quality", "schedule", "exact"]),
     ("simulate", &["document", "station", "quality", "schedule"]),

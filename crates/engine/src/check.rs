@@ -42,6 +42,7 @@ pub(crate) fn misfits(station: &Station, schedule: &Schedule) -> Vec<String> {
 
 /// Units of a worker or a resource that are taken from one time to another.
 type Use = (Time, Time, i32);
+type Stretches = Vec<(Time, Time)>;
 
 impl<'a> Checker<'a> {
     fn new(station: &'a Station, schedule: &'a Schedule) -> Self {
@@ -123,7 +124,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The stretches in which each stint is worked, until the operation's length is done.
-    fn work_by_stint(&self, index: usize) -> Vec<(&'a [usize], Vec<(Time, Time)>)> {
+    fn work_by_stint(&self, index: usize) -> Vec<(&'a [usize], Stretches)> {
         let mut left = self.schedule.length[index];
         let stints = self.stints(index).into_iter().map(|(crew, from, to)| {
             let worked = self.able(index, crew, from, to).into_iter().map_while(|(from, to)| {

@@ -25,14 +25,6 @@ pub(super) fn written(station: &Station, turns: &[Turn]) -> Vec<ReportedStint> {
     turns.iter().map(stint).collect()
 }
 
-fn append(turns: &mut Vec<Turn>, crew: &[usize], from: Time, to: Time) {
-    match turns.last_mut() {
-        _ if to <= from => {}
-        Some(last) if last.crew == crew => last.to = to,
-        _ => turns.push(Turn { from, to, crew: crew.to_vec(), work: 0 }),
-    }
-}
-
 impl Reader<'_> {
     /// The stints of a report. One without an end lasts until the next, and the last for ever.
     pub fn stints(&mut self, index: usize, stints: &[ReportedStint], pointer: &str) -> Vec<Turn> {
@@ -77,10 +69,27 @@ impl Reader<'_> {
         self.reports = reports;
     }
 
+    /// A crew's stint goes on over its closed time, but not over time in which it did something else.
+    fn append(&self, index: usize, turns: &mut Vec<Turn>, crew: &[usize], from: Time, to: Time) {
+        let goes_on =
+            |since: Time| with_crew(self.station, index, crew).working_time(since, from) == 0;
+        match turns.last_mut() {
+            _ if to <= from => {}
+            Some(last) if last.crew == crew && goes_on(last.to) => last.to = to,
+            _ => turns.push(Turn { from, to, crew: crew.to_vec(), work: 0 }),
+        }
+    }
+
     fn turns_until(&self, index: usize, report: &Report, until: Time) -> Vec<Turn> {
         let mut known = Vec::new();
         for own in &report.turns {
-            append(&mut known, &own.crew, own.from.max(report.start), own.to.min(until));
+            self.append(
+                index,
+                &mut known,
+                &own.crew,
+                own.from.max(report.start),
+                own.to.min(until),
+            );
         }
         let stands_still = report.is_paused && report.earlier.is_some_and(|own| own.was_paused);
         if report.told == Told::Stints
@@ -102,7 +111,7 @@ impl Reader<'_> {
         let from = known.last().map_or(report.start, |last| last.to);
         self.pass_on(index, &report.crew, &mut known, (from, until));
         if known.iter().all(|own| own.crew != report.crew) {
-            append(&mut known, &report.crew, from, until);
+            self.append(index, &mut known, &report.crew, from, until);
             known.retain(|own| own.from < from || own.crew == report.crew);
         }
         known
@@ -125,7 +134,13 @@ impl Reader<'_> {
         {
             let resume = entry.resume.unwrap_or(from);
             entry.turns.iter().for_each(|own| {
-                append(&mut turns, &own.crew, own.from.max(from).max(resume), own.to.min(until))
+                self.append(
+                    index,
+                    &mut turns,
+                    &own.crew,
+                    own.from.max(from).max(resume),
+                    own.to.min(until),
+                )
             });
             from = from.max(entry.end);
         }
@@ -165,7 +180,7 @@ impl Reader<'_> {
         (from, until): (Time, Time),
     ) {
         let Some(relay) = self.relay_from(index, crew) else {
-            return append(turns, crew, from, until);
+            return self.append(index, turns, crew, from, until);
         };
         let (operation, assignment) =
             (&self.station.operations[index], self.station.assign(index, &relay));
@@ -173,7 +188,13 @@ impl Reader<'_> {
             .pieces(from, until.saturating_sub(from), &[])
             .take_while(|own| own.from < until)
         {
-            append(turns, operation.leg(&relay, piece.leg), piece.from, piece.to.min(until));
+            self.append(
+                index,
+                turns,
+                operation.leg(&relay, piece.leg),
+                piece.from,
+                piece.to.min(until),
+            );
         }
     }
 }

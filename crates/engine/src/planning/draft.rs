@@ -22,10 +22,12 @@ impl Draft {
 
     pub fn check(&self, station: &Station) -> Result<(), Error> {
         let makespan = self.schedule.makespan();
-        if makespan > station.horizon {
+        let beyond =
+            station.order.iter().filter(|&&index| self.schedule.end[index] > station.horizon);
+        if let Some(&first) = beyond.min_by_key(|&&index| self.schedule.start[index]) {
             let detail = format!(
-                "the plan would take {makespan} units, and these calendars reach only {}",
-                station.horizon
+                "no working time was found for operation {} in the {} units that these calendars reach; it may need hours that only overtime or an exception gives",
+                station.operations[first].id, station.horizon
             );
             return Err(Faults::from(Fault::new("beyond_horizon", detail).at("/calendars")).into());
         }

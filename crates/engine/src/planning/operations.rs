@@ -132,12 +132,27 @@ fn stints<'a>(
     let past =
         station.operations[index].turns().iter().map(|turn| (&turn.crew[..], turn.from, turn.to));
     let mut stints: Vec<(&[usize], Time, Time)> = past.collect();
+    let operation = &station.operations[index];
     let has_past = !stints.is_empty();
+    // Work that was reported as it started has no past, but its crew may not be at work yet.
+    if operation.is_running()
+        && !has_past
+        && schedule.stints[index]
+            .first()
+            .is_some_and(|first| first.leg > 0 || first.from > schedule.start[index])
+    {
+        stints.push((
+            operation.leg(&schedule.crews[index], 0),
+            schedule.start[index],
+            schedule.start[index],
+        ));
+    }
     for (crew, from, to) in
         schedule.turns(station, index).filter(|_| !has_past || schedule.length[index] > 0)
     {
+        let goes_on = |since: Time| station.assign(index, crew).working_time(since, from) == 0;
         match stints.last_mut() {
-            Some(last) if last.0 == crew => last.2 = to,
+            Some(last) if last.0 == crew && goes_on(last.2) => last.2 = to,
             _ => stints.push((crew, from, to)),
         }
     }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::candidate::Timed;
 use super::penalties::MISSED_WINDOW;
+use super::window_starts::protect_windows;
 use super::{Goal, starts};
 use crate::control::Budget;
 use crate::schedule::{Room, Schedule};
@@ -15,6 +16,8 @@ const SAMPLE_WORK: usize = 2_000_000;
 const SCENARIOS: (usize, usize) = (128, 2048);
 /// The share of the budget in which the plans are made. The rest compares them.
 const PLANNING_SHARE: f64 = 0.6;
+/// The share of that for the descent, where windows need the rest.
+const DESCENT_SHARE: f64 = 0.5;
 /// Buffers before a missed pin or window are halved this often, and then dropped.
 const HALVINGS: usize = 6;
 
@@ -93,7 +96,10 @@ fn plans_of(
     let batches: Vec<Batch> = wanted.map(|number| shift.draw(scenarios, number)).collect();
     let drawn: Vec<&[Time]> =
         batches.iter().flat_map(|batch| (0..batch.rows).map(|row| batch.lengths(row))).collect();
-    let floors = starts::descend(station, &shift, goal, timed, &drawn, budget);
+    let descending =
+        if station.windows.is_empty() { *budget } else { budget.part(0.0, DESCENT_SHARE) };
+    let floors = starts::descend(station, &shift, goal, timed, &drawn, &descending);
+    let floors = protect_windows(station, &shift, goal, floors, &drawn, budget);
     let mut bare = Vec::from_iter(settle(station, timed, shift.list(), &floors));
     // Gaps, overtaking and windows make the cost jump, so that the descent may end somewhere worse than no
     // buffers at all, and planned rework may make an operation wait.

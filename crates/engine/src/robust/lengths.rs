@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use multiversion::multiversion;
-
 use super::Candidate;
 use super::surrogate::{DrawTable, MOST_TABLES, Surrogate};
 use super::vector::{EXPECTED, Lanes, NOMINAL, mean};
@@ -198,7 +196,13 @@ impl<'a, const L: usize> Lengths<'a, L> {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets(
+        "x86_64+avx512f+avx512bw+avx512dq+avx512vl",
+        "x86_64+avx2"
+    ))
+)]
 fn work_out<const L: usize>(lengths: &mut Lengths<L>, index: usize, deliver: bool) {
     lengths.work_out(index, deliver);
 }

@@ -9,6 +9,7 @@ mod finals;
 mod flat;
 mod gaps;
 mod goal;
+mod lane_pass;
 mod lanes;
 mod lengths;
 mod moves;
@@ -20,7 +21,9 @@ mod starts;
 mod surrogate;
 #[cfg(test)]
 mod tests;
+mod unusual;
 mod vector;
+mod window_starts;
 
 pub(crate) use candidate::Candidate;
 pub(crate) use goal::{Anchor, Goal};

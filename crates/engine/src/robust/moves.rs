@@ -17,7 +17,10 @@ const EXCHANGE: f64 = 0.35;
 const LOOSEN: f64 = 0.15;
 const REALLOW: f64 = 0.15;
 /// The chance that a seat of a relay is offered to any team, and not to its own.
-const OTHER_SHIFT: f64 = 0.15;
+const OTHER_SHIFT: f64 = 0.03;
+/// The chance that a leg on the same shift as an earlier one is replaced by a cover for what is missing.
+/// It is far above the last, so that a shift goes without a cover only where that pays.
+const RESTORE_COVER: f64 = 0.5;
 
 /// One step of a move, as what restores it.
 #[derive(Clone, Copy)]
@@ -100,7 +103,12 @@ impl<'a> Mover<'a> {
         let Some(operation) = self.candidate.list.get(place).map(|&own| own as usize) else {
             let operation = self.running_relays[place - self.places.len()];
             let seat = random.below(self.candidate.crews[operation].len());
-            return self.change_team(operation, seat, random);
+            let is_restoring = self.is_redundant(operation, seat) || !random.chance(OTHER_SHIFT);
+            return if is_restoring {
+                self.restore_cover(operation, seat, random)
+            } else {
+                self.change_team(operation, seat, random)
+            };
         };
         let kind = random.unit();
         let made = if !self.candidate.stays.is_empty() && random.chance(LOOSEN) {
@@ -113,7 +121,9 @@ impl<'a> Mover<'a> {
             let seat = random.below(self.candidate.crews[operation].len());
             let team = self.team_for(operation, seat, random);
             let worker = *random.pick(&team.workers);
-            if kind < PASS_RIVAL + RESEAT {
+            if self.is_redundant(operation, seat) && random.chance(RESTORE_COVER) {
+                self.restore_cover(operation, seat, random)
+            } else if kind < PASS_RIVAL + RESEAT {
                 self.reseat(operation, seat, worker, random)
             } else if kind < PASS_RIVAL + RESEAT + EXCHANGE {
                 self.exchange(operation, seat, worker, random)
@@ -291,7 +301,11 @@ impl<'a> Mover<'a> {
         }
         if !self.try_seat(operation, seat, worker) {
             // With calendars, a crew may only be able to move to another shift as a whole.
-            return self.station.calendars.len() > 1 && self.change_team(operation, seat, random);
+            let own = &self.station.operations[operation];
+            let may_change = !own.is_relay || random.chance(OTHER_SHIFT);
+            return self.station.calendars.len() > 1
+                && may_change
+                && self.change_team(operation, seat, random);
         }
         if random.chance(0.5) {
             let reach = if random.chance(0.5) { self.reach } else { 4 * self.reach };
@@ -314,6 +328,29 @@ impl<'a> Mover<'a> {
             (first..).zip(leg).for_each(|(seat, worker)| self.seat(operation, seat, worker));
         }
         is_allowed
+    }
+
+    /// Whether a seat of a relay is on the same shift as that seat of an earlier leg.
+    fn is_redundant(&self, index: usize, seat: usize) -> bool {
+        let (operation, crew) = (&self.station.operations[index], &self.candidate.crews[index]);
+        let shifts = |seat: usize| self.station.workers[crew[seat]].shifts;
+        let seats = operation.seat_count();
+        operation.is_relay
+            && (seat % seats..seat).step_by(seats).any(|other| shifts(other) == shifts(seat))
+    }
+
+    /// Takes the leg with this seat out of a relay, unless it is the first, and fills the relay again.
+    fn restore_cover(&mut self, index: usize, seat: usize, random: &mut Random) -> bool {
+        let (operation, mut crew) =
+            (&self.station.operations[index], self.candidate.crews[index].to_vec());
+        let first = seat - seat % operation.seat_count();
+        if first == 0 || operation.uninterrupted {
+            return false;
+        }
+        crew.drain(first..first + operation.seat_count());
+        self.station.complete_relay(index, &mut crew, |_| random.bits(), |_| true);
+        crew.into_iter().enumerate().for_each(|(seat, worker)| self.seat(index, seat, worker));
+        true
     }
 
     /// Trades a seat with one that `worker` has in a nearby operation, and perhaps their places too.

@@ -76,7 +76,11 @@ pub(super) fn descend(
                 carried[run.end.iter().position(|end| *end == run.makespan).unwrap_or(0)] +=
                     1.0 / share;
             }
-            carry_penalties(station, &run, &spreads, &mut carried);
+            for &index in
+                station.due.iter().filter(|&&at| station.operations[at].lateness(run.end[at]) > 0)
+            {
+                carried[index] += station.late_weight;
+            }
             // On a tie the planned start counts as the cause, or it would creep later for nothing.
             let is_late =
                 |held: &&(usize, usize)| run.start[held.0] > floors[held.0] || is_held[held.0];
@@ -114,23 +118,6 @@ pub(super) fn descend(
         floors[index] = old.filter(|old| is_free(index) && is_near(old)).unwrap_or(floors[index]);
     }
     floors
-}
-
-/// Adds what it costs to delay a late operation, and either end of a window that is narrowly
-/// broken. The step of a window's cost is spread over the scatter of its successor's start.
-fn carry_penalties(station: &Station, run: &Execution, spreads: &[f64], carried: &mut [f64]) {
-    for &index in station.due.iter().filter(|&&at| station.operations[at].lateness(run.end[at]) > 0)
-    {
-        carried[index] += station.late_weight;
-    }
-    for &window in &station.windows {
-        let (missed, width) =
-            (station.miss(window, &run.start, &run.end), spreads[window.successor].max(1.0));
-        if missed > 0 && f64::from(missed) <= width {
-            carried[window.successor] += window.cost / width;
-            carried[window.link.other] -= window.cost / width;
-        }
-    }
 }
 
 /// Each start at a low quantile of when it can be, and how widely that scatters.

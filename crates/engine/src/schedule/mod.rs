@@ -3,6 +3,7 @@
 pub(crate) mod bounds;
 mod covers;
 mod crowding;
+mod decoding;
 mod duty;
 mod frame;
 #[cfg(target_arch = "x86_64")]

@@ -27,8 +27,6 @@ pub(crate) struct Packing {
     /// over an absence.
     pub follows_duty: Vec<bool>,
     pub is_milestone: Vec<bool>,
-    /// An empty crew.
-    pub nobody: Vec<u64>,
     /// `None` for a resource that can never run short.
     pub fields: Vec<Option<Field>>,
     /// A second field for a resource with outages where work can pause. It counts the units that
@@ -88,6 +86,9 @@ impl CrewMasks {
     /// Whether these workers are enough for each need, and for all together.
     #[inline(always)]
     pub fn are_enough(&self, workers: &[u64]) -> bool {
+        if let ([count], [able], [free]) = (&self.counts[..], &self.qualified[..], workers) {
+            return (free & able).count_ones() >= *count;
+        }
         self.counts.iter().zip(self.qualified.chunks_exact(workers.len())).all(
             |(count, qualified)| {
                 workers
@@ -125,7 +126,7 @@ impl Packing {
             most_legs,
             follows_duty,
             is_milestone: station.operations.iter().map(Operation::is_milestone).collect(),
-            nobody: vec![0; crew_words],
+
             resource_words,
             crew_words,
             fields,

@@ -4,8 +4,6 @@
 //! A worker is held from the operation's start until their last stint ends. Each worker then does
 //! operations in the order of their starts, so that right shift can follow that order.
 
-use multiversion::multiversion;
-
 use super::packing::CrewMasks;
 use super::request::{Request, Slot};
 use super::seating::Seating;
@@ -37,12 +35,13 @@ struct Legs {
     count: usize,
 }
 
-/// A start, and a segment and a period of duty that hold it.
+/// A start, the segment and the period of duty that hold it, and the end of its open stretch.
 #[derive(Clone, Copy)]
 struct Outset {
     time: Time,
     segment: usize,
     period: usize,
+    closes: Time,
 }
 
 enum Attempt {
@@ -98,24 +97,24 @@ impl Relaying {
         fit::<S>(self, quest, masks)
     }
 
-    /// Takes the workers of the last slot found from the timeline, in which it starts at a segment.
+    /// Of the last slot found, the workers who are held until `until` and no longer.
     #[inline(always)]
-    pub fn take_workers<S: Shape>(
-        &mut self,
-        packing: &Packing,
-        timeline: &mut Timeline,
-        segment: usize,
-    ) {
-        let (words, Legs { masks, until, count }) = (self.words::<S>(), &self.best);
-        for leg in (0..*count).filter(|&leg| until[leg] > Time::MIN) {
-            for word in 0..words {
-                let later = (0..*count).filter(|&other| until[other] > until[leg]);
-                self.pool[word] = later.fold(masks[leg * words + word], |own, other| {
-                    own & !masks[other * words + word]
-                });
+    pub fn released_at<S: Shape>(&self, until: Time, workers: &mut [u64]) {
+        let (words, Legs { masks, until: ends, count }) = (self.words::<S>(), &self.best);
+        for word in 0..words {
+            let (mut held, mut longer) = (0, 0);
+            for leg in 0..*count {
+                held |= if ends[leg] == until { masks[leg * words + word] } else { 0 };
+                longer |= if ends[leg] > until { masks[leg * words + word] } else { 0 };
             }
-            timeline.take_workers(packing, segment, until[leg], &self.pool);
+            workers[word] = held & !longer;
         }
+    }
+
+    /// When each of its legs is done.
+    #[inline(always)]
+    pub fn ends(&self) -> &[Time] {
+        &self.best.until[..self.best.count]
     }
 
     #[inline(always)]
@@ -156,19 +155,27 @@ impl Relaying {
         best: &mut Slot,
         best_cost: &mut i64,
     ) {
-        let Quest { request, timeline, frame, .. } = *quest;
+        let Quest { request, frame, .. } = *quest;
         let (words, assignment) = (self.words::<S>(), &request.assignment);
         let idle_weight =
             if quest.is_eager || request.demands.is_empty() { 0 } else { IDLE_WEIGHT };
-        let (time, mut soonest_end) = request.first();
-        let mut outset =
-            Outset { time, segment: request.ready.segment, period: frame.duty.find(time) };
-        while i64::from(soonest_end) < *best_cost {
-            outset.segment = timeline.seek(outset.segment, outset.time);
-            outset.period = frame.duty.seek(outset.period, outset.time);
+        let time = request.first().0;
+        let mut outset = Outset {
+            time,
+            segment: request.ready.segment,
+            period: frame.duty.find(time),
+            closes: time,
+        };
+        loop {
+            self.find_opening::<S>(quest, &mut outset);
+            if *best_cost < i64::MAX
+                && i64::from(assignment.hours.finish(outset.time, assignment.length)) >= *best_cost
+            {
+                return;
+            }
             self.allowed[..words].fill(u64::MAX);
-            let next = loop {
-                match self.attempt::<S>(quest, teams, outset, soonest_end) {
+            outset.time = loop {
+                match self.attempt::<S>(quest, teams, outset) {
                     Attempt::Again => {}
                     Attempt::Fails(time) => break time,
                     Attempt::Fits { end, idle } => {
@@ -188,29 +195,69 @@ impl Relaying {
                     }
                 }
             };
-            (outset.time, soonest_end) = assignment.span_from(next);
         }
     }
 
+    /// Moves on to the first moment at which it has hours, resources and enough workers.
     #[inline(always)]
-    fn attempt<S: Shape>(
-        &mut self,
-        quest: &Quest,
-        teams: &[u64],
-        outset: Outset,
-        soonest_end: Time,
-    ) -> Attempt {
+    fn find_opening<S: Shape>(&mut self, quest: &Quest, outset: &mut Outset) {
+        let (words, &Quest { request, timeline, frame, .. }) = (self.words::<S>(), quest);
+        loop {
+            if outset.time >= outset.closes {
+                (outset.time, outset.closes) = request.assignment.hours.stretch_from(outset.time);
+            }
+            outset.segment = timeline.seek(outset.segment, outset.time);
+            let (workers, resources) = timeline.row(outset.segment).split_at(words);
+            if !request.has_resources(resources, false) || !quest.crews.are_enough(workers) {
+                outset.time = timeline.segments[outset.segment].to;
+                continue;
+            }
+            if let Some(time) = self.obstacle::<S>(quest, outset) {
+                outset.time = time;
+                continue;
+            }
+            outset.period = frame.duty.seek(outset.period, outset.time);
+            (0..words).for_each(|word| {
+                self.pool[word] = workers[word] & frame.duty.at_work(outset.period)[word]
+            });
+            if quest.crews.are_enough(&self.pool[..words]) {
+                return;
+            }
+            outset.time = outset.next_change(quest);
+        }
+    }
+
+    /// The end of a segment whose resources it lacks, and that it would reach even if it never paused.
+    #[inline(always)]
+    fn obstacle<S: Shape>(&self, quest: &Quest, outset: &mut Outset) -> Option<Time> {
+        let (timeline, until) = (quest.timeline, outset.time + quest.request.assignment.length);
+        let mut at = outset.segment;
+        while timeline.segments[at].to < until {
+            at = timeline.segments[at].next as usize;
+            if !quest.request.has_resources(&timeline.row(at)[self.words::<S>()..], true) {
+                outset.segment = at;
+                return Some(timeline.segments[at].to);
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn attempt<S: Shape>(&mut self, quest: &Quest, teams: &[u64], outset: Outset) -> Attempt {
         let (words, assignment, duty) =
             (self.words::<S>(), &quest.request.assignment, &quest.frame.duty);
-        let Outset { mut time, mut segment, mut period } = outset;
+        let Outset { mut time, mut segment, mut period, closes: mut stretch_end } = outset;
         let (mut left, mut idle, mut last) = (assignment.length, 0, 0);
         self.free[..words].copy_from_slice(&self.allowed[..words]);
         self.legs.count = if quest.most_legs > 0 { 0 } else { self.legs.count };
         self.legs.until = [Time::MIN; MOST_LEGS];
         while left > 0 {
-            let (opens, closes) = assignment.hours.stretch_from(time);
+            let mut opens = time;
+            if time >= stretch_end {
+                (opens, stretch_end) = assignment.hours.stretch_from(time);
+            }
             period = duty.seek(period, opens);
-            let closes = closes.min(duty.end(period));
+            let closes = stretch_end.min(duty.end(period));
             let (stop, at_work) = (closes.min(opens + left), &duty.at_work(period)[..words]);
             let is_first = time == outset.time;
             if let Err(time) = self.scan::<S>(
@@ -225,8 +272,13 @@ impl Relaying {
             let is_at_work = |leg: &usize| {
                 (0..words).all(|word| self.legs.masks[leg * words + word] & !at_work[word] == 0)
             };
-            let known = (last..self.legs.count).take(1).chain(0..self.legs.count).find(is_at_work);
-            let leg = known.or_else(|| self.add_leg::<S>(quest, teams, period, soonest_end));
+            let goes_on = last < self.legs.count && is_at_work(&last);
+            let known = if goes_on { Some(last) } else { (0..self.legs.count).find(is_at_work) };
+            let leg = if known.is_some() {
+                known
+            } else {
+                self.add_leg::<S>(quest, teams, period, (opens, left))
+            };
             if (leg.is_none() && is_first)
                 || (assignment.is_uninterrupted() && (leg.is_none() || opens > time))
             {
@@ -296,13 +348,15 @@ impl Relaying {
         quest: &Quest,
         teams: &[u64],
         period: usize,
-        end: Time,
+        (time, left): (Time, Time),
     ) -> Option<usize> {
         let (words, leg, duty) = (self.words::<S>(), self.legs.count, &quest.frame.duty);
         if leg >= quest.most_legs {
             return None;
         }
         let has_absences = quest.frame.empty.absent.len() > words;
+        let end =
+            if has_absences { quest.request.assignment.hours.finish(time, left) } else { time };
         for is_picky in [true, false].into_iter().skip(usize::from(!has_absences)) {
             let mut is_found = false;
             for team in teams.chunks_exact(words) {
@@ -331,12 +385,17 @@ impl Relaying {
 impl Outset {
     #[inline(always)]
     fn next_change(self, quest: &Quest) -> Time {
-        let closes = quest.request.assignment.hours.stretch_from(self.time).1;
-        quest.timeline.segments[self.segment].to.min(quest.frame.duty.end(self.period)).min(closes)
+        quest.timeline.segments[self.segment]
+            .to
+            .min(quest.frame.duty.end(self.period))
+            .min(self.closes)
     }
 }
 
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))
+)]
 fn fit<S: Shape>(relaying: &mut Relaying, quest: &Quest, masks: &mut [u64]) -> Slot {
     relaying.search::<S>(quest, masks)
 }

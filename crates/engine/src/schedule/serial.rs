@@ -2,20 +2,15 @@
 //!
 //! Nothing here allocates once the decoder is warm.
 
-use multiversion::multiversion;
-
-use super::crowding::{Crowded, Kinds};
+use super::crowding::Crowded;
 use super::packing::CrewMasks;
 use super::relaying::{Quest, Relaying};
 use super::request::{Ready, Request, Slot};
 use super::seating::Seating;
 use super::timeline::{Mark, Timeline};
-use super::unscheduling::{Patience, Unscheduling, Verdict};
-use super::{AnyShape, Frame, OneWord, Packing, Preference, Shape, Unbroken};
-use crate::station::{Assignment, Earliest, FAR, Hours, Link, Station, Time};
-
-/// A long decoding asks whether to give up after this many operations.
-const POLL_EVERY: usize = 512;
+use super::unscheduling::Unscheduling;
+use super::{Frame, Packing, Preference, Shape};
+use crate::station::{Assignment, Earliest, Hours, Link, Station, Time};
 
 /// Whether a relay is given, or is to be found, perhaps of the highest levels.
 #[derive(Clone, Copy)]
@@ -26,11 +21,11 @@ enum Choice<'a> {
 
 pub(crate) struct Decoder<'a> {
     station: &'a Station,
-    packing: &'a Packing,
-    frame: &'a Frame,
+    pub(super) packing: &'a Packing,
+    pub(super) frame: &'a Frame,
     pub has_calendars: bool,
     origin: Time,
-    timeline: Timeline,
+    pub(super) timeline: Timeline,
     pub start: Vec<Time>,
     pub end: Vec<Time>,
     /// For each placed operation, a segment that begins no later than its end.
@@ -40,10 +35,10 @@ pub(crate) struct Decoder<'a> {
     found: Vec<u64>,
     best: Vec<u64>,
     relaying: Relaying,
-    unscheduling: Unscheduling,
+    pub(super) unscheduling: Unscheduling,
     /// The timeline before each place of a list that may be unscheduled.
-    marks: Vec<Mark>,
-    crowded: Vec<Crowded>,
+    pub(super) marks: Vec<Mark>,
+    pub(super) crowded: Vec<Crowded>,
     /// For each class in a crew: its word, its mask and how many it gives.
     shares: Vec<(usize, u64, u32)>,
 }
@@ -81,104 +76,18 @@ impl<'a> Decoder<'a> {
         self.timeline.reset(&frame.empty);
     }
 
-    /// Places a whole list after [`Self::reset`] and gives the latest end. Each operation starts as
-    /// soon as any crew is free, keeping what it can of the one in `masks`. The list is left in the order
-    /// that its windows called for. `None` if it gives up, or runs out of `patience` with a link.
-    pub fn decode(
-        &mut self,
-        list: &mut [u32],
-        kinds: &Kinds,
-        masks: &mut [u64],
-        patience: Patience,
-        give_up: &dyn Fn() -> bool,
-    ) -> Option<Time> {
-        if self.unscheduling.begin(self.frame, list) {
-            let (stride, mut placed) = (self.packing.stride, 0);
-            let latest = self.unschedule(patience, |decoder, operation, ready| {
-                let (length, masks) =
-                    (kinds.lengths[operation], &mut masks[operation * stride..][..stride]);
-                place_any(decoder, operation, ready, length, masks);
-                placed += 1;
-                placed % POLL_EVERY != 0 || !give_up()
-            });
-            list.copy_from_slice(&self.unscheduling.list);
-            return latest;
-        }
-        self.crowded.clear();
-        self.crowded.resize(kinds.count, Crowded::default());
-        match (self.packing.crew_words, self.has_calendars) {
-            (1, false) => decode::<Unbroken>(self, list, kinds, masks, give_up),
-            (1, true) => decode::<OneWord>(self, list, kinds, masks, give_up),
-            _ => decode::<AnyShape>(self, list, kinds, masks, give_up),
-        }
-    }
-
-    /// Has `place` put each operation of a list after [`Self::reset`], some of them again if a window
-    /// calls for that. It stops with `None` when `place` gives false.
     #[inline(always)]
-    pub fn follow(
-        &mut self,
-        list: &[u32],
-        patience: Patience,
-        mut place: impl FnMut(&mut Self, usize, Ready) -> bool,
-    ) -> Option<Time> {
-        if self.unscheduling.begin(self.frame, list) {
-            return self.unschedule(patience, place);
-        }
-        let mut latest = Time::MIN;
-        for operation in list.iter().map(|&own| own as usize) {
-            place(self, operation, self.ready(operation, |_| true)).then_some(())?;
-            latest = latest.max(self.end[operation]);
-        }
-        Some(latest)
-    }
-
-    #[inline(always)]
-    fn unschedule(
-        &mut self,
-        patience: Patience,
-        mut place: impl FnMut(&mut Self, usize, Ready) -> bool,
-    ) -> Option<Time> {
-        self.timeline.keeps_journal = true;
-        let mut at = 0;
-        while let Some(operation) = self.unscheduling.list.get(at).map(|&own| own as usize) {
-            let is_placed = |link: Link| (self.unscheduling.places[link.other] as usize) < at;
-            let (mut ready, held) =
-                (self.ready(operation, is_placed), self.unscheduling.held[operation]);
-            ready.earliest = Earliest {
-                start: held.start.max(ready.earliest.start),
-                end: held.end.max(ready.earliest.end),
-            };
-            for &link in self.frame.reversed[operation].iter().filter(|link| is_placed(**link)) {
-                ready.earliest.raise(link, self.bound(link));
-            }
-            self.marks[at] = self.timeline.mark();
-            // Chasing a delay can run a plan off the end of time.
-            (place(self, operation, ready) && self.end[operation] < FAR).then_some(())?;
-            match self.unscheduling.review(self.frame, at, (&self.start, &self.end), patience) {
-                Verdict::GoOn => at += 1,
-                Verdict::BackTo(earlier) => {
-                    self.timeline.go_back(self.marks[earlier]);
-                    at = earlier;
-                }
-                Verdict::GiveUp => return None,
-            }
-        }
-        self.end.iter().copied().max()
-    }
-
-    #[inline(always)]
-    fn words<S: Shape>(&self) -> usize {
+    pub(super) fn words<S: Shape>(&self) -> usize {
         if S::WORDS > 0 { S::WORDS } else { self.packing.crew_words }
     }
 
     #[inline(always)]
-    fn bound(&self, link: Link) -> Time {
+    pub(super) fn bound(&self, link: Link) -> Time {
         link.bound((self.start[link.other], self.end[link.other]), &self.frame.calendars)
     }
 
     #[inline(always)]
-    fn ready(&self, operation: usize, is_placed: impl Fn(Link) -> bool) -> Ready {
+    pub(super) fn ready(&self, operation: usize, is_placed: impl Fn(Link) -> bool) -> Ready {
         let (mut latest, mut segment) = (Time::MIN, 0);
         for &(other, lag) in &self.frame.plain[operation] {
             let time = self.end[other as usize] + lag;
@@ -321,7 +230,7 @@ impl<'a> Decoder<'a> {
 
     /// Places an operation with any crew.
     #[inline(always)]
-    fn place_any<S: Shape>(
+    pub(super) fn place_any<S: Shape>(
         &mut self,
         operation: usize,
         (ready, length): (Ready, Time),
@@ -520,8 +429,16 @@ impl<'a> Decoder<'a> {
             self.timeline.note(slot.segment, slot.end);
         }
         if self.follows_duty::<S>(operation) {
-            let first = self.commit::<S>(operation, slot, &self.packing.nobody);
-            self.relaying.take_workers::<S>(self.packing, &mut self.timeline, first);
+            let mut crew = std::mem::take(&mut self.best);
+            self.relaying.released_at::<S>(slot.end, &mut crew);
+            let first = self.commit::<S>(operation, slot, &crew);
+            for &until in
+                self.relaying.ends().iter().filter(|&&until| slot.start < until && until < slot.end)
+            {
+                self.relaying.released_at::<S>(until, &mut crew);
+                self.timeline.take_workers(self.packing, first, until, &crew);
+            }
+            self.best = crew;
         } else {
             self.commit::<S>(operation, slot, &masks[..self.words::<S>()]);
         }
@@ -571,49 +488,5 @@ impl<'a> Decoder<'a> {
         }
         self.end_segment[operation] = at as u32;
         first
-    }
-}
-
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn decode<S: Shape>(
-    decoder: &mut Decoder,
-    order: &[u32],
-    kinds: &Kinds,
-    masks: &mut [u64],
-    give_up: &dyn Fn() -> bool,
-) -> Option<Time> {
-    let stride = if S::MAY_PAUSE { decoder.packing.stride } else { decoder.words::<S>() };
-    let mut latest = Time::MIN;
-    let mut crowded = std::mem::take(&mut decoder.crowded);
-    for (round, chunk) in order.chunks(POLL_EVERY).enumerate() {
-        if round > 0 && give_up() {
-            return None;
-        }
-        for &operation in chunk {
-            let operation = operation as usize;
-            let wanted = (decoder.ready(operation, |_| true), kinds.lengths[operation]);
-            let (masks, crowded) = (
-                &mut masks[operation * stride..][..stride],
-                &mut crowded[kinds.places[operation].clone()],
-            );
-            latest = latest.max(decoder.place_any::<S>(operation, wanted, masks, crowded));
-        }
-    }
-    decoder.crowded = crowded;
-    Some(latest)
-}
-
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn place_any(
-    decoder: &mut Decoder,
-    operation: usize,
-    ready: Ready,
-    length: Time,
-    masks: &mut [u64],
-) {
-    if decoder.packing.crew_words == 1 {
-        decoder.place_any::<OneWord>(operation, (ready, length), masks, &mut []);
-    } else {
-        decoder.place_any::<AnyShape>(operation, (ready, length), masks, &mut []);
     }
 }

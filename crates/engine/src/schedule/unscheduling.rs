@@ -90,7 +90,10 @@ impl Unscheduling {
                 if check.is_window { continue } else { return Verdict::GiveUp }
             }
             self.tries[check.number] += 1;
-            if check.is_window && tries % PROMOTE_EVERY == 0 && self.promote(frame, ahead, index) {
+            if check.is_window
+                && tries.is_multiple_of(PROMOTE_EVERY)
+                && self.promote(frame, ahead, index)
+            {
                 back_to = back_to.min(ahead + 1);
                 if tries > 0 {
                     (self.held[holder], back_to) =
@@ -113,9 +116,10 @@ impl Unscheduling {
             .for_each(|&own| self.is_ancestor[own as usize] = own as usize == index);
         for &own in self.list[between.clone()].iter().rev() {
             if self.is_ancestor[own as usize] {
-                frame.before[own as usize]
-                    .iter()
-                    .for_each(|&other| self.is_ancestor[other as usize] = true);
+                // A predecessor that it has overtaken stays behind it.
+                for other in frame.before[own as usize].iter().map(|&other| other as usize) {
+                    self.is_ancestor[other] |= self.places[other] < self.places[own as usize];
+                }
             }
         }
         self.others.clear();

@@ -11,6 +11,11 @@ use crate::station::Time;
 
 /// A mutation moves up to this many operations, and draws up to half as many crews afresh.
 const MOST_SHIFTS: usize = 4;
+/// Gaps round a makespan up to the next shift or day, so that small changes seldom show in it. A
+/// mutation then moves up to one operation in this many.
+const OPERATIONS_PER_SHIFT: usize = 12;
+/// The share of the founders in which every operation is eager.
+const EAGER_FOUNDERS: f64 = 0.3;
 /// The chance that a child forgets the crews of a stretch of its list.
 const FORGET_CREWS: f64 = 0.5;
 /// The chance that a child's moves may put a successor first, where its link allows that.
@@ -116,7 +121,7 @@ impl<'a> Breeder<'a> {
         self.list = instance.network(Direction::Forward).list_by(self.list.len(), key);
         self.crews.fill(0);
         if let Some(word) =
-            instance.packing.eagerness().filter(|_| noise == 0.0 || random.chance(0.3))
+            instance.packing.eagerness().filter(|_| noise == 0.0 || random.chance(EAGER_FOUNDERS))
         {
             self.crews.chunks_mut(instance.packing.stride).for_each(|own| own[word] = 1);
         }
@@ -235,7 +240,12 @@ impl<'a> Breeder<'a> {
         } else {
             instance.network(direction)
         };
-        for _ in 0..random.within(0, MOST_SHIFTS) {
+        let most_shifts = MOST_SHIFTS.max(if instance.has_gaps {
+            self.list.len() / OPERATIONS_PER_SHIFT
+        } else {
+            0
+        });
+        for _ in 0..random.within(0, most_shifts) {
             network.shift_one(&mut self.list, &mut self.places, random);
         }
         let (words, stride) = (self.wish.len(), instance.packing.stride);

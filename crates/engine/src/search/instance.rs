@@ -16,6 +16,7 @@ pub(crate) struct Instance<'a> {
     /// The latest finish times of the critical path method, negated.
     pub(super) urgency: Vec<Time>,
     pub(super) has_overtaking: bool,
+    pub(super) has_gaps: bool,
     sequential: Precedence,
 }
 
@@ -33,6 +34,8 @@ impl<'a> Instance<'a> {
             packing,
             frames,
             has_overtaking: station.has_overtaking(),
+            has_gaps: station.has_calendars()
+                || station.resources.iter().any(|own| !own.outages.is_empty()),
             sequential: Precedence::of(station, Link::is_sequential),
         }
     }

@@ -3,8 +3,6 @@
 
 use std::cmp::Reverse;
 
-use multiversion::multiversion;
-
 use super::pricing::Pricer;
 use super::tabu_list::{TabuList, TabuSettings};
 use crate::quality::Forecast;
@@ -309,7 +307,10 @@ fn seat_by_level<S: Shape>(
     }
 }
 
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))
+)]
 fn score<S: Shape>(search: &mut LowerTabu, list: &[u32], by_hql: bool, limit: f64) -> Score {
     let LowerTabu { crew_options, decoder, pricer, crews, mask, pool, lengths, strains, .. } =
         search;

@@ -18,6 +18,8 @@ use crate::station::Time;
 const BROOD_OPERATIONS: usize = 8192;
 /// Members begin at least this share of the founders' mean distance apart.
 const SPACING: f64 = 0.4;
+/// Gaps make wide plateaus of equal makespans, on which a population drifts together too soon.
+const SPACING_WITH_GAPS: f64 = 1.0;
 /// Founders blur the priority rule by up to this share of the critical path.
 const FOUNDING_NOISE: f64 = 0.5;
 
@@ -73,7 +75,9 @@ pub(crate) fn shortest(
         }
         let founding = population.members.len() < size;
         if !founding && spacing == 0.0 {
-            spacing = SPACING * population.mean_distance() + f64::MIN_POSITIVE;
+            spacing = if instance.has_gaps { SPACING_WITH_GAPS } else { SPACING }
+                * population.mean_distance()
+                + f64::MIN_POSITIVE;
         }
         brood.par_iter_mut().enumerate().for_each(|(index, child)| {
             let random = &mut Random::new(&[seed, round, index as u64]);

@@ -18,9 +18,10 @@ struct Calendars<'a> {
 
 impl Calendars<'_> {
     fn spans(&self, index: usize) -> &[(Time, Time)] {
-        self.laid_out
-            .get(index)
-            .map_or_else(|| &self.derived[index - self.laid_out.len()], |own| own)
+        match index.checked_sub(self.laid_out.len()) {
+            Some(derived) => &self.derived[derived],
+            None => self.laid_out[index],
+        }
     }
 
     fn add(&mut self, spans: Spans) -> usize {

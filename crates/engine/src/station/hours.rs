@@ -72,11 +72,17 @@ impl<'a> Hours<'a> {
     }
 
     /// What is left of the first common stretch that ends after `time`.
-    #[inline]
-    pub fn stretch_from(&self, mut time: Time) -> (Time, Time) {
-        if let Self::One(calendar) = self {
-            return calendar.stretch_from(time);
-        } else if let Self::Relay(legs) = self {
+    #[inline(always)]
+    pub fn stretch_from(&self, time: Time) -> (Time, Time) {
+        match self {
+            Self::Always => (time, Time::MAX),
+            Self::One(calendar) => calendar.stretch_from(time),
+            _ => self.combined_stretch_from(time),
+        }
+    }
+
+    fn combined_stretch_from(&self, mut time: Time) -> (Time, Time) {
+        if let Self::Relay(legs) = self {
             let each = legs.iter().map(|leg| leg.stretch_from(time));
             return each.min_by_key(|own| (own.0, Reverse(own.1))).unwrap_or((time, Time::MAX));
         }

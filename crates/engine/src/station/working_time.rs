@@ -1,5 +1,6 @@
 //! Finds the calendars that a station uses, alone and together, and lays them out on the clock.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use chrono::{NaiveTime, TimeDelta};
@@ -67,8 +68,8 @@ impl<'a> WorkingTime<'a> {
         let (id, at) = id.and_then(|id| Some((id, self.ids.find(id, &pointer, faults)?)))?;
         let project = self.overlaps.first().filter(|_| is_cut).into_iter().flatten().copied();
         let index = self.overlaps.insert_full(project.chain([self.originals[at]]).collect()).0;
-        if !self.shown.contains_key(&at) {
-            self.shown.insert(at, index);
+        if let Entry::Vacant(entry) = self.shown.entry(at) {
+            entry.insert(index);
             if self.document.start.is_none() {
                 faults.add(
                     "missing_start",

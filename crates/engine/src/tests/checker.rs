@@ -2,9 +2,35 @@
 
 use serde_json::json;
 
+use super::shifts::{job, three_shifts};
 use super::station;
 use crate::check::broken_rules;
 use crate::schedule::{Jagged, Schedule};
+use crate::station::Time;
+
+#[test]
+fn stints_and_windows_are_held_to_their_rules() {
+    let operations = [
+        job("A", 10, json!({})),
+        job("B", 1, json!({"predecessors": [{"id": "A", "max_lag": 1}]})),
+    ];
+    let station = station(three_shifts(json!({"operations": operations})));
+    let broken = |stints: [(Time, Time); 2], next: Time| {
+        let (times, crews) =
+            ((vec![0, next], vec![stints[1].1, next + 1]), Jagged::new([[0, 1, 2]; 2]));
+        let mut schedule = Schedule::new(&station, times, vec![10, 1], crews);
+        schedule.stints[0]
+            .iter_mut()
+            .zip(stints)
+            .for_each(|(stint, span)| (stint.from, stint.to) = span);
+        broken_rules(&station, &schedule).concat()
+    };
+    assert_eq!(broken([(0, 8), (9, 11)], 11), "");
+    assert!(broken([(0, 7), (8, 11)], 11).contains("A is taken from a crew that could go on"));
+    assert!(broken([(0, 8), (7, 10)], 10).contains("A has stints that are out of order"));
+    assert!(broken([(0, 8), (8, 10)], 9).contains("worker L is overloaded or away at 9"));
+    assert!(broken([(0, 8), (8, 10)], 12).contains("B comes too long after A"));
+}
 
 #[test]
 fn each_broken_rule_is_named() {

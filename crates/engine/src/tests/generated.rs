@@ -267,7 +267,12 @@ fn replanned(
     assert!(new.operations.iter().filter_map(waits).all(|start| start >= now));
     let options = from_json(json!({"scenarios": 20})).unwrap();
     let report = crate::evaluate(station, model, &new, &options, &Unobserved).unwrap();
-    assert!(!report.warnings.concat().contains("no longer holds"), "{:?}", report.warnings);
+    assert!(
+        !report.warnings.concat().contains("no longer holds"),
+        "{:?} {request} {}",
+        report.warnings,
+        json!(new.operations)
+    );
     let again = crate::replan(station, model, &new, &Default::default(), &Unobserved).unwrap();
     let times = |plan: &Plan| {
         Vec::from_iter(plan.operations.iter().map(|own| (own.start, own.end, own.resume)))
@@ -282,7 +287,9 @@ proptest! {
     /// The checker judges each plan, and debug assertions its replay, caches and partial passes.
     #[test]
     fn every_method_plans_any_station_and_every_plan_can_be_replanned(seed: u64) {
-        let station = &station(document(seed, any_features(seed)));
+        let document = document(seed, any_features(seed));
+        println!("{document}");
+        let station = &station(document);
         let inspects = station.operations.iter().any(|operation| operation.inspection.is_some());
         let model = inspects.then(|| learn(station, 30, |_, level, upstream| 1.3 - 0.3 * level + 0.2 * upstream));
         let model = model.as_ref();

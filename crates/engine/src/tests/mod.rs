@@ -12,8 +12,10 @@ mod planning;
 mod replanning;
 mod right_shift;
 mod robust;
+mod shifts;
 mod shop_floor;
 mod validation;
+mod windows;
 
 use serde_json::{Value, json};
 

@@ -1,0 +1,188 @@
+//! One pass of the lanes through a candidate, from the first place that a move has changed.
+
+use super::Candidate;
+use super::lanes::{LaneShift, Summary, Trial};
+use super::penalties::penalties;
+use super::queue::Holding;
+use super::unusual::{hold_end, start_unusual};
+use super::vector::{EXPECTED, Lanes, NOMINAL, mean, raise};
+use crate::document::Objective;
+use crate::simulate::Event;
+use crate::station::Time;
+
+/// The cost of each unit of time by which a pin is missed.
+const MISSED_PIN: f64 = 100.0;
+/// The standard normal value that leaves 20% above it.
+const P80: f64 = 0.8416;
+
+impl<const L: usize> LaneShift<'_, L> {
+    /// The cost of a candidate that is as in the last run up to place `first` of its list. It is
+    /// infinite if no plan has its order.
+    pub fn run(&mut self, candidate: &Candidate, lengths: &[Lanes<L>], first: usize) -> f64 {
+        let Some(mut sequencing) = self.sequencing.take() else {
+            return run(self, Trial { candidate, lengths, sequence: None }, &[], first);
+        };
+        let ((plan, sequence), anchor) = (&mut *sequencing, self.flat.goal.anchor.as_ref());
+        let (length, floor) =
+            (|at: usize| lengths[at].0[NOMINAL], |at| candidate.floor(anchor, at));
+        let mut cost = f64::INFINITY;
+        if plan.run(&candidate.list, &candidate.crews, length, floor) {
+            let order = if self.flat.has_relays { &candidate.list[..] } else { &[] };
+            sequence.follow((&plan.start, &plan.end, &candidate.crews), order);
+            cost =
+                run(self, Trial { candidate, lengths, sequence: Some(sequence) }, &plan.start, 0);
+        }
+        self.sequencing = Some(sequencing);
+        cost
+    }
+
+    #[inline(always)]
+    fn run_inline(&mut self, trial: Trial<L>, planned: &[Time], first: usize) -> f64 {
+        let (flat, candidate) = (self.flat, trial.candidate);
+        let mut sum = self.recall(&candidate.list[..first], candidate);
+        if let Some(sequence) = trial.sequence {
+            for &event in &sequence.events {
+                match Event::of(event, planned.len()) {
+                    Event::Start(index) => sum += self.start(index, planned[index], trial),
+                    Event::End(index) => hold_end(self, index, trial),
+                }
+            }
+        } else {
+            for index in candidate.list[first..].iter().map(|&index| index as usize) {
+                sum += self.start(index, candidate.floor(flat.goal.anchor.as_ref(), index), trial);
+            }
+        }
+        let Lanes(makespans) = &mut Lanes([0; L]);
+        for &event in &flat.terminals {
+            raise(makespans, &self.ends[self.slots[event] as usize].0, 0);
+        }
+        self.mean_makespan = mean(makespans);
+        let variance = || {
+            let squares =
+                makespans[2..].iter().map(|&own| (f64::from(own) - self.mean_makespan).powi(2));
+            squares.sum::<f64>() / (L - 3) as f64
+        };
+        let tail =
+            if flat.goal.objective == Objective::P80 { P80 * variance().sqrt() } else { 0.0 };
+        let start = |index: usize| &self.starts[self.slots[index] as usize].0;
+        let end = |index: usize| &self.ends[self.slots[flat.end_event[index] as usize] as usize].0;
+        self.mean_makespan + sum + tail + penalties(flat.station, start, end)
+    }
+
+    /// Hands workers and resources through the unchanged head of a list, and gives its penalties.
+    #[inline(always)]
+    fn recall(&mut self, head: &[u32], candidate: &Candidate) -> f64 {
+        let (flat, nobody, mut penalties) = (self.flat, self.nobody(), 0.0);
+        self.last_of_worker.fill(nobody);
+        self.queues
+            .iter_mut()
+            .zip(&flat.available)
+            .for_each(|(queue, &units)| queue.reset(units, nobody));
+        for index in head.iter().map(|&index| index as usize) {
+            let slot = self.slots[index];
+            let Summary { expected_end, penalty, .. } = self.summaries[slot as usize];
+            let (mut free, step) = flat.traits[index]
+                .first_seat
+                .map_or((slot, 0), |own| (self.seat_slot(own, slot), 2));
+            for &worker in flat.held_workers(index, &candidate.crews[index]) {
+                self.last_of_worker[worker] = free;
+                free += step;
+            }
+            for &(resource, units) in &flat.demands[index] {
+                self.queues[resource].take(units, |_| {});
+                self.queues[resource].give(Holding { expected_end, slot, units });
+            }
+            penalties += f64::from(penalty);
+        }
+        penalties
+    }
+
+    /// Starts an operation, and gives its penalty.
+    #[inline(always)]
+    fn start(&mut self, index: usize, floor: Time, trial: Trial<L>) -> f64 {
+        let (flat, crew, length) =
+            (self.flat, &trial.candidate.crews[index], &trial.lengths[index].0);
+        let (traits, slot) = (flat.traits[index], self.slots[index] ^ 1);
+        // As `Lanes` it is aligned on the stack, which makes the wide passes a third faster.
+        let Lanes(start) = &mut Lanes([traits.release.max(floor); L]);
+        for &(event, lag) in &flat.plain[index] {
+            raise(start, &self.ends[self.slots[event] as usize].0, lag);
+        }
+        for &worker in
+            if traits.first_seat.is_some() { &[] } else { flat.held_workers(index, crew) }
+        {
+            let previous = std::mem::replace(&mut self.last_of_worker[worker], slot);
+            raise(start, &self.ends[previous as usize].0, 0);
+        }
+        if traits.has_begun {
+            let (nobody, reserved) = (self.nobody(), flat.station.operations[index].reserved());
+            reserved
+                .iter()
+                .for_each(|&(resource, units)| self.queues[resource].add_free(units, nobody));
+        }
+        for &(resource, units) in &flat.demands[index] {
+            raise(start, &self.starts[self.queues[resource].last as usize].0, 0);
+            self.queues[resource].take(units, |holder| raise(start, &self.ends[holder].0, 0));
+        }
+        let mut penalty = 0.0;
+        if traits.unusual {
+            let mut legs = std::mem::take(&mut self.legs);
+            self.ends[slot as usize] = start_unusual(self, index, trial, start, &mut legs);
+            if let Some(first_seat) = traits.first_seat {
+                let seats = flat.station.operations[index].seat_count();
+                for (seat, &worker) in crew.iter().enumerate() {
+                    let (own, previous) = (
+                        self.seat_slot(first_seat + seat as u32, slot),
+                        self.last_of_worker[worker],
+                    );
+                    let Lanes(free) = &mut { self.ends[previous as usize] };
+                    raise(free, &legs[seat / seats].0, 0);
+                    (self.ends[own as usize].0, self.last_of_worker[worker]) = (*free, own);
+                }
+            }
+            self.legs = legs;
+            let pin = flat.station.operations[index].news.pinned_start;
+            penalty += MISSED_PIN * pin.map_or(0.0, |pin| f64::from(start[NOMINAL] - pin));
+        } else {
+            let end = &mut self.ends[slot as usize].0;
+            (0..L).for_each(|lane| end[lane] = start[lane] + length[lane]);
+        }
+        if traits.keeps_start {
+            self.starts[slot as usize].0 = *start;
+        }
+        let spread = (0..L / 2).fold(0u32, |sum, lane| {
+            sum.wrapping_add((start[lane] - start[lane + L / 2]).unsigned_abs())
+        });
+        penalty += flat.spread_weight * f64::from(spread) / (L / 2) as f64;
+        penalty +=
+            flat.goal.anchor.as_ref().map_or(0.0, |own| own.cost_of(index, start[EXPECTED], crew));
+        let (expected_end, penalty) = (self.ends[slot as usize].0[EXPECTED], penalty as f32);
+        for &(resource, units) in &flat.demands[index] {
+            self.queues[resource].give(Holding { expected_end, slot, units });
+        }
+        self.slots[index] = slot;
+        self.summaries[slot as usize] = Summary {
+            nominal_start: start[NOMINAL],
+            expected_start: start[EXPECTED],
+            expected_end,
+            penalty,
+        };
+        penalty.into()
+    }
+}
+
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets(
+        "x86_64+avx512f+avx512bw+avx512dq+avx512vl",
+        "x86_64+avx2"
+    ))
+)]
+fn run<const L: usize>(
+    shift: &mut LaneShift<L>,
+    trial: Trial<L>,
+    planned: &[Time],
+    first: usize,
+) -> f64 {
+    shift.run_inline(trial, planned, first)
+}
