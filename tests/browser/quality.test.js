@@ -179,3 +179,65 @@ test("a measuring machine's file adds limits, and then history", async () => {
   await page.getByLabel("Drop a history file").setInputFiles(file);
   await page.getByText("1 record of 1 serial.").waitFor();
 });
+
+test("a QIF file's results join the history of the operation that measures them", async () => {
+  const pieces = [
+    { serial: "Q901", gap: 0.125, status: "PASS" },
+    { serial: "Q902", gap: -0.375, status: "FAIL" },
+  ];
+  const results = pieces.map(
+    ({ gap, status }, n) => `
+      <MeasurementResults id="1${n}">
+        <InspectionTraceability>
+          <InspectionStart>2027-02-0${n + 1}T09:30:00Z</InspectionStart>
+        </InspectionTraceability>
+        <MeasuredCharacteristics><CharacteristicMeasurements n="1">
+          <DistanceBetweenCharacteristicMeasurement id="2${n}">
+            <Status><CharacteristicStatusEnum>${status}</CharacteristicStatusEnum></Status>
+            <CharacteristicItemId>3</CharacteristicItemId>
+            <Value>${gap}</Value>
+          </DistanceBetweenCharacteristicMeasurement>
+        </CharacteristicMeasurements></MeasuredCharacteristics>
+        <ActualComponentIds n="1"><Id>3${n}</Id></ActualComponentIds>
+      </MeasurementResults>`,
+  );
+  const components = pieces.map(
+    ({ serial }, n) =>
+      `<ActualComponent id="3${n}"><SerialNumber>${serial}</SerialNumber></ActualComponent>`,
+  );
+  const text = `<?xml version="1.0" encoding="UTF-8"?>
+    <QIFDocument xmlns="http://qifstandards.org/xsd/qif3" versionQIF="3.0.0">
+      <FileUnits><PrimaryUnits>
+        <LinearUnit><UnitName>mm</UnitName></LinearUnit>
+      </PrimaryUnits></FileUnits>
+      <Characteristics>
+        <CharacteristicDefinitions n="1"><DistanceBetweenCharacteristicDefinition id="1">
+          <Tolerance>
+            <MaxValue>0.3</MaxValue><MinValue>-0.3</MinValue><DefinedAsLimit>true</DefinedAsLimit>
+          </Tolerance>
+        </DistanceBetweenCharacteristicDefinition></CharacteristicDefinitions>
+        <CharacteristicNominals n="1"><DistanceBetweenCharacteristicNominal id="2">
+          <CharacteristicDefinitionId>1</CharacteristicDefinitionId>
+        </DistanceBetweenCharacteristicNominal></CharacteristicNominals>
+        <CharacteristicItems n="1"><DistanceBetweenCharacteristicItem id="3">
+          <Name>gap</Name><CharacteristicNominalId>2</CharacteristicNominalId>
+        </DistanceBetweenCharacteristicItem></CharacteristicItems>
+      </Characteristics>
+      <Results>
+        <MeasurementResultsSet n="2">${results.join("")}</MeasurementResultsSet>
+        <ActualComponentSets n="1">
+          <ActualComponentSet n="2">${components.join("")}</ActualComponentSet>
+        </ActualComponentSets>
+      </Results>
+    </QIFDocument>`;
+  await page.reload();
+  const file = { name: "drill.qif", mimeType: "application/xml", buffer: Buffer.from(text) };
+  await page.getByLabel("Drop a history file").setInputFiles(file);
+  await page.getByText("drill.qif was stored").waitFor();
+  await page.getByText("2 records of 2 serials.").waitFor();
+  for (const { serial, gap } of pieces) {
+    const { items } = await service.call(`${path}/quality-records?serial=${serial}`);
+    const read = items.map(({ operation, values }) => [operation, values]);
+    assert.deepEqual(read, [["drill", { gap }]]);
+  }
+});
