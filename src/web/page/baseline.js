@@ -47,60 +47,11 @@ export async function loadEvaluation(plan, signal) {
 }
 
 /**
- * @param {Baseline} baseline
- * @param {Operation} operation
- */
-export function crewNames({ workerName }, { planned }) {
-  return planned.crew.map((seat) => workerName(seat.worker)).join(", ");
-}
-
-/**
  * How far an operation has come, if it has begun.
  * @param {Api["PlannedOperation"]} planned
  */
 export function stageOf({ status, resume }) {
   return resume == null ? status : "paused";
-}
-
-/**
- * When its crew is next to take it up, or when they did.
- * @param {Operation} operation
- */
-export function takenUp({ planned }) {
-  return planned.resume ?? planned.start;
-}
-
-/**
- * A worker's absences or a resource's outages. News replaces one that begins at the same time.
- * @template {{from: Api["TimePoint"], to: Api["TimePoint"], units?: number | null}} Gap
- * @param {Clock} clock
- * @param {Gap[]} stated
- * @param {Gap[]} reported
- */
-export function gapsOf(clock, stated = [], reported = []) {
-  /** @param {Gap} gap */
-  const span = ({ from, to, units }) => ({
-    from: Math.max(clock.elapsed(from), 0),
-    to: clock.elapsed(to),
-    units,
-  });
-  const news = reported.map(span);
-  const kept = stated.map(span).filter((old) => news.every(({ from }) => from !== old.from));
-  return [...kept, ...news].filter(({ from, to }) => from < to);
-}
-
-/**
- * Each worker's operations, in order.
- * @param {Baseline} baseline
- */
-export function workByWorker({ station, operations }) {
-  /** @type {Map<string, Operation[]>} */
-  const work = new Map(station.workers?.map((worker) => [worker.id, []]));
-  for (const operation of operations.values()) {
-    for (const seat of operation.planned.crew) work.get(seat.worker)?.push(operation);
-  }
-  for (const own of work.values()) own.sort((a, b) => takenUp(a) - takenUp(b));
-  return work;
 }
 
 /**
@@ -112,7 +63,7 @@ function join(plan, station) {
   /** @type {Map<string, Operation>} */
   const operations = new Map();
   for (const planned of plan.operations.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
-    const { id } = planned;
+    const { id, start, end, crew, stints } = planned;
     const stated = documents.get(id);
     if (!stated) throw new Error(`The plan names an operation that its station lacks: ${id}.`);
     const predecessors = (stated.predecessors ?? []).map((link) =>
@@ -123,6 +74,7 @@ function join(plan, station) {
       title: titled(stated),
       planned,
       stated,
+      stints: stints?.length ? stints : [{ from: start, to: end, crew }],
       predecessors,
       successors: [],
     });

@@ -37,9 +37,19 @@ export interface Operation {
   title: string;
   planned: Api["PlannedOperation"];
   stated: Api["OperationDocument"];
+  /** At least one, also where it does not change hands. */
+  stints: Api["Stint"][];
   predecessors: Api["LinkDocument"][];
   /** Here a link's `id` is the successor's. */
   successors: Api["LinkDocument"][];
+}
+
+/** A stint as a worker has it, with those on both sides of it. */
+export interface Duty {
+  operation: Operation;
+  stint: Api["Stint"];
+  before?: Api["Stint"];
+  after?: Api["Stint"];
 }
 
 /** One characteristic of one operation, as a result has it. */
@@ -63,17 +73,22 @@ export interface Row {
   continues?: boolean;
   /** In order, and not overlapping. */
   bars: Bar[];
-  /** The times outside a worker's own shifts. */
-  closed?: Span[];
+  /** The times in which its worker, resource or operation does not work. */
+  closed: Span[];
+  overtime?: Span[];
   /** Absences or outages. */
   away?: (Span & { label: string })[];
+  /** Of a row that is one operation's. */
+  own?: { crews: string; lateness: string; windows: Span[] };
 }
 
-export interface Bar {
+/** An operation, or one stint of it. */
+export interface Bar extends Span {
   operation: Operation;
-  label: string;
-  /** The stretches in which it advances. It pauses between them. */
-  pieces: Span[];
+  /** Each has a label of its own, and the stretches in which it advances. */
+  parts: { label: string; pieces: Span[] }[];
+  /** When it changes hands. */
+  handOvers: number[];
   bufferEnd: number;
 }
 

@@ -21,6 +21,13 @@ export const LEARNERS = {
   trend_and_trees: "Trend and trees",
 };
 
+/** @type {Record<Api["Continuity"], string>} */
+export const CONTINUITIES = {
+  same_crew: "Same crew",
+  pause: "Pause",
+  hand_over: "Hand over",
+};
+
 /** Stands where there is no value. */
 export const NONE = "–";
 
@@ -43,6 +50,15 @@ export function count(value) {
  */
 export function counted(value, noun) {
   return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+}
+
+/**
+ * The first few of a list.
+ * @param {string[]} parts
+ */
+export function listed(parts = []) {
+  const rest = parts.length > 4 ? ` and ${count(parts.length - 4)} more` : "";
+  return parts.slice(0, 4).join(", ") + rest || NONE;
 }
 
 /** @param {number | null | undefined} value */
@@ -106,10 +122,14 @@ export function sentence(message) {
   return opening ? message.charAt(0).toUpperCase() + message.slice(1) : message;
 }
 
-/** @param {Pick<Api["Project"], "operations" | "workers" | "resources">} station */
-export function contentsOf({ operations, workers = [], resources = [] }) {
+/** @param {Api["StationDocument"]} station */
+export function contentsOf({ operations, workers = [], resources = [], calendars, continuity }) {
   const parts = { operation: operations, worker: workers, resource: resources };
-  return Object.entries(parts)
-    .map(([noun, all]) => counted(all.length, noun))
+  return [
+    ...Object.entries(parts).map(([noun, all]) => counted(all.length, noun)),
+    calendars?.length && counted(calendars.length, "calendar"),
+    continuity && `continuity “${CONTINUITIES[continuity]}”`,
+  ]
+    .filter(Boolean)
     .join(", ");
 }

@@ -1,16 +1,18 @@
 // The Gantt chart: scrolling, zooming and selecting. The chart library has no fixed axis over
 // scrolling rows and no keyboard access, so this one is drawn here.
 
-import { crewNames } from "../baseline.js";
+import { crewNames, namesOf } from "../crews.js";
 import { fill, h, place, svg } from "../dom.js";
+import { latenessOf } from "../limits.js";
 import { axisLabels, ticks } from "./axis.js";
-import { draw, drawSelection, rowsIn } from "./drawing.js";
+import { draw, rowsIn } from "./drawing.js";
+import { Hours } from "./hours.js";
 import { definePatterns } from "./legend.js";
 import { spotAt, step } from "./navigation.js";
-import { closedTimes } from "./rows.js";
 import { Scale } from "./scale.js";
+import { drawSelection } from "./selection.js";
 
-/** @import { Baseline, Mark, Operation, Row } from "../types" */
+/** @import { Bar, Baseline, Mark, Operation, Row } from "../types" */
 /** @import { Area, Scene, Spot } from "./drawing.js" */
 /**
  * @typedef {object} Setup
@@ -55,9 +57,8 @@ export class Gantt {
   /** @param {Setup} setup */
   constructor(setup) {
     const { baseline, marks, horizon, signal } = setup;
-    const closed = closedTimes(baseline, baseline.station.calendar);
     this.#setup = setup;
-    this.#scene = { rows: [], rowHeight: 24, scale: new Scale(horizon, []), closed, marks };
+    this.#scene = { rows: [], rowHeight: 24, scale: new Scale(horizon, []), marks };
     definePatterns();
     const { clock } = baseline;
     fill(this.#corner, clock.dated ? `${clock.year(0)} · ${clock.zone}` : "Hours from start");
@@ -86,7 +87,10 @@ export class Gantt {
    * @param {boolean} folded Whether the station's non-working time is drawn narrow.
    */
   show(rows, folded) {
-    const scale = new Scale(this.#setup.horizon, folded ? this.#scene.closed : []);
+    const scale = new Scale(
+      this.#setup.horizon,
+      folded ? new Hours(this.#setup.baseline).idle() : [],
+    );
     this.#scene = { ...this.#scene, rows, scale };
     this.#spots.clear();
     rows.forEach(({ bars }, row) => {
@@ -96,6 +100,7 @@ export class Gantt {
         this.#spots.set(bar.operation.id, spots);
       }
     });
+    for (const spots of this.#spots.values()) spots.sort((a, b) => a.bar.from - b.bar.from);
     const letters = rows.reduce((most, row) => Math.max(most, (row.label + row.note).length), 0);
     place(this.element, { "--longest": 7 * letters + 36, "--inset": INSET });
     this.#layOut();
@@ -120,7 +125,7 @@ export class Gantt {
     const { scale } = this.#scene;
     const { left, right, top, bottom } = this.#visible();
     const held = this.#picked ?? this.#firstOnScreen(top, bottom);
-    const start = held ? scale.x(held.bar.operation.planned.start) : -1;
+    const start = held ? scale.x(held.bar.from) : -1;
     anchor ??= start >= left && start <= right ? start : (left + right) / 2;
     const time = scale.time(anchor);
     const most = Math.min(WIDEST / scale.width, 60 / scale.density);
@@ -180,11 +185,11 @@ export class Gantt {
 
   /** @param {PointerEvent} event */
   #hover(event) {
-    const operation = this.#under(event)?.bar.operation;
-    this.#tip.hidden = !operation;
-    this.#plot.classList.toggle("pointing", Boolean(operation));
-    if (!operation) return;
-    const lines = this.#describe(operation).map((line) => h("div", {}, line));
+    const bar = this.#under(event)?.bar;
+    this.#tip.hidden = !bar;
+    this.#plot.classList.toggle("pointing", Boolean(bar));
+    if (!bar) return;
+    const lines = this.#describe(bar).map((line) => h("div", {}, line));
     fill(this.#tip, lines);
     const { offsetWidth, offsetHeight } = this.#tip;
     const below = event.clientY + 18 + offsetHeight < innerHeight;
@@ -194,15 +199,20 @@ export class Gantt {
     });
   }
 
-  /** @param {Operation} operation */
-  #describe(operation) {
+  /** @param {Bar} bar */
+  #describe({ operation, from, to }) {
     const { baseline } = this.#setup;
     const { clock } = baseline;
-    const { start, end, rework, buffer, critical, status } = operation.planned;
+    const { start, end, rework, buffer, critical, status, due } = operation.planned;
+    const isWhole = from === start && to === end;
+    const stint = isWhole ? undefined : operation.stints.find((each) => each.from === from);
+    const late = latenessOf(operation.planned);
     return [
       operation.title,
       `${clock.moment(start)} to ${clock.moment(end)}`,
       crewNames(baseline, operation),
+      stint && `${namesOf(baseline, stint.crew)}: ${clock.moment(from)} to ${clock.moment(to)}`,
+      due != null && `Due ${clock.moment(due)}${late > 0 ? `, ${clock.length(late)} late` : ""}`,
       rework > 0 && `Planned rework ${clock.length(rework)}`,
       status ?? (critical ? "Critical" : `Buffer ${clock.length(buffer ?? 0)}`),
     ].filter(Boolean);
@@ -224,7 +234,7 @@ export class Gantt {
   #choose(spot) {
     this.#tip.hidden = true;
     this.#pick(spot);
-    fill(this.#spoken, spot && this.#describe(spot.bar.operation).join(". "));
+    fill(this.#spoken, spot && this.#describe(spot.bar).join(". "));
     this.#setup.onselect(spot?.bar.operation);
   }
 
@@ -240,10 +250,10 @@ export class Gantt {
     if (!this.#picked) return;
     const { scale, rowHeight } = this.#scene;
     const { left, right, top, bottom } = this.#visible();
-    const { start, end } = this.#picked.bar.operation.planned;
+    const { from, to } = this.#picked.bar;
     const y = this.#picked.row * rowHeight;
-    if (scale.x(end) < left + INSET || scale.x(start) > right - INSET) {
-      this.#scroller.scrollLeft = scale.x(start) - (right - left) / 3;
+    if (scale.x(to) < left + INSET || scale.x(from) > right - INSET) {
+      this.#scroller.scrollLeft = scale.x(from) - (right - left) / 3;
     }
     const over = Math.max(y + 2 * rowHeight - bottom, 0) + Math.min(y - rowHeight - top, 0);
     // After a jump, the rows on both sides of it are wanted.

@@ -3,15 +3,15 @@
 
 import { stageOf } from "../baseline.js";
 import { svg } from "../dom.js";
+import { MARGIN, box, dueMark, handOverMark, windowMark } from "./shapes.js";
 
-/** @import { Bar, Mark, Operation, Row, Span } from "../types" */
+/** @import { Bar, Mark, Row, Span } from "../types" */
 /** @import { Scale } from "./scale.js" */
 /**
  * @typedef {object} Scene
  * @property {Row[]} rows
  * @property {number} rowHeight
  * @property {Scale} scale
- * @property {Span[]} closed The station's non-working time.
  * @property {Mark[]} marks
  */
 /** @typedef {{left: number, right: number, top: number, bottom: number}} Area In pixels. */
@@ -20,6 +20,7 @@ import { svg } from "../dom.js";
 /** From back to front. Each is a class in gantt.css. */
 const LAYERS = /** @type {const} */ ([
   "closed",
+  "overtime",
   "grid",
   "away",
   "buffer",
@@ -28,12 +29,16 @@ const LAYERS = /** @type {const} */ ([
   "critical",
   "finished",
   "rework",
+  "late",
   "milestone",
+  "window",
+  "hand-over",
+  "due",
 ]);
 /** @typedef {Record<(typeof LAYERS)[number], string>} Paths */
 
-/** The space above and below a bar. */
-const MARGIN = 4;
+/** A narrower bar would be hidden by the marks of its hand-overs. In pixels. */
+const ROOM_FOR_MARK = 12;
 const SIGNS = { finished: "✓ ", running: "▶ ", paused: "‖ " };
 
 /**
@@ -42,7 +47,7 @@ const SIGNS = { finished: "✓ ", running: "▶ ", paused: "‖ " };
  * @param {number[]} gridLines
  * @param {number} edge The first pixel on the screen. A bar that runs off it is labelled there.
  */
-export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines, edge) {
+export function draw({ rows, rowHeight, scale, marks }, area, gridLines, edge) {
   const paths = /** @type {Paths} */ (Object.fromEntries(LAYERS.map((layer) => [layer, ""])));
   /** @type {SVGElement[]} */
   const texts = [];
@@ -64,94 +69,94 @@ export function draw({ rows, rowHeight, scale, closed, marks }, area, gridLines,
     return shown !== "";
   }
 
-  /** @type {(bar: Bar, top: number, isAlone: boolean) => void} */
-  function drawBar({ operation, pieces, bufferEnd, label: text }, top, isAlone) {
-    const { start, end, rework, rework_start, critical, status } = operation.planned;
+  /**
+   * @param {Bar} bar
+   * @param {number} top
+   * @returns {boolean} Whether a label found room on it.
+   */
+  function drawBar(bar, top) {
+    const { operation, parts, handOvers, bufferEnd } = bar;
+    const { end, rework, rework_start, critical, status, due } = operation.planned;
     const [middle, height] = [top + rowHeight / 2, rowHeight - 2 * MARGIN];
-    if (end === start) {
-      paths.milestone += `M${x(start)} ${middle - 6}l6 6l-6 6l-6-6z`;
-      return;
+    if (due != null && bar.to > due) {
+      const late = { from: Math.max(due, bar.from), to: bar.to };
+      paths.late += shade(late, top + rowHeight - MARGIN - 3, 5);
     }
-    if (x(bufferEnd) - x(end) >= 4)
-      paths.buffer += `M${x(end)} ${middle}H${x(bufferEnd) - 2}m0-4v8`;
-    if (pieces.length > 1) paths.pause += `M${x(start) + 1} ${middle}H${x(end) - 2}`;
+    if (bar.to === bar.from) {
+      paths.milestone += `M${x(bar.from)} ${middle - 6}l6 6l-6 6l-6-6z`;
+      return true;
+    }
+    if (x(bufferEnd) - x(bar.to) >= 4)
+      paths.buffer += `M${x(bar.to)} ${middle}H${x(bufferEnd) - 2}m0-4v8`;
+    const worked = parts.flatMap(({ pieces }) => pieces);
+    if (worked.reduce((sum, { from, to }) => sum + to - from, 0) < bar.to - bar.from)
+      paths.pause += `M${x(bar.from) + 1} ${middle}H${x(bar.to) - 2}`;
+    if (scale.x(bar.to) - scale.x(bar.from) >= ROOM_FOR_MARK * handOvers.length) {
+      for (const time of handOvers) paths["hand-over"] += handOverMark(x(time), middle);
+    }
     const kind = status === "finished" ? "finished" : critical ? "critical" : "work";
     const reworkFrom = rework > 0 ? (rework_start ?? end - rework) : end;
-    let widest = { from: start, to: start };
-    for (const piece of joined(pieces.filter(isNear), scale)) {
-      const first = { from: piece.from, to: Math.min(piece.to, reworkFrom) };
-      const again = { from: Math.max(piece.from, reworkFrom), to: piece.to };
-      paths[kind] += band(piece, top + MARGIN, height);
-      if (again.to > again.from) paths.rework += band(again, top + MARGIN, height);
-      if (first.to - first.from > widest.to - widest.from) widest = first;
+    const labelled = parts.map(({ label: text, pieces }, index) => {
+      let widest = { from: bar.from, to: bar.from };
+      for (const piece of joined(pieces.filter(isNear), scale)) {
+        const first = { from: piece.from, to: Math.min(piece.to, reworkFrom) };
+        const again = { from: Math.max(piece.from, reworkFrom), to: piece.to };
+        paths[kind] += band(piece, top + MARGIN, height);
+        if (again.to > again.from) paths.rework += band(again, top + MARGIN, height);
+        if (x(first.to) - x(first.from) > x(widest.to) - x(widest.from)) widest = first;
+      }
+      return label(index === 0 ? signOf(bar) + text : text, widest, middle, `on-${kind}`);
+    });
+    return labelled.includes(true);
+  }
+
+  /** @type {(row: Row, top: number) => void} */
+  function drawRow({ continues, overtime = [], away = [], bars, own }, top) {
+    const middle = top + rowHeight / 2;
+    if (!continues && top > 0) paths.grid += `M${area.left} ${top + 0.5}H${area.right}`;
+    for (const span of overtime.filter(isNear))
+      paths.overtime += box(x(span.from), x(span.to), top + 1, rowHeight - 1);
+    for (const span of away.filter(isNear)) {
+      paths.away += band(span, top + MARGIN, rowHeight - 2 * MARGIN);
+      label(span.label, span, middle, "on-away");
     }
-    const stage = stageOf(operation.planned);
-    const signed = `${stage ? SIGNS[stage] : ""}${text}`;
-    if (!label(signed, widest, middle, `on-${kind}`) && isAlone && x(end) > edge) {
-      label(signed, { from: bufferEnd, to }, middle, "beside");
+    for (const span of own?.windows.filter(isNear) ?? [])
+      paths.window += windowMark(x(span.from), x(span.to), top);
+    for (const bar of bars) {
+      const isLabelled = !isNear({ from: bar.from, to: bar.bufferEnd }) || drawBar(bar, top);
+      if (!own) continue;
+      const { due } = bar.operation.planned;
+      if (due != null && isNear({ from: due, to: due }))
+        paths.due += dueMark(x(due), top, rowHeight);
+      if (x(bar.to) <= edge) continue;
+      // Clear of the ring and the links that a selection adds.
+      const beside = { from: scale.time(x(bar.bufferEnd) + 6), to };
+      if (own.lateness) label(own.lateness, beside, middle, "lateness");
+      else if (!isLabelled) label(signOf(bar) + own.crews, beside, middle, "beside");
     }
   }
 
-  for (const span of closed.filter(isNear)) {
-    paths.closed += shade(span, area.top, area.bottom - area.top);
-  }
+  const shown = rowsIn({ rows, rowHeight }, area);
+  let groundTop = shown[0]?.[1] ?? 0;
+  shown.forEach(([row, top], index) => {
+    drawRow(row, top);
+    if (shown[index + 1]?.[0].closed === row.closed) return;
+    for (const span of row.closed.filter(isNear))
+      paths.closed += shade(span, groundTop, top + rowHeight - groundTop);
+    groundTop = top + rowHeight;
+  });
   for (const line of gridLines)
     paths.grid += `M${Math.round(line) + 0.5} ${area.top}V${area.bottom}`;
-  for (const [row, top] of rowsIn({ rows, rowHeight }, area)) {
-    if (!row.continues && top > 0) paths.grid += `M${area.left} ${top + 0.5}H${area.right}`;
-    for (const span of row.closed?.filter(isNear) ?? [])
-      paths.closed += shade(span, top, rowHeight);
-    for (const span of row.away?.filter(isNear) ?? []) {
-      paths.away += band(span, top + MARGIN, rowHeight - 2 * MARGIN);
-      label(span.label, span, top + rowHeight / 2, "on-away");
-    }
-    for (const bar of row.bars) {
-      const isAlone = row.bars.length === 1 && !row.away;
-      if (isNear({ from: bar.operation.planned.start, to: bar.bufferEnd }))
-        drawBar(bar, top, isAlone);
-    }
-  }
   const lines = marks.map(({ kind, time }) =>
     svg("path", { class: `mark ${kind}`, d: `M${x(time)} ${area.top}V${area.bottom}` }),
   );
   return [LAYERS.map((layer) => svg("path", { class: layer, d: paths[layer] })), lines, texts];
 }
 
-/**
- * Rings an operation's bars, and draws its links from the one that was picked.
- * @param {Scene} scene
- * @param {Spot} picked
- * @param {(id: string) => Spot[]} spotsOf
- */
-export function drawSelection({ scale, rowHeight }, picked, spotsOf) {
-  const { operation } = picked.bar;
-  /** @param {Operation} of */
-  const ends = ({ planned }) => ({ S: scale.x(planned.start), F: scale.x(planned.end) });
-  const { S, F } = ends(operation);
-  const room = F > S ? 3 : 9;
-  const rings = spotsOf(operation.id).map(({ row }) =>
-    box(S - room, F + room, row * rowHeight + MARGIN - 3, rowHeight - 2 * MARGIN + 6),
-  );
-
-  /** @type {(before: Spot | undefined, after: Spot | undefined, type?: string) => Element | null} */
-  function arrow(before, after, type = "FS") {
-    if (!before || !after) return null;
-    const [leaves, enters] = [type.startsWith("F"), type.endsWith("F")];
-    const x0 = ends(before.bar.operation)[leaves ? "F" : "S"];
-    const x1 = ends(after.bar.operation)[enters ? "F" : "S"];
-    const [y0, y1] = [(before.row + 0.5) * rowHeight, (after.row + 0.5) * rowHeight];
-    const [out, back] = [leaves ? 6 : -6, enters ? 1 : -1];
-    // It runs along the edge of the successor's row, where no bar is.
-    const lane = y1 + ((y1 > y0 ? -1 : 1) * rowHeight) / 2;
-    const head = `m${5 * back}-4l${-5 * back} 4l${5 * back} 4`;
-    const d = `M${x0} ${y0}h${out}V${lane}H${x1 + 12 * back}V${y1}H${x1}${head}`;
-    return svg("path", { class: "link", d });
-  }
-  return [
-    operation.predecessors.map((link) => arrow(spotsOf(link.id)[0], picked, link.type)),
-    operation.successors.map((link) => arrow(picked, spotsOf(link.id)[0], link.type)),
-    svg("path", { class: "ring", d: rings.join("") }),
-  ];
+/** @param {Bar} bar */
+function signOf({ operation }) {
+  const stage = stageOf(operation.planned);
+  return stage ? SIGNS[stage] : "";
 }
 
 /**
@@ -182,18 +187,6 @@ function joined(pieces, scale) {
   return all;
 }
 
-/**
- * On half pixels, so that its outline is sharp.
- * @param {number} left
- * @param {number} right
- * @param {number} top
- * @param {number} height
- */
-function box(left, right, top, height) {
-  const width = Math.max(Math.round(right) - Math.round(left) - 1, 0.5);
-  return `M${Math.round(left) + 0.5} ${top + 0.5}h${width}v${height - 1}h${-width}z`;
-}
-
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");
 if (ruler) ruler.font = `500 11.5px ${getComputedStyle(document.body).fontFamily}`;
 
@@ -207,7 +200,7 @@ function fitted(text, room) {
   const words = text.slice(0, 200).split(" ");
   for (let length = words.length; length > 0; length -= 1) {
     const start = words.slice(0, length).join(" ");
-    const shown = length < words.length ? start.replace(/,$/, " …") : start;
+    const shown = length < words.length ? start.replace(/(,| →)$/, " …") : start;
     if (ruler.measureText(shown).width <= room) return shown;
   }
   return "";

@@ -1,6 +1,8 @@
 // The key to a Gantt chart, and the patterns that tell its shapes apart without colour.
 
 import { h, svg } from "../dom.js";
+import { hasDueDates, hasWindows, latenessOf } from "../limits.js";
+import { dueMark, handOverMark, windowMark } from "./shapes.js";
 
 /** @import { Baseline } from "../types" */
 
@@ -12,7 +14,12 @@ const KEYS = [
   ["critical", "Critical"],
   ["rework", "Planned rework"],
   ["buffer", "Buffer", "M1 7H22m0-4v8"],
+  ["hand-over", "Hand-over", handOverMark(12, 7)],
+  ["due", "Due", dueMark(12, 0, 14)],
+  ["late", "Late", "M0 5h24v5h-24z"],
+  ["window", "Window", windowMark(1, 23, 2)],
   ["closed", "Non-working"],
+  ["overtime", "Overtime"],
   ["away", "Absent or out"],
   ["finished", "Finished"],
   ["milestone", "Milestone", "M12 1l6 6l-6 6l-6-6z"],
@@ -59,6 +66,11 @@ function layersOf({ plan, station }) {
   /** @type {Record<string, boolean>} */
   const used = {
     rework: operations.some((each) => each.rework > 0),
+    "hand-over": operations.some((each) => each.stints?.length),
+    due: hasDueDates(station),
+    late: operations.some((each) => latenessOf(each) > 0),
+    window: hasWindows(station),
+    overtime: [floor, ...(station.workers ?? [])].some((each) => each?.overtime?.length),
     closed: Object.values(plan.non_working ?? {}).some((spans) => spans.length > 0),
     away: away.some((spans) => spans?.length),
     finished: operations.some((each) => each.status === "finished"),

@@ -31,9 +31,9 @@ export function step(rows, from, key) {
   const filled = rows.flatMap((row, index) => (row.bars.length > 0 ? [index] : []));
   const place = (from ? filled.indexOf(from.row) : -1) + down;
   const row = filled[Math.min(Math.max(place, 0), filled.length - 1)] ?? 0;
-  const time = from?.bar.operation.planned.start ?? 0;
+  const time = from?.bar.from ?? 0;
   const bars = rows[row]?.bars ?? [];
-  const bar = bars.find(({ operation }) => operation.planned.end > time) ?? bars.at(-1);
+  const bar = bars.find(({ to }) => to > time) ?? bars.at(-1);
   return bar && { bar, row };
 }
 
@@ -48,9 +48,7 @@ export function spotAt({ rows, rowHeight, scale }, x, y) {
   const row = Math.floor(y / rowHeight);
   for (const reach of [0, 7]) {
     const [from, to] = [scale.time(x - reach), scale.time(x + reach)];
-    const bar = rows[row]?.bars.find(
-      ({ operation: { planned } }) => planned.start <= to && planned.end >= from,
-    );
+    const bar = rows[row]?.bars.find((each) => each.from <= to && each.to >= from);
     if (bar) return { bar, row };
   }
   return undefined;

@@ -1,6 +1,6 @@
 // Maps time to pixels, with nights and weekends drawn narrow if that is wanted.
 
-import { firstAfter } from "./rows.js";
+import { firstAfter } from "./spans.js";
 
 /** @import { Span } from "../types" */
 

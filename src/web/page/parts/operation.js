@@ -1,9 +1,11 @@
 // The panel on a selected operation: its times, crew, predicted quality and links.
 
-import { loadEvaluation, stageOf, workByWorker } from "../baseline.js";
+import { loadEvaluation, stageOf } from "../baseline.js";
+import { coverOf, namesOf, workByWorker, workersOf } from "../crews.js";
 import { fill, h } from "../dom.js";
 import { percent } from "../words.js";
 import { button } from "./form.js";
+import { lateBadge } from "./limits.js";
 import { awaited } from "./states.js";
 import { table } from "./table.js";
 import { tolerance } from "./tolerance.js";
@@ -46,8 +48,10 @@ export function operationPanel(baseline, signal, select) {
       element,
       h("header", {}, h("h2", {}, operation.title), close),
       tags.map((tag) => h("span", { class: `badge ${tag}` }, tag)),
+      lateBadge(baseline, planned),
       times(baseline, operation),
-      section("Crew", crew(baseline, operation)),
+      section(operation.stints.length > 1 ? "Stints" : "Crew", crew(baseline, operation)),
+      section("If it overruns the shift", cover(baseline, operation)),
       section("Why this crew", planned.crew.length > 0 && !planned.status ? [why] : []),
       section(
         planned.status ? "Measured or predicted, against tolerance" : "Predicted against tolerance",
@@ -87,13 +91,17 @@ function times({ clock, station }, { planned, stated }) {
     const name = station.resources?.find((resource) => resource.id === id)?.name || id;
     return units === 1 ? name : `${units} × ${name}`;
   });
+  const paused = (planned.pauses ?? []).reduce((sum, { from, to }) => sum + to - from, 0);
   return h(
     "section",
     {},
     line("Start", clock.moment(planned.start)),
     planned.resume != null && line("Resumes", clock.moment(planned.resume)),
     line("End", clock.moment(planned.end)),
+    planned.due != null && line("Due", clock.moment(planned.due)),
     line("Work", clock.length(stated.duration)),
+    paused > 0 && line("Pauses", clock.length(paused)),
+    stated.calendar && line("Calendar", stated.calendar),
     planned.rework > 0 && line("Planned rework", clock.length(planned.rework)),
     line("Buffer", planned.buffer ? clock.length(planned.buffer) : "None"),
     resources.length > 0 && line("Holds", resources.join(", ")),
@@ -104,9 +112,29 @@ function times({ clock, station }, { planned, stated }) {
  * @param {Baseline} baseline
  * @param {Operation} operation
  */
-function crew({ workerName }, { planned }) {
-  return planned.crew.map(({ worker, skill, level }) =>
-    line(h("b", {}, workerName(worker)), `${skill}, level ${level}`),
+function crew({ clock, workerName }, { stints }) {
+  /** @param {Api["Stint"]} stint */
+  const seats = (stint) =>
+    stint.crew.map(({ worker, skill, level }) =>
+      line(h("b", {}, workerName(worker)), `${skill}, level ${level}`),
+    );
+  if (stints.length === 1) return stints.flatMap(seats);
+  return stints.map((stint) => {
+    const when = h("small", {}, `${clock.moment(stint.from)} to ${clock.moment(stint.to)}`);
+    return h("div", { class: "stint" }, when, seats(stint));
+  });
+}
+
+/**
+ * @param {Baseline} baseline
+ * @param {Operation} operation
+ */
+function cover(baseline, operation) {
+  return coverOf(operation).map((crew, index) =>
+    line(
+      index === 0 ? "Passes to" : "or, if they are off, to",
+      h("b", {}, namesOf(baseline, crew)),
+    ),
   );
 }
 
@@ -115,7 +143,8 @@ function crew({ workerName }, { planned }) {
  * @param {Operation} operation
  * @param {Api["OperationOutlook"]} outlook
  */
-function whyThisCrew(baseline, { planned }, outlook) {
+function whyThisCrew(baseline, operation, outlook) {
+  const { planned } = operation;
   const { clock, plan } = baseline;
   const { better_crew: better, weaker_crew: weaker, mean_rework, criticality } = outlook;
   const crew_levels = planned.crew.map((seat) => seat.level ?? 0);
@@ -132,7 +161,7 @@ function whyThisCrew(baseline, { planned }, outlook) {
     ["static", "static_random"].includes(plan.method) && "This method draws its crews at random.",
     !better && "The station has no higher level for it.",
     better && matters(saved) && `A stronger crew would save ${clock.length(saved)} of rework.`,
-    matters(saved) && strongerWorkers(baseline, planned),
+    matters(saved) && strongerWorkers(baseline, operation),
     better && !matters(saved) && "A stronger crew would gain nothing here.",
     weaker && matters(added) && `A weaker crew would add ${clock.length(added)} of rework.`,
     weaker && !matters(added) && "A weaker crew would do as well.",
@@ -152,16 +181,18 @@ function whyThisCrew(baseline, { planned }, outlook) {
 /**
  * What keeps the workers of a higher level busy meanwhile, if anything does.
  * @param {Baseline} baseline
- * @param {Api["PlannedOperation"]} planned
+ * @param {Operation} operation
  */
-function strongerWorkers(baseline, { crew, start, end }) {
+function strongerWorkers(baseline, operation) {
+  const { start, end } = operation.planned;
+  const [crew, own] = [operation.stints.flatMap((stint) => stint.crew), workersOf(operation)];
   const work = workByWorker(baseline);
   const busy = (baseline.station.workers ?? [])
-    .filter(({ id }) => crew.every((seat) => seat.worker !== id))
+    .filter(({ id }) => !own.includes(id))
     .filter(({ skills }) => crew.some(({ skill, level = 0 }) => (skills?.[skill] ?? 0) > level))
     .flatMap(({ id }) => {
-      const other = work.get(id)?.find(({ planned }) => planned.start < end && planned.end > start);
-      return other ? [`${baseline.workerName(id)} is on ${other.id}`] : [];
+      const other = work.get(id)?.find(({ stint }) => stint.from < end && stint.to > start);
+      return other ? [`${baseline.workerName(id)} is on ${other.operation.id}`] : [];
     });
   return busy.length > 0 && `But ${busy.slice(0, 2).join(" and ")} at the time.`;
 }
@@ -172,9 +203,11 @@ function strongerWorkers(baseline, { crew, start, end }) {
  * @param {(id: string) => void} select
  */
 function links({ clock, operations }, all, select) {
-  return all.map(({ id, type = "FS", lag, elapsed }) => {
-    const wait = lag && `${clock.change(lag)}${elapsed ? " on the clock" : ""}`;
+  return all.map(({ id, type = "FS", lag, elapsed, calendar, max_lag }) => {
+    const counted = elapsed ? " on the clock" : calendar ? ` on ${calendar}` : "";
+    const wait = lag && clock.change(lag) + counted;
+    const limit = max_lag != null && `within ${clock.length(max_lag)}`;
     const other = button(operations.get(id)?.title ?? id, () => select(id), { class: "text" });
-    return line(other, [LINK_TYPES[type], wait].filter(Boolean).join(", "));
+    return line(other, [LINK_TYPES[type], wait, limit].filter(Boolean).join(", "));
   });
 }

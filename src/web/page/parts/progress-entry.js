@@ -2,6 +2,7 @@
 
 import { stageOf } from "../baseline.js";
 import { fill, h } from "../dom.js";
+import { CrewEntry } from "./crew-entry.js";
 import { field, select } from "./form.js";
 import { timeInput } from "./time-input.js";
 
@@ -22,8 +23,8 @@ export class ProgressEntry {
   #start;
   #end;
   #remaining;
-  /** @type {HTMLSelectElement[]} */
-  #seats = [];
+  /** @type {CrewEntry | undefined} */
+  #crew;
   /** @type {Map<string, HTMLInputElement | HTMLSelectElement>} */
   #values = new Map();
   /** @type {HTMLElement | undefined} */
@@ -74,24 +75,25 @@ export class ProgressEntry {
 
   /** Whether all that was typed can be read, even while a filter hides it. */
   isValid() {
-    return [...this.element.querySelectorAll("input")].every((input) => input.validity.valid);
+    return !this.element.querySelector(":invalid");
   }
 
-  /** @returns {Api["FinishedOperation"] & Api["RunningOperation"] & Api["Pin"]} */
-  read() {
+  /**
+   * @param {number} now
+   * @returns {Api["FinishedOperation"] & Api["RunningOperation"] & Api["Pin"]}
+   */
+  read(now) {
     const { id, planned } = this.#operation;
     const { state } = this;
     if (state === "unpinned") return { id };
-    const named = this.#seats.some((seat) => seat.value);
-    const crew = this.#seats.map(
-      (seat, index) => seat.value || (planned.crew[index]?.worker ?? ""),
-    );
-    const common = { id, start: this.#start.read(), crew: named ? crew : undefined };
-    if (state === "pins") return common;
+    const start = this.#start.read();
+    if (state === "pins") return { id, start, crew: this.#crew?.first() };
+    const end = state === "finished" ? this.#end.read() : undefined;
+    const common = { id, start, ...this.#crew?.read(start ?? planned.start, end ?? now) };
     const typed = [...this.#values].filter(([, input]) => input.value !== "");
     const values = Object.fromEntries(typed.map(([name, input]) => [name, Number(input.value)]));
     return state === "finished"
-      ? { ...common, values, end: this.#end.read() }
+      ? { ...common, values, end }
       : { ...common, values, remaining: this.#remaining.read() };
   }
 
@@ -100,6 +102,7 @@ export class ProgressEntry {
     if (state === "" || state === "unpinned") return fill(this.#details);
     this.#more ??= this.#crewAndValues();
     this.#more.classList.toggle("crew-only", state === "pins");
+    if (this.#crew) this.#crew.isPin = state === "pins";
     fill(
       this.#details,
       h("span", {}, state === "pins" ? "to " : "from ", this.#start.element),
@@ -112,7 +115,6 @@ export class ProgressEntry {
 
   /** Its fields are made when it is opened: a large station would otherwise have thousands. */
   #crewAndValues() {
-    const { station, workerName } = this.#baseline;
     const { planned, stated } = this.#operation;
     const parts = (stated.quality?.parts ?? []).filter(({ kind }) => kind !== "category");
     const measured = [...(stated.quality?.characteristics ?? []), ...parts];
@@ -123,21 +125,24 @@ export class ProgressEntry {
     const hidden = planned.crew.length + measured.length === 0;
     const more = h("details", { hidden }, h("summary", {}, title));
     const build = () => {
-      /** @type {[string, string][]} */
-      const workers = (station.workers ?? []).map(({ id }) => [id, workerName(id)]);
-      const seats = planned.crew.map(({ worker, skill }) => {
-        const seat = select([["", `As planned: ${workerName(worker)}`], ...workers]);
-        this.#seats.push(seat);
-        return field(skill, seat);
-      });
+      if (planned.crew.length > 0) this.#crew = new CrewEntry(this.#baseline, this.#operation);
       const values = measured.map(({ name, kind, unit }) => {
         const input =
           kind === "pass_fail" ? select(RESULTS) : h("input", { type: "number", step: "any" });
         this.#values.set(name, input);
         return h("div", { class: "value" }, field(unit ? `${name} (${unit})` : name, input));
       });
-      more.append(h("div", { class: "fields" }, seats, values));
+      more.append(
+        h(
+          "div",
+          { class: "stack" },
+          this.#crew?.element,
+          values.length > 0 && h("div", { class: "fields" }, values),
+        ),
+      );
     };
+    // The browser cannot point at a field that is folded away.
+    more.addEventListener("invalid", () => (more.open = true), { capture: true });
     more.addEventListener("toggle", build, { once: true });
     return more;
   }

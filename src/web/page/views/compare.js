@@ -4,6 +4,7 @@ import { address, go, planAddress, remember } from "../address.js";
 import { loadBaseline, loadEvaluation } from "../baseline.js";
 import { finishChances } from "../charts/finish.js";
 import { chart } from "../charts/plot.js";
+import { workersOf } from "../crews.js";
 import { h } from "../dom.js";
 import { Gantt } from "../gantt/chart.js";
 import { legend } from "../gantt/legend.js";
@@ -17,6 +18,11 @@ import { table } from "../parts/table.js";
 import { counted, percent, planTitle } from "../words.js";
 
 /** @import { Api, Baseline, PlanVisit } from "../types" */
+
+const CHANCES = /** @type {const} */ ([
+  ["On time", "deadline_probability"],
+  ["Window broken", "broken_window_probability"],
+]);
 
 /** @param {PlanVisit} visit */
 export async function compareView(visit) {
@@ -97,9 +103,14 @@ function figureTable(one, other) {
       p.operations.reduce((sum, each) => sum + each.rework, 0),
     ),
   ];
-  const onTime = [one, other].map(({ plan }) => plan.risk.deadline_probability);
-  if (onTime.some((chance) => chance != null)) {
-    rows.push(["On time", ...onTime.map((chance) => percent(chance))]);
+  if ([one, other].some(({ plan }) => plan.risk.mean_lateness != null)) {
+    rows.push(row("Expected lateness", "length", (plan) => plan.risk.mean_lateness ?? 0));
+  }
+  for (const [name, key] of CHANCES) {
+    const chances = [one, other].map(({ plan }) => plan.risk[key]);
+    if (chances.some((chance) => chance != null)) {
+      rows.push([name, ...chances.map((chance) => percent(chance))]);
+    }
   }
   const titles = ["Figure", planTitle(one.plan), planTitle(other.plan), "Difference"];
   return table(
@@ -146,17 +157,18 @@ function schedules(both, signal) {
  * @returns {Api["Change"][]}
  */
 function differences(baseline, other) {
-  return [...baseline.operations.values()].flatMap(({ id, planned }) => {
-    const old = other.operations.get(id)?.planned;
+  return [...baseline.operations.values()].flatMap((operation) => {
+    const { id, planned } = operation;
+    const old = other.operations.get(id);
     if (!old) return [];
     const change = {
       id,
-      old_start: converted(old.start, other, baseline),
-      old_end: converted(old.end, other, baseline),
-      old_crew: old.crew.map((seat) => seat.worker),
+      old_start: converted(old.planned.start, other, baseline),
+      old_end: converted(old.planned.end, other, baseline),
+      old_crew: workersOf(old),
       new_start: planned.start,
       new_end: planned.end,
-      new_crew: planned.crew.map((seat) => seat.worker),
+      new_crew: workersOf(operation),
     };
     const stays = change.old_start === planned.start && change.old_end === planned.end;
     return stays && isSameCrew(change.old_crew, change.new_crew) ? [] : [change];

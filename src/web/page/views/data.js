@@ -4,20 +4,30 @@ import { address, go } from "../address.js";
 import { download, get, request, send } from "../api.js";
 import { Clock } from "../clock.js";
 import { fill, h } from "../dom.js";
+import { workingTime } from "../parts/calendars.js";
 import { action, linkButton, segments } from "../parts/form.js";
 import { card, columns, figures, heading } from "../parts/layout.js";
 import { warnings } from "../parts/states.js";
 import { table } from "../parts/table.js";
 import { limitsOf } from "../parts/tolerance.js";
 import { dropZone, receipt } from "../parts/upload.js";
-import { NONE, contentsOf, count, counted, stored, titled } from "../words.js";
+import {
+  CONTINUITIES,
+  NONE,
+  contentsOf,
+  count,
+  counted,
+  listed,
+  stored,
+  titled,
+} from "../words.js";
 
 /** @import { Api, StationVisit } from "../types" */
 
 /** @param {StationVisit} visit */
 export async function dataView({ project, signal }) {
   const path = `/v1/projects/${project.id}`;
-  const [summary, listing] = [h("div"), h("div")];
+  const [summary, hours, listing] = [h("div"), h("div"), h("div")];
   const refusal = h("div", { class: "stack" });
   let method = "PATCH";
 
@@ -25,6 +35,7 @@ export async function dataView({ project, signal }) {
     /** @type {Api["HistorySummary"]} */
     const history = await get(`${path}/quality-records/summary`, signal);
     fill(summary, headline(project, history));
+    fill(hours, workingTime(project));
     fill(listing, operations(project, history));
   }
 
@@ -87,6 +98,7 @@ export async function dataView({ project, signal }) {
         dropZone("change", change),
       ),
     ),
+    hours,
     card("Operations", "", listing),
   ];
 }
@@ -115,17 +127,25 @@ function operations(project, history) {
   const records = new Map(history.operations.map((each) => [each.id, each.records]));
   /** @param {Api["OperationDocument"]} operation */
   const recordsOf = ({ id }) => records.get(id) ?? 0;
-  /** @param {string[] | undefined} parts */
-  const listed = (parts = []) =>
-    parts.slice(0, 4).join(", ") + (parts.length > 4 ? ` and ${parts.length - 4} more` : "") ||
-    NONE;
+  /** @param {string | Api["LinkDocument"]} link */
+  const after = (link) => {
+    if (typeof link === "string") return link;
+    return link.max_lag == null ? link.id : `${link.id} (within ${clock.length(link.max_lag)})`;
+  };
+  /** @param {Api["OperationDocument"]} operation */
+  const timing = ({ due, calendar, continuity }) =>
+    [
+      due != null && `Due ${clock.moment(clock.elapsed(due))}`,
+      calendar && `Calendar ${calendar}`,
+      continuity && CONTINUITIES[continuity],
+    ]
+      .filter(Boolean)
+      .join(" · ");
   return table("Operations", project.operations, [
     { title: "Operation", cell: titled },
     { title: "Work", rank: (each) => each.duration, cell: (each) => clock.length(each.duration) },
-    {
-      title: "After",
-      cell: (each) => listed(each.predecessors?.map((p) => (typeof p === "string" ? p : p.id))),
-    },
+    { title: "After", cell: (each) => listed(each.predecessors?.map(after)) },
+    project.operations.some(timing) && { title: "Timing", cell: (each) => timing(each) || NONE },
     { title: "Crew", cell: ({ crew }) => listed(crew?.map((n) => `${n.count ?? 1} ${n.skill}`)) },
     {
       title: "Tolerances",

@@ -4,6 +4,7 @@ import { address, go, planAddress } from "../address.js";
 import { get, list, newest, send } from "../api.js";
 import { Clock } from "../clock.js";
 import { h } from "../dom.js";
+import { hasDueDates, hasWindows } from "../limits.js";
 import { field, form, numberInput, select } from "../parts/form.js";
 import { resumeJob, watchJob } from "../parts/job.js";
 import { card, heading } from "../parts/layout.js";
@@ -42,7 +43,7 @@ export async function plansView({ project, signal }) {
     card(
       "New plan",
       "",
-      planForm(async (options, outcome) =>
+      planForm(project, async (options, outcome) =>
         watchJob(outcome, await send("POST", `${path}/plans`, options), { signal, clock, done }),
       ),
     ),
@@ -50,11 +51,16 @@ export async function plansView({ project, signal }) {
   ];
 }
 
-/** @param {(options: object, outcome: HTMLElement) => Promise<void>} start */
-function planForm(start) {
+/**
+ * @param {Api["Project"]} project
+ * @param {(options: object, outcome: HTMLElement) => Promise<void>} start
+ */
+function planForm(project, start) {
   const method = select(Object.entries(METHODS), "robust", adapt);
   const seconds = numberInput(10, { min: 0.1, step: "any" });
   const stability = numberInput(1, { min: 0, step: "any" });
+  const lateWeight = hasDueDates(project) ? numberInput(1, { min: 0, step: "any" }) : undefined;
+  const windowWeight = hasWindows(project) ? numberInput(1, { min: 0, step: "any" }) : undefined;
   const seed = numberInput(0, { min: 0 });
   const objective = select([
     ["mean", "Expected finish"],
@@ -67,13 +73,22 @@ function planForm(start) {
   function adapt() {
     about.textContent = ABOUT[method.value] ?? "";
     objective.disabled = stability.disabled = method.value !== "robust";
+    if (windowWeight) windowWeight.disabled = objective.disabled;
   }
   adapt();
 
   /** @param {HTMLElement} outcome */
   function submit(outcome) {
-    const robust = { objective: objective.value, stability: stability.valueAsNumber };
-    const common = { time_limit_s: seconds.valueAsNumber, seed: seed.valueAsNumber };
+    const robust = {
+      objective: objective.value,
+      stability: stability.valueAsNumber,
+      window_weight: windowWeight?.valueAsNumber,
+    };
+    const common = {
+      time_limit_s: seconds.valueAsNumber,
+      seed: seed.valueAsNumber,
+      late_weight: lateWeight?.valueAsNumber,
+    };
     return start({ method: method.value, ...common, ...(!objective.disabled && robust) }, outcome);
   }
   const fields = [
@@ -81,6 +96,18 @@ function planForm(start) {
     field("Seconds to search", seconds, "You can stop it sooner."),
     field("Aim at", objective),
     field("Stability", stability, "Higher buys steadier starts with buffers."),
+    lateWeight &&
+      field(
+        "Weight of lateness",
+        lateWeight,
+        "At 1, an hour past a due date costs as much as an hour on the finish.",
+      ),
+    windowWeight &&
+      field(
+        "Weight of windows",
+        windowWeight,
+        "At 1, a broken window costs as much as doing both operations again.",
+      ),
     field("Seed", seed),
   ];
   return form("Plan", submit, h("div", { class: "fields" }, fields));

@@ -2,11 +2,11 @@
 
 import { address, go } from "../address.js";
 import { Problem, send } from "../api.js";
-import { crewNames, takenUp } from "../baseline.js";
+import { crewNames } from "../crews.js";
 import { fill, h } from "../dom.js";
 import { button, checkbox, field, form, numberInput, select, ticked } from "../parts/form.js";
 import { watchJob } from "../parts/job.js";
-import { card, columns, planHeading } from "../parts/layout.js";
+import { card, planHeading } from "../parts/layout.js";
 import { ProgressEntry } from "../parts/progress-entry.js";
 import { table } from "../parts/table.js";
 import { timeInput } from "../parts/time-input.js";
@@ -29,6 +29,7 @@ export function progressView(visit) {
   const latest = checkbox(isRevised);
   const operations = operationList(baseline);
   const absences = gapList(clock, "Worker", "Add an absence", station.workers);
+  const overtime = gapList(clock, "Worker", "Add overtime", station.workers);
   const outages = gapList(clock, "Resource", "Add an outage", station.resources);
 
   /** @param {HTMLElement} outcome */
@@ -36,8 +37,9 @@ export function progressView(visit) {
     /** @type {Api["ReplanRequest"]} */
     const news = {
       now: now.read(),
-      ...operations.read(),
+      ...operations.read(now.read() ?? 0),
       absences: absences.read().map(({ id, from, to }) => ({ worker: id, from, to })),
+      overtime: overtime.read().map(({ id, from, to }) => ({ worker: id, from, to })),
       outages: outages.read().map(({ id, ...gap }) => ({ resource: id, ...gap })),
       revision: latest.checked ? "latest" : undefined,
       serial: serial.value.trim() || undefined,
@@ -73,10 +75,9 @@ export function progressView(visit) {
       isRevised && ticked("Go on with the station as it has since been changed", latest),
     ),
     card("Operations", "Correct what went otherwise than planned.", operations.element(asPlanned)),
-    columns(
-      Boolean(station.workers?.length) && card("New absences", REPLACES, absences.element),
-      Boolean(station.resources?.length) && card("New outages", REPLACES, outages.element),
-    ),
+    Boolean(station.workers?.length) && card("New absences", REPLACES, absences.element),
+    Boolean(station.workers?.length) && card("New overtime", REPLACES, overtime.element),
+    Boolean(station.resources?.length) && card("New outages", REPLACES, outages.element),
   );
   entry.classList.add("long");
   return [planHeading("Progress", "progress", visit), entry];
@@ -158,29 +159,30 @@ function operationList(baseline) {
     /** @param {number} now */
     markUpTo(now) {
       for (const operation of operations.values()) {
-        const { end, status } = operation.planned;
-        if (status === "finished" || (takenUp(operation) >= now && end > now)) continue;
+        const { start, end, resume, status } = operation.planned;
+        if (status === "finished" || ((resume ?? start) >= now && end > now)) continue;
         const entry = entryOf(operation);
         if (entry.state === "") entry.state = end <= now ? "finished" : "running";
       }
       recount();
     },
 
-    read() {
+    /** @param {number} now */
+    read(now) {
       const unread = [...entries].filter(([, entry]) => !entry.isValid()).map(([id]) => id);
       if (unread.length > 0) throw new Error(`A value cannot be read in ${unread.join(", ")}.`);
       return {
-        finished: inState("finished").map((entry) => entry.read()),
-        running: inState("running").map((entry) => entry.read()),
-        paused: inState("paused").map((entry) => entry.read()),
-        pins: inState("pins", "unpinned").map((entry) => entry.read()),
+        finished: inState("finished").map((entry) => entry.read(now)),
+        running: inState("running").map((entry) => entry.read(now)),
+        paused: inState("paused").map((entry) => entry.read(now)),
+        pins: inState("pins", "unpinned").map((entry) => entry.read(now)),
       };
     },
   };
 }
 
 /**
- * A list of absences or outages.
+ * A list of absences, overtime or outages.
  * @param {Clock} clock
  * @param {"Worker" | "Resource"} kind
  * @param {string} prompt

@@ -5,6 +5,7 @@ import { finishSpread, riskDrivers } from "../charts/finish.js";
 import { chart } from "../charts/plot.js";
 import { h } from "../dom.js";
 import { card, columns, figures, operationLink, planHeading } from "../parts/layout.js";
+import { dueDatesCard, limitFigures, windowsCard } from "../parts/limits.js";
 import { awaited, warnings } from "../parts/states.js";
 import { column, shareColumn, table } from "../parts/table.js";
 import { count, counted, percent } from "../words.js";
@@ -18,6 +19,8 @@ export function riskView(visit) {
     headline(baseline, report),
     warnings(report.warnings, report.inspections === 0),
     charts(baseline, report, signal),
+    dueDatesCard(baseline, report),
+    windowsCard(baseline, report),
     card("Operations", "What to expect of each.", operations(baseline, report)),
     report.workers.length > 0 && card("Workers", "", workers(baseline, report)),
   ]);
@@ -28,7 +31,8 @@ export function riskView(visit) {
  * @param {Baseline} baseline
  * @param {Api["Evaluation"]} report
  */
-function headline({ clock, plan }, report) {
+function headline(baseline, report) {
+  const { clock, plan } = baseline;
   const { deadline, mean_makespan, planned_makespan, p50_makespan, p80_makespan } = report;
   /** @param {number} time */
   const late = (time) =>
@@ -44,6 +48,7 @@ function headline({ clock, plan }, report) {
       percent(report.deadline_probability),
       `Deadline ${clock.moment(deadline)}`,
     ],
+    ...limitFigures(baseline, report),
     isInspected && ["First-pass yield", percent(report.first_pass_yield, 1), "Of inspections"],
     [
       "Start delay",

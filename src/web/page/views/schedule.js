@@ -2,20 +2,41 @@
 
 import { planAddress, remember } from "../address.js";
 import { download } from "../api.js";
-import { crewNames } from "../baseline.js";
+import { crewNames, workersOf } from "../crews.js";
 import { fill, h } from "../dom.js";
 import { Gantt } from "../gantt/chart.js";
+import { Hours } from "../gantt/hours.js";
 import { legend } from "../gantt/legend.js";
-import { GROUPINGS, arrange, closedTimes } from "../gantt/rows.js";
+import { GROUPINGS, arrange } from "../gantt/rows.js";
+import { latenessOf } from "../limits.js";
 import { changesTable } from "../parts/changes.js";
-import { action, button, checkbox, segments, ticked } from "../parts/form.js";
+import { action, button, checkbox, segments, select, ticked } from "../parts/form.js";
 import { figures, planHeading } from "../parts/layout.js";
+import { limitFigures } from "../parts/limits.js";
 import { operationPanel } from "../parts/operation.js";
 import { empty, warnings } from "../parts/states.js";
 import { count, counted, percent } from "../words.js";
 
 /** @import { Filter } from "../gantt/rows.js" */
 /** @import { Api, Baseline, Mark, Operation, PlanVisit } from "../types" */
+
+/**
+ * What the chart can be narrowed to. Each goes by its key in the address.
+ * @type {[key: string, label: string, test: Filter][]}
+ */
+const KINDS = [
+  ["critical", "Critical", ({ planned }) => planned.critical === true],
+  ["rework", "With rework", ({ planned }) => planned.rework > 0],
+  ["passed", "Handed over", ({ stints }) => stints.length > 1],
+  ["due", "With a due date", ({ planned }) => planned.due != null],
+  ["late", "Late", ({ planned }) => latenessOf(planned) > 0],
+  [
+    "window",
+    "With a window",
+    ({ predecessors, successors }) =>
+      [...predecessors, ...successors].some((link) => link.max_lag != null),
+  ],
+];
 
 /** @param {PlanVisit} visit */
 export function scheduleView(visit) {
@@ -42,7 +63,8 @@ export function scheduleView(visit) {
 }
 
 /** @param {Baseline} baseline */
-function headline({ plan, clock, operations }) {
+function headline(baseline) {
+  const { plan, clock, operations } = baseline;
   const { risk, makespan, deadline, lower_bound } = plan;
   const critical = plan.operations.filter((each) => each.critical).length;
   const reworked = plan.operations.filter((each) => each.rework > 0);
@@ -63,6 +85,7 @@ function headline({ plan, clock, operations }) {
       percent(risk.deadline_probability),
       `Deadline ${clock.moment(deadline)}`,
     ],
+    ...limitFigures(baseline, risk),
     [
       "Planned rework",
       rework > 0 ? clock.length(rework) : "None",
@@ -94,12 +117,15 @@ function replanNotice(baseline) {
  * @param {PlanVisit} visit
  */
 function board({ baseline, query, signal }) {
-  const { plan, station, operations } = baseline;
-  const closed = closedTimes(baseline, station.calendar);
+  const { plan, operations } = baseline;
+  const closed = new Hours(baseline).idle();
   const open = closed.reduce((left, { from, to }) => left - (to - from), plan.makespan);
   // A distant mark would squeeze the plan into a corner. The figures above give it anyway.
-  const marks = marksOf(plan).filter(({ time }) => time <= plan.makespan + 0.2 * open);
-  const horizon = Math.max(plan.makespan, 1, ...marks.map((mark) => mark.time)) + 0.07 * open;
+  const reach = plan.makespan + 0.2 * open;
+  const marks = marksOf(plan).filter(({ time }) => time <= reach);
+  const dues = plan.operations.map(({ due }) => due ?? 0).filter((time) => time <= reach);
+  const last = Math.max(plan.makespan, 1, ...marks.map((mark) => mark.time), ...dues);
+  const horizon = last + 0.07 * open;
   const gantt = new Gantt({ baseline, marks, horizon, signal, onselect: describe });
   const panel = operationPanel(baseline, signal, (id) => {
     gantt.select(id);
@@ -114,8 +140,11 @@ function board({ baseline, query, signal }) {
     "aria-label": "Filter",
     oninput: update,
   });
-  const critical = checkbox(query.has("critical"), update);
-  const rework = checkbox(query.has("rework"), update);
+  const kinds = KINDS.filter(([, , test]) => [...operations.values()].some(test));
+  /** @type {[string, string][]} */
+  const choices = kinds.map(([key, label]) => [key, label]);
+  const asked = kinds.find(([key]) => query.has(key))?.[0];
+  const only = select([["", "All work"], ...choices], asked, update, { "aria-label": "Show" });
   const folded = checkbox(!query.has("unfolded"), update);
   const nothing = h("div");
 
@@ -130,11 +159,10 @@ function board({ baseline, query, signal }) {
     remember({
       by: grouping === "operation" ? null : grouping,
       find,
-      critical: critical.checked ? "1" : null,
-      rework: rework.checked ? "1" : null,
+      ...Object.fromEntries(KINDS.map(([key]) => [key, key === only.value ? "1" : null])),
       unfolded: folded.checked ? null : "1",
     });
-    const filter = filterOf(baseline, find, critical.checked, rework.checked);
+    const filter = filterOf(baseline, find, kinds.find(([key]) => key === only.value)?.[2]);
     const rows = arrange(baseline, grouping, filter);
     const [title, advice] = filter
       ? ["No operation matches", "Change or clear the filter."]
@@ -152,8 +180,7 @@ function board({ baseline, query, signal }) {
       update();
     }),
     search,
-    ticked("Critical only", critical),
-    plan.operations.some((each) => each.rework > 0) && ticked("With rework", rework),
+    only,
     closed.length > 0 && ticked("Shorten closed time", folded),
     h(
       "div",
@@ -176,19 +203,18 @@ function board({ baseline, query, signal }) {
 /**
  * @param {Baseline} baseline
  * @param {string} find Every word of it must be found.
- * @param {boolean} critical
- * @param {boolean} rework
+ * @param {Filter} [isOfKind]
  * @returns {Filter | undefined}
  */
-function filterOf(baseline, find, critical, rework) {
-  if (!find && !critical && !rework) return undefined;
+function filterOf(baseline, find, isOfKind) {
+  if (!find) return isOfKind;
   const words = find.toLowerCase().split(/\s+/);
   const names = new Map(baseline.station.resources?.map(({ id, name }) => [id, name]));
   return (operation) => {
-    const { planned, stated, title } = operation;
-    if ((critical && !planned.critical) || (rework && planned.rework === 0)) return false;
+    if (isOfKind && !isOfKind(operation)) return false;
+    const { stated, title } = operation;
     const resources = Object.keys(stated.resources ?? {}).flatMap((id) => [id, names.get(id)]);
-    const ids = planned.crew.map((seat) => seat.worker);
+    const ids = workersOf(operation);
     const text = [title, crewNames(baseline, operation), ...ids, ...resources].join(" ");
     return words.every((word) => text.toLowerCase().includes(word));
   };

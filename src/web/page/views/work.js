@@ -1,16 +1,17 @@
-// A worker's operations in order, to read or to print.
+// A worker's stints in order, to read or to print.
 
 import { remember } from "../address.js";
-import { takenUp, workByWorker } from "../baseline.js";
+import { coverOf, namesOf, takenUp, workByWorker } from "../crews.js";
 import { fill, h } from "../dom.js";
 import { button, select } from "../parts/form.js";
 import { card, planHeading } from "../parts/layout.js";
+import { lateBadge } from "../parts/limits.js";
 import { empty } from "../parts/states.js";
 import { table } from "../parts/table.js";
 import { limitsOf } from "../parts/tolerance.js";
 import { NONE, counted, planTitle, stored } from "../words.js";
 
-/** @import { Baseline, Operation, PlanVisit } from "../types" */
+/** @import { Api, Baseline, Duty, PlanVisit } from "../types" */
 
 /** @param {PlanVisit} visit */
 export function workView(visit) {
@@ -46,46 +47,90 @@ export function workView(visit) {
 /**
  * @param {Baseline} baseline
  * @param {string} worker
- * @param {Operation[]} operations
+ * @param {Duty[]} duties
  */
-function workList({ station, plan, clock, workerName }, worker, operations) {
+function workList(baseline, worker, duties) {
+  const { station, plan, clock, workerName } = baseline;
   const times = clock.dated ? `Times in ${clock.zone}` : "Times after the start";
   const origin = `${planTitle(plan)} · ${stored(plan.created_at)}`;
-  const lead = [station.name, origin, counted(operations.length, "operation"), times].join(" · ");
-  if (operations.length === 0) return card(workerName(worker), lead);
+  const operations = new Set(duties.map((duty) => duty.operation));
+  const lead = [station.name, origin, counted(operations.size, "operation"), times].join(" · ");
+  if (duties.length === 0) return card(workerName(worker), lead);
 
-  /** @param {Operation} operation */
-  function what({ title, planned, stated }) {
+  /** @param {Duty} duty */
+  function what({ operation: { title, planned, stated, predecessors }, before }) {
     const checks = stated.quality?.characteristics.map((each) => `${each.name} ${limitsOf(each)}`);
     const rework = planned.rework > 0 && `${clock.length(planned.rework)} allowed for rework`;
     const resumed = planned.resume != null && `Paused; begun ${clock.moment(planned.start)}`;
-    const notes = [resumed, ...(checks ?? []), rework].filter(Boolean).join(" · ");
+    const due = planned.due != null && `Due ${clock.moment(planned.due)}`;
+    const windows = predecessors
+      .filter(({ type = "FS" }) => !before || type.endsWith("F"))
+      .map(({ id, type = "FS", max_lag }) => {
+        const [point, act] = [
+          type.startsWith("F") ? "end" : "start",
+          type.endsWith("F") ? "End" : "Start",
+        ];
+        return max_lag != null && `${act} within ${clock.length(max_lag)} of the ${point} of ${id}`;
+      });
+    const notes = [resumed, due, ...windows, ...(checks ?? []), rework].filter(Boolean).join(" · ");
     const badge = planned.critical && h("span", { class: "badge critical" }, "critical");
-    return [h("b", {}, title), " ", badge, notes && h("small", {}, notes)];
+    const late = lateBadge(baseline, planned);
+    return [h("b", {}, title), " ", badge, " ", late, notes && h("small", {}, notes)];
   }
 
-  /** @type {(operation: Operation, own: boolean) => string} */
-  const seats = ({ planned }, own) =>
-    planned.crew
+  /** @param {Duty} duty */
+  const isDone = ({ operation: { planned }, stint, after }) =>
+    planned.status === "finished" ||
+    Boolean(planned.status && after && stint.to <= (plan.shop_floor?.now ?? 0));
+  /** @type {(duty: Duty, own: boolean) => string} */
+  const seats = ({ stint }, own) =>
+    stint.crew
       .filter((seat) => (seat.worker === worker) === own)
       .map((seat) => (own ? seat.skill : workerName(seat.worker)))
       .join(", ") || NONE;
+  /** @param {Duty} duty */
+  const passing = (duty) => handOvers(baseline, worker, duty).map((text) => h("div", {}, text));
   const list = table(
     `Work of ${workerName(worker)}`,
-    operations,
+    duties,
     [
-      { title: "Done", cell: ({ planned }) => (planned.status === "finished" ? "☑" : "☐") },
-      { title: "Start", numeric: true, cell: (operation) => clock.moment(takenUp(operation)) },
-      { title: "End", numeric: true, cell: ({ planned }) => clock.moment(planned.end) },
+      { title: "Done", cell: (duty) => (isDone(duty) ? "☑" : "☐") },
+      { title: "Start", numeric: true, cell: (duty) => clock.moment(takenUp(duty)) },
+      { title: "End", numeric: true, cell: ({ stint }) => clock.moment(stint.to) },
       { title: "Operation", cell: what },
-      { title: "As", cell: (operation) => seats(operation, true) },
-      { title: "With", cell: (operation) => seats(operation, false) },
+      { title: "As", cell: (duty) => seats(duty, true) },
+      { title: "With", cell: (duty) => seats(duty, false) },
+      duties.some((duty) => passing(duty).length > 0) && { title: "Hand-over", cell: passing },
       {
         title: "Using",
-        cell: ({ stated }) => Object.keys(stated.resources ?? {}).join(", ") || NONE,
+        cell: ({ operation }) => Object.keys(operation.stated.resources ?? {}).join(", ") || NONE,
       },
     ],
     Infinity,
   );
   return card(workerName(worker), lead, list);
+}
+
+/**
+ * From whom a worker takes a stint over, and who takes the seat after it.
+ * @param {Baseline} baseline
+ * @param {string} worker
+ * @param {Duty} duty
+ */
+function handOvers(baseline, worker, { operation, stint, before, after }) {
+  const place = stint.crew.findIndex((seat) => seat.worker === worker);
+  /** @param {Api["Seat"][]} crew */
+  const other = (crew = []) =>
+    crew.some((seat) => seat.worker === worker)
+      ? ""
+      : namesOf(baseline, crew.slice(place, place + 1));
+  const [giver, taker] = [other(before?.crew), other(after?.crew)];
+  const covers = after ? [] : [...new Set(coverOf(operation).map(other))].filter(Boolean);
+  const wait = after && after.from > stint.to ? `, ${baseline.clock.moment(after.from)}` : "";
+  return [
+    giver && `From ${giver}`,
+    taker && `To ${taker}${wait}`,
+    after && !taker && "Stays on with the next crew",
+    covers.length > 0 && `If it overruns the shift, to ${covers.join(" or ")}`,
+  ].filter(Boolean);
 }
