@@ -1,6 +1,7 @@
-//! Summary tasks are not work. Their links and releases pass to the tasks under them.
+//! Summary tasks are not work. Their links, dates and calendars pass to the tasks under them.
 
 use std::collections::{HashMap, HashSet};
+use std::mem::discriminant;
 
 use chrono::DateTime;
 use firstpass_engine::Fault;
@@ -44,8 +45,8 @@ pub fn label(task: &OperationDocument) -> String {
 
 /// A link in its shortest form.
 pub fn predecessor(link: LinkDocument) -> Predecessor {
-    match (link.kind, link.lag) {
-        (LinkType::FS, 0) => Predecessor::Id(link.id),
+    match (link.kind, link.lag, link.max_lag, &link.calendar) {
+        (LinkType::FS, 0, None, None) => Predecessor::Id(link.id),
         _ => Predecessor::Link(link),
     }
 }
@@ -98,20 +99,39 @@ pub fn flatten(
         if links > 0 {
             let mut seen = HashSet::new();
             predecessors.retain(|it| {
-                let LinkDocument { id, kind, lag, elapsed, .. } = it.link();
-                seen.insert((id, kind, lag, elapsed))
+                let LinkDocument { id, kind, lag, elapsed, calendar, max_lag } = it.link();
+                seen.insert((id, kind, lag, elapsed, calendar, max_lag))
             });
         }
-        let releases = outline.lineage(index).filter_map(|at| tasks[at].release.clone());
-        let release = releases.max_by_key(|point| match point {
-            TimePoint::Elapsed(units) => *units,
-            TimePoint::Timestamp(text) => {
-                DateTime::parse_from_rfc3339(text).map_or(0, |it| it.timestamp())
-            }
-        });
-        work.push((index, OperationDocument { predecessors, release, ..task.clone() }));
+        let lineage: Vec<_> = outline.lineage(index).map(|at| &tasks[at]).collect();
+        work.push((index, OperationDocument { predecessors, ..inheriting(&lineage, report) }));
     }
     Ok(work)
+}
+
+/// The first task with the strictest dates, and the nearest calendar and continuity, of them all.
+fn inheriting(lineage: &[&OperationDocument], report: &mut Report) -> OperationDocument {
+    let order = |point: &&TimePoint| match point {
+        TimePoint::Elapsed(units) => *units,
+        TimePoint::Timestamp(text) => {
+            DateTime::parse_from_rfc3339(text).map_or(0, |it| it.timestamp())
+        }
+    };
+    let dues = || lineage.iter().filter_map(|it| it.due.as_ref());
+    // Without the plan's start, a date and a time from the start cannot be compared.
+    let is_like_nearest =
+        |due: &&TimePoint| dues().next().map(discriminant) == Some(discriminant(*due));
+    if !dues().all(|due| is_like_nearest(&due)) {
+        let warning = "due dates are both dates and times from the start, so the nearest holds for";
+        report.list(warning, label(lineage[0]));
+    }
+    OperationDocument {
+        release: lineage.iter().filter_map(|it| it.release.as_ref()).max_by_key(order).cloned(),
+        due: dues().filter(is_like_nearest).min_by_key(order).cloned(),
+        calendar: lineage.iter().find_map(|it| it.calendar.clone()),
+        continuity: lineage.iter().find_map(|it| it.continuity),
+        ..lineage[0].clone()
+    }
 }
 
 struct Outline<'a> {

@@ -24,6 +24,10 @@ impl Places {
         self.0.insert(pointer, place);
     }
 
+    pub fn has(&self, pointer: &str) -> bool {
+        self.0.contains_key(pointer)
+    }
+
     pub fn locate(&self, faults: Faults) -> Faults {
         Faults(faults.0.into_iter().map(|fault| self.locate_one(fault)).collect())
     }
@@ -32,9 +36,11 @@ impl Places {
         let Some(pointer) = fault.pointer.clone() else { return fault };
         let ends = pointer.rmatch_indices('/').map(|step| step.0);
         let mut ends = std::iter::once(pointer.len()).chain(ends);
-        if let Some(place) = ends.find_map(|end| self.0.get(&pointer[..end])) {
+        if let Some((end, place)) = ends.find_map(|end| Some((end, self.0.get(&pointer[..end])?))) {
+            // A cell holds all of its field: the calendar of a link is not in the column Calendar.
+            let mut steps = pointer[end..].split('/').chain(pointer[..end].rsplit('/'));
             let heading = |step: &str| place.columns.iter().find(|column| column.0 == step);
-            fault.column = pointer.rsplit('/').find_map(heading).map(|column| column.1.clone());
+            fault.column = steps.find_map(heading).map(|column| column.1.clone());
             fault.sheet.clone_from(&place.sheet);
             fault.row = Some(place.row);
             if let Some(label) = &place.label {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use chrono::{NaiveDate, Timelike, Weekday};
+use chrono::{Timelike, Weekday};
 use firstpass_engine::Fault;
 use firstpass_engine::document::{CalendarDocument, Day, ShiftDocument};
 
@@ -25,10 +25,13 @@ impl Reader<'_> {
             let Some(id) = line.required("id", self.report) else { continue };
             let calendars = &mut self.station.calendars;
             let position = *positions.entry(id.clone()).or_insert_with(|| {
-                let position = earlier.remove(&id).unwrap_or(calendars.len());
-                let replaced = position..calendars.len().min(position + 1);
-                calendars
-                    .splice(replaced, [CalendarDocument { id, ..CalendarDocument::default() }]);
+                let position = earlier.remove(&id).unwrap_or_else(|| {
+                    calendars.push(CalendarDocument { id, ..CalendarDocument::default() });
+                    calendars.len() - 1
+                });
+                // Its exceptions and its rotation have sheets of their own, and stay.
+                calendars[position].shifts.clear();
+                calendars[position].holidays.clear();
                 self.places.insert(format!("/calendars/{position}"), line.place());
                 position
             });
@@ -49,7 +52,11 @@ impl Reader<'_> {
         };
         let [from, to] = ["from", "to"].map(|field| line.required(field, self.report).map(clock));
         if let (Some(days), Some(from), Some(to)) = (days, from, to) {
-            let shifts = &mut self.station.calendars[position].shifts;
+            let CalendarDocument { id, shifts, rotation, .. } =
+                &mut self.station.calendars[position];
+            if rotation.take().is_some() {
+                self.report.list("weekly shifts replace the rotation of", id);
+            }
             self.places
                 .insert(format!("/calendars/{position}/shifts/{}", shifts.len()), line.place());
             shifts.push(ShiftDocument { days, from, to });
@@ -57,12 +64,7 @@ impl Reader<'_> {
     }
 
     fn holidays(&mut self, position: usize, line: Line) {
-        let date = |cell: &Cell| match cell {
-            Cell::Text(text) if text.find('-') == Some(4) && text.parse::<NaiveDate>().is_ok() => {
-                Ok(text.clone())
-            }
-            _ => self.values.date(cell).map(|date| date.0.to_string()),
-        };
+        let date = |cell: &Cell| self.values.day(cell);
         let dates = line.read("holidays", self.report, |cell| match date(cell) {
             Ok(date) => Ok(vec![date]),
             Err(_) => notation::items(&cell.text())
@@ -72,10 +74,22 @@ impl Reader<'_> {
         });
         self.station.calendars[position].holidays.extend(dates.unwrap_or_default());
     }
+
+    /// The calendar that a row names. Lists from other programs name theirs without giving them.
+    pub(super) fn calendar_of(&mut self, line: Line) -> Option<String> {
+        let id = line.text("calendar")?;
+        if self.station.calendars.is_empty() {
+            let warning = "there are no calendars, so these are left out; add the calendars, and \
+                           then add this list again";
+            self.report.list(warning, id);
+            return None;
+        }
+        Some(id)
+    }
 }
 
 /// A time of day as the station document writes it. Validation names what is none.
-fn clock(text: String) -> String {
+pub fn clock(text: String) -> String {
     match (text.parse::<u8>(), time_of_day(&text)) {
         (Ok(hour), _) => format!("{hour:02}:00"),
         (_, Some(time)) if text.ends_with(['m', 'M']) => {

@@ -9,6 +9,8 @@ use crate::formats::tolerance::{self, heading_key};
 pub enum Kind {
     Project,
     Calendars,
+    Rotations,
+    Exceptions,
     Resources,
     Workers,
     Operations,
@@ -16,6 +18,7 @@ pub enum Kind {
     Quality,
     EarlierLevels,
     Absences,
+    Overtime,
     Outages,
 }
 
@@ -32,12 +35,20 @@ pub struct Layout {
     pub needs: &'static [&'static str],
 }
 
+impl Layout {
+    /// Overtime has the columns of absences, so any mention of it in a sheet's name counts.
+    pub fn is_called(&self, name: &str) -> bool {
+        among(name, self.names) || (self.kind == Kind::Overtime && name.contains("overtime"))
+    }
+}
+
 const OPERATION: &str = "operation operationid op task taskid activity activityid job vorgang \
     arbeitsgang 工序 工序号 工序编号 任务 作业 planid";
 const CALENDAR: Column = ("calendar", "calendar calendarid shiftpattern kalender 日历");
 const METADATA: Column = ("metadata", "metadata");
 const FROM: Column = ("from", "from start begin von 从 开始 开始时间");
 const TO: Column = ("to", "to end until finish bis 到 至 结束 结束时间");
+const WORKER: Column = ("worker", "worker workerid employee employeeid 工人 工号");
 const SKILL: Column = ("skill", "skill trade requiredskill qualification role 工种");
 const PREDECESSORS: Column = (
     "predecessors",
@@ -48,7 +59,7 @@ const PREDECESSORS: Column = (
 );
 
 /// Where a header fits several, the one that knows most of its columns is taken.
-pub const LAYOUTS: [Layout; 10] = [
+pub const LAYOUTS: [Layout; 13] = [
     Layout {
         kind: Kind::Operations,
         names: "operations operation tasks task tasktable tasktable1 tasklist activities schedule \
@@ -90,6 +101,9 @@ pub const LAYOUTS: [Layout; 10] = [
             ("count", "count crewsize headcount people 人数"),
             ("min_level", "minlevel minimumlevel requiredlevel 最低等级"),
             ("release", "release releasedate releasetime startnoearlierthan notbefore"),
+            ("due", "due duedate dueby duetime deadline stichtag échéance 期限 截止日期 交期"),
+            CALENDAR,
+            ("continuity", "continuity"),
             ("uninterrupted", "uninterrupted nobreaks 不可中断"),
             ("milestone", "milestone meilenstein jalon 里程碑"),
             ("active", "active aktiv 活动"),
@@ -99,7 +113,10 @@ pub const LAYOUTS: [Layout; 10] = [
             ("parent", "parent parentid parenttask"),
             METADATA,
         ],
-        needs: &["id name label wbs", "duration crew skill resources predecessors release"],
+        needs: &[
+            "id name label wbs",
+            "duration crew skill resources predecessors release due calendar continuity",
+        ],
     },
     Layout {
         kind: Kind::Workers,
@@ -126,8 +143,9 @@ pub const LAYOUTS: [Layout; 10] = [
                 "capacity",
                 "capacity maxunits units quantity qty count available kapazität 容量 数量",
             ),
+            CALENDAR,
         ],
-        needs: &["id name", "capacity"],
+        needs: &["id name", "capacity calendar"],
     },
     Layout {
         kind: Kind::Quality,
@@ -163,7 +181,7 @@ pub const LAYOUTS: [Layout; 10] = [
         kind: Kind::EarlierLevels,
         names: "earlierlevels formerlevels promotions",
         columns: &[
-            ("worker", "worker workerid employee employeeid 工人 工号"),
+            WORKER,
             SKILL,
             ("level", "level earlierlevel skilllevel grade 等级 技能等级"),
             ("until", "until promotedon bis 截至"),
@@ -182,6 +200,8 @@ pub const LAYOUTS: [Layout; 10] = [
             ("predecessors", "predecessor predecessorid predecessors from 紧前工序 前置任务"),
             ("type", "type linktype relationshiptype relationship 类型"),
             ("lag", "lag delay 延时"),
+            ("max_lag", "maxlag maximumlag maxdelay maxgap potlife 最大延时"),
+            ("calendar", "lagcalendar calendar calendarid kalender 日历"),
         ],
         needs: &["operation", "predecessors"],
     },
@@ -198,9 +218,41 @@ pub const LAYOUTS: [Layout; 10] = [
         needs: &["id", "days", "from", "to"],
     },
     Layout {
+        kind: Kind::Rotations,
+        names: "rotations rotation 轮班",
+        columns: &[
+            ("id", "calendar calendarid id name rotation kalender 日历"),
+            ("start", "start startdate firstday from 开始"),
+            ("days", "daysperturn days turndays 天数"),
+            ("calendars", "turns calendars sequence 轮次"),
+        ],
+        needs: &["id", "start", "days", "calendars"],
+    },
+    Layout {
+        kind: Kind::Exceptions,
+        names: "exceptions exception calendarexceptions ausnahmen 例外",
+        columns: &[
+            CALENDAR,
+            ("from", "from fromdate firstday date start von datum 开始 日期"),
+            ("to", "to todate lastday until end bis 结束"),
+            ("shifts", "hours shifts workinghours workingtimes arbeitszeiten 工作时间"),
+        ],
+        needs: &["calendar", "from", "shifts"],
+    },
+    Layout {
         kind: Kind::Absences,
         names: "absences absence leave abwesenheiten 缺勤 请假",
-        columns: &[("worker", "worker workerid employee employeeid 工人 工号"), FROM, TO],
+        columns: &[WORKER, FROM, TO],
+        needs: &["worker", "from", "to"],
+    },
+    Layout {
+        kind: Kind::Overtime,
+        names: "overtime ot extrahours überstunden mehrarbeit 加班",
+        columns: &[
+            WORKER,
+            ("from", "overtimefrom overtimestart from start begin von 加班开始 从 开始 开始时间"),
+            ("to", "overtimeto overtimeend to end until finish bis 加班结束 到 至 结束 结束时间"),
+        ],
         needs: &["worker", "from", "to"],
     },
     Layout {
@@ -223,7 +275,8 @@ pub const LAYOUTS: [Layout; 10] = [
 ];
 
 /// The fields that hold a length of time, whose heading may state a unit.
-const SPANS: [&str; 6] = ["duration", "lag", "fixed", "per_excess", "max", "release"];
+const SPANS: [&str; 8] =
+    ["duration", "lag", "max_lag", "fixed", "per_excess", "max", "release", "due"];
 
 /// A header's cell, ready to be compared.
 pub struct Heading {

@@ -37,7 +37,12 @@ impl Reader<'_> {
                     let id = self.station.operations[at].id.clone();
                     let known = &mut self.station.operations[successor].predecessors;
                     // A list with both columns gives each link twice, perhaps once without its lag.
-                    if known.iter().all(|known| known.link().id != id) {
+                    let is_told = |known: LinkDocument| {
+                        known.id == id
+                            && (link.max_lag.is_none() || link.max_lag == known.max_lag)
+                            && (link.calendar.is_none() || link.calendar == known.calendar)
+                    };
+                    if !known.iter().map(Predecessor::link).any(is_told) {
                         known.push(outline::predecessor(LinkDocument { id, ..link }));
                     }
                 }
@@ -45,9 +50,36 @@ impl Reader<'_> {
         }
     }
 
+    /// A summary ends with whichever of its tasks ends last, which links between tasks cannot say.
+    pub(super) fn refuse_summary_windows(
+        &mut self,
+        rows: &[(usize, Line)],
+        is_summary: impl Fn(usize) -> bool,
+    ) {
+        let ids = self.operation_ids();
+        for &(at, line) in rows {
+            let operation = &mut self.station.operations[at];
+            operation.predecessors.retain(|stated| {
+                let link = stated.link();
+                let is_refused = link.max_lag.is_some()
+                    && (is_summary(at) || ids.exact(&link.id).is_some_and(&is_summary));
+                if is_refused {
+                    let detail = format!(
+                        "the link from {} has a longest gap, which a summary task cannot pass on; \
+                         link the two tasks that it holds between",
+                        quoted(&link.id)
+                    );
+                    self.report.fault(line.at("predecessors", Fault::new("invalid_link", detail)));
+                }
+                !is_refused
+            });
+        }
+    }
+
     pub(super) fn links(&mut self, sheet: &Sheet) {
         let ids = self.operation_ids();
         for line in sheet.lines() {
+            let calendar = self.calendar_of(line);
             let Self { station, values, report, places, .. } = self;
             let operations = &station.operations;
             let links = Links { operations, ids: &ids, values, unit: sheet.unit("lag") };
@@ -57,14 +89,20 @@ impl Reader<'_> {
                 .required("predecessors", report)
                 .and_then(|_| line.read("predecessors", report, |it| links.list(it)));
             let kind = line.read("type", report, |cell| link_type(&cell.text()));
+            let max_lag =
+                line.read("max_lag", report, |it| values.limit(it, sheet.unit("max_lag")));
             let Some((successor, mut list)) = successor.zip(list) else { continue };
-            for stated in list.iter_mut().filter(|_| kind.is_some() || line.cell("lag").is_some()) {
+            let has_terms =
+                ["type", "lag", "max_lag", "calendar"].iter().any(|it| line.cell(it).is_some());
+            for stated in list.iter_mut().filter(|_| has_terms) {
                 let mut link = stated.link();
                 let lag = ids
                     .exact(&link.id)
                     .and_then(|from| line.read("lag", report, |it| links.lag(from, it)));
                 link.kind = kind.unwrap_or(link.kind);
                 (link.lag, link.elapsed) = lag.unwrap_or((link.lag, link.elapsed));
+                link.max_lag = max_lag.or(link.max_lag);
+                link.calendar = calendar.clone().or(link.calendar);
                 *stated = outline::predecessor(link);
             }
             let known = &mut station.operations[successor].predecessors;

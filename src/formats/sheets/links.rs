@@ -1,9 +1,10 @@
-//! Links as planners write them: `3`, `3FS+2h`, `7SS-30m`, `4FS+1ed`, `5FS+50%`.
+//! Links as planners write them: `3`, `3FS+2h`, `7SS-30m`, `4FS+1ed`, `5FS+50%`,
+//! `6FS+8h on oven max 12h`.
 
 use firstpass_engine::Fault;
 use firstpass_engine::document::{LinkDocument, LinkType, OperationDocument, Predecessor};
 
-use super::notation;
+use super::notation::{self, Name};
 use super::values::Values;
 use crate::formats::names::{Lookup, among, key};
 use crate::formats::report::quoted;
@@ -18,6 +19,12 @@ const TYPES: [(LinkType, &str); 4] = [
 ];
 /// A type and a lag take no more bytes than this.
 const LONGEST_SUFFIX: usize = 48;
+/// Before the calendar on which a lag counts.
+const ON: &str = " on ";
+/// Before the longest gap.
+const MAX: &str = " max";
+/// A calendar's name holds the word `on` less often than this.
+const MOST_ONS: usize = 16;
 
 pub fn link_type(text: &str) -> Result<LinkType, Fault> {
     let word = key(text);
@@ -29,13 +36,21 @@ pub fn link_type(text: &str) -> Result<LinkType, Fault> {
 
 /// A predecessor as a cell writes it, so that it reads back the same.
 pub fn write(predecessor: &Predecessor, unit: &str) -> String {
-    let LinkDocument { id, kind, lag, elapsed, .. } = predecessor.link();
+    let LinkDocument { id, kind, lag, elapsed, calendar, max_lag } = predecessor.link();
     let id = notation::item(&id);
-    match (predecessor, lag, elapsed) {
+    let mut text = match (predecessor, lag, elapsed) {
         (Predecessor::Id(_), ..) => id,
         (_, 0, false) => format!("{id} {kind:?}"),
         _ => format!("{id} {kind:?}{lag:+}{}{unit}", if elapsed { "e" } else { "" }),
+    };
+    if let Some(calendar) = calendar {
+        let has_words = calendar.contains(' ') || key(&calendar).starts_with(MAX.trim_start());
+        text += ON;
+        text +=
+            &if has_words { notation::json(&calendar.into()) } else { notation::item(&calendar) };
     }
+    text.extend(max_lag.map(|gap| format!("{MAX} {gap}{unit}")));
+    text
 }
 
 /// Reads links against the operations that they may name.
@@ -65,7 +80,7 @@ impl Links<'_> {
         while let Some(item) = items.next() {
             let fraction = items.next_if(|next| self.is_fraction(item, next));
             let item = fraction.map_or(item.into(), |fraction| format!("{item},{fraction}"));
-            if let Some(link) = self.one(&item)? {
+            if let Some(link) = self.with_window(&item)? {
                 links.push(link);
                 continue;
             }
@@ -81,11 +96,44 @@ impl Links<'_> {
     fn is_fraction(&self, item: &str, next: &str) -> bool {
         let digit = |c: char| c.is_ascii_digit();
         let unit = next.trim_start_matches(digit);
+        let before = item.trim_end_matches(digit).trim_end();
         item.ends_with(digit)
-            && item.trim_end_matches(digit).trim_end().ends_with(['+', '-'])
+            && (before.ends_with(['+', '-']) || before.to_ascii_lowercase().ends_with(MAX))
             && unit.len() < next.len()
             && (unit == "%" || super::span::is_unit(unit))
             && [item, next].iter().all(|part| self.ids.find(part).is_none())
+    }
+
+    /// A link that may end in `max 4h`. Those words may also be part of a name, which comes first.
+    fn with_window(&self, item: &str) -> Result<Option<Predecessor>, Fault> {
+        let at = item.to_ascii_lowercase().rfind(MAX).filter(|_| self.ids.find(item).is_none());
+        let (head, gap) = at.map_or((item, ""), |at| (&item[..at], &item[at + MAX.len()..]));
+        let gap = gap.trim_start_matches([' ', ':']);
+        if gap.starts_with(|c: char| !c.is_alphabetic())
+            && !gap.contains('"')
+            && let Some(link) = self.with_calendar(head.trim_end())?
+        {
+            let max_lag = Some(self.values.limit(&Cell::Text(gap.into()), self.unit)?);
+            return Ok(Some(Predecessor::Link(LinkDocument { max_lag, ..link.link() })));
+        }
+        self.with_calendar(item)
+    }
+
+    /// A link that may have `on oven` after its type or lag. That is cut off first, since a lag
+    /// ignores spaces, and `2m on 24h` would read as two months and a day.
+    fn with_calendar(&self, item: &str) -> Result<Option<Predecessor>, Fault> {
+        let lower = item.to_ascii_lowercase();
+        let cuts = lower.rmatch_indices(ON).take(MOST_ONS);
+        for (at, _) in cuts.filter(|_| self.ids.find(item).is_none()) {
+            let calendar = Name::read(&item[at + ON.len()..]);
+            if (calendar.is_exact || !calendar.text.contains('"'))
+                && let Some(Predecessor::Link(link)) = self.one(item[..at].trim_end())?
+            {
+                let calendar = Some(calendar.text);
+                return Ok(Some(Predecessor::Link(LinkDocument { calendar, ..link })));
+            }
+        }
+        self.one(item)
     }
 
     fn one(&self, item: &str) -> Result<Option<Predecessor>, Fault> {

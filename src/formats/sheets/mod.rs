@@ -1,6 +1,7 @@
 //! Stations from tables: the workbook, a plain task list, or sheets added to a station.
 
 mod calendars;
+mod exceptions;
 mod layout;
 mod linking;
 mod links;
@@ -8,8 +9,10 @@ mod measured;
 mod notation;
 mod operations;
 mod people;
+mod periods;
 mod project;
 mod quality;
+mod rotations;
 mod sheet;
 pub mod span;
 mod task_list;
@@ -36,9 +39,9 @@ use super::table::{Book, HEADER_ROWS, Row};
 
 const MAX_CELLS: usize = 3_000_000;
 /// The fields whose cells show the file's decimal mark.
-const NUMERIC: &str = "duration lag lower upper nominal tolerance upper_tolerance lower_tolerance actual scale mean sd fixed per_excess max";
+const NUMERIC: &str = "duration lag max_lag lower upper nominal tolerance upper_tolerance lower_tolerance actual scale mean sd fixed per_excess max";
 
-const DATED: &str = "release from to until holidays value";
+const DATED: &str = "release due start from to until holidays value";
 
 /// Builds a station sheet by sheet.
 struct Reader<'a> {
@@ -178,6 +181,8 @@ impl Reader<'_> {
         match sheets[0].kind {
             Kind::Project => sheets.iter().for_each(|sheet| self.project(sheet)),
             Kind::Calendars => self.calendars(sheets),
+            Kind::Rotations => self.rotations(sheets),
+            Kind::Exceptions => self.exceptions(sheets),
             Kind::Resources => self.resources(sheets),
             // Its other columns may be skills, so it reports them itself.
             Kind::Workers => {
@@ -199,7 +204,7 @@ impl Reader<'_> {
                 return measured.iter().try_for_each(|sheet| self.measured(sheet));
             }
             Kind::EarlierLevels => sheets.iter().for_each(|sheet| self.earlier_levels(sheet)),
-            Kind::Absences => sheets.iter().for_each(|sheet| self.absences(sheet)),
+            Kind::Absences | Kind::Overtime => sheets.iter().for_each(|it| self.attendance(it)),
             Kind::Outages => sheets.iter().for_each(|sheet| self.outages(sheet)),
         }
         sheets.iter().for_each(|sheet| sheet.warn_of(&sheet.other_columns(), self.report));

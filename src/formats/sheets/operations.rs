@@ -10,7 +10,7 @@ use super::layout::Kind;
 use super::notation::{self, Name};
 use super::sheet::{Line, Sheet};
 use super::span::is_unit;
-use super::values::{flag, metadata};
+use super::values::{continuity, flag, metadata};
 use super::{Reader, task_list};
 use crate::formats::names::{Lookup, among, key, stated_level, suggestion};
 use crate::formats::outline::{self, Node, label};
@@ -36,6 +36,7 @@ impl Reader<'_> {
             self.duration(at, line, nodes[at].is_summary || parents.contains(&at));
             self.demands(at, line, &mut resources, stated_resources);
             self.crew(at, line);
+            let calendar = self.calendar_of(line);
             let Self { station, values, report, .. } = self;
             let operation = &mut station.operations[at];
             operation.name = line.own_name().or(operation.name.take());
@@ -45,8 +46,13 @@ impl Reader<'_> {
             operation.release = release.or(operation.release.take());
             let uninterrupted = line.read("uninterrupted", report, flag);
             operation.uninterrupted = uninterrupted.unwrap_or(operation.uninterrupted);
+            operation.calendar = calendar.or(operation.calendar.take());
+            let continuity = line.read("continuity", report, continuity);
+            operation.continuity = continuity.or(operation.continuity);
         }
+        self.due_dates(&rows);
         self.listed_links(&rows);
+        self.refuse_summary_windows(&rows, |at| nodes[at].is_summary || parents.contains(&at));
         let tasks = std::mem::take(&mut self.station.operations);
         let lines: IndexMap<usize, Line> = rows.into_iter().collect();
         for (index, operation) in outline::flatten(tasks, &nodes, self.report)? {
@@ -217,6 +223,24 @@ impl Reader<'_> {
             });
         }
         self.station.operations[at].crew = crew;
+    }
+
+    /// A date needs the plan's start, which a plain list has only where its releases imply one.
+    fn due_dates(&mut self, rows: &[(usize, Line)]) {
+        let Self { station, values, report, .. } = self;
+        let is_dated = |it: &OperationDocument| matches!(it.release, Some(TimePoint::Timestamp(_)));
+        let has_start = station.start.is_some() || station.operations.iter().any(is_dated);
+        for &(at, line) in rows {
+            let Some(cell) = line.cell("due") else { continue };
+            let due = values.point(cell, line.sheet.unit("due"), true);
+            if has_start || matches!(due, Ok(TimePoint::Elapsed(_))) {
+                station.operations[at].due = report.keep(due.map_err(|it| line.at("due", it)));
+            } else {
+                let warning = "the plan has no start, so due dates are left out; add the start, \
+                               and then add this list again";
+                report.list(warning, line.name());
+            }
+        }
     }
 
     /// A plain list has nowhere to state the start that its dates need.

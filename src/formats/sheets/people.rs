@@ -1,11 +1,9 @@
-//! The sheets of workers and resources, and of the times when they are away.
+//! The sheets of workers and resources.
 
 use std::collections::HashMap;
 
 use firstpass_engine::Fault;
-use firstpass_engine::document::{
-    AbsenceDocument, EarlierLevel, OutageDocument, ResourceDocument, TimePoint, WorkerDocument,
-};
+use firstpass_engine::document::{EarlierLevel, ResourceDocument, WorkerDocument};
 use indexmap::IndexMap;
 
 use super::notation::{self, Name};
@@ -42,11 +40,12 @@ impl Earlier {
 
 impl Reader<'_> {
     pub(super) fn resources(&mut self, sheets: &mut [Sheet]) {
-        let Self { station, values, report, places, .. } = self;
-        let mut earlier = Earlier::new(station.resources.iter().map(|it| &it.id));
+        let mut earlier = Earlier::new(self.station.resources.iter().map(|it| &it.id));
         sheets.iter_mut().for_each(|sheet| sheet.stand_in("id", &["name"]));
         for line in sheets.iter().flat_map(Sheet::lines) {
-            let Some(id) = line.required("id", report) else { continue };
+            let Some(id) = line.required("id", self.report) else { continue };
+            let calendar = self.calendar_of(line);
+            let Self { station, values, report, places, .. } = self;
             let new = ResourceDocument { id: id.clone(), ..ResourceDocument::default() };
             let position = earlier.position(&id, &mut station.resources, new);
             places.insert(format!("/resources/{position}"), line.place());
@@ -54,6 +53,7 @@ impl Reader<'_> {
             resource.name = line.own_name().or(resource.name.take());
             let capacity = line.read("capacity", report, |cell| values.whole(cell));
             resource.capacity = capacity.unwrap_or(resource.capacity);
+            resource.calendar = calendar.or(resource.calendar.take());
         }
     }
 
@@ -160,49 +160,6 @@ impl Reader<'_> {
                 None => levels.push(new),
             }
         }
-    }
-
-    pub(super) fn absences(&mut self, sheet: &Sheet) {
-        let ids = Lookup::new(self.station.workers.iter().map(|it| (&*it.id, it.name.as_deref())));
-        for line in sheet.lines() {
-            let known = self.station.workers.iter().map(|it| &it.id);
-            let worker = find(line, "worker", &ids, known, self.report);
-            let Some((worker, (from, to))) = worker.zip(self.interval(line)) else { continue };
-            let (absences, absence) =
-                (&mut self.station.workers[worker].absences, AbsenceDocument { from, to });
-            if !(self.is_addition && absences.contains(&absence)) {
-                self.places
-                    .insert(format!("/workers/{worker}/absences/{}", absences.len()), line.place());
-                absences.push(absence);
-            }
-        }
-    }
-
-    pub(super) fn outages(&mut self, sheet: &Sheet) {
-        let ids =
-            Lookup::new(self.station.resources.iter().map(|it| (&*it.id, it.name.as_deref())));
-        for line in sheet.lines() {
-            let known = self.station.resources.iter().map(|it| &it.id);
-            let resource = find(line, "resource", &ids, known, self.report);
-            let units = line.read("units", self.report, |cell| self.values.whole(cell));
-            let Some((at, (from, to))) = resource.zip(self.interval(line)) else { continue };
-            let (outages, outage) =
-                (&mut self.station.resources[at].outages, OutageDocument { from, to, units });
-            if !(self.is_addition && outages.contains(&outage)) {
-                self.places
-                    .insert(format!("/resources/{at}/outages/{}", outages.len()), line.place());
-                outages.push(outage);
-            }
-        }
-    }
-
-    fn interval(&mut self, line: Line) -> Option<(TimePoint, TimePoint)> {
-        let [from, to] = ["from", "to"].map(|field| {
-            line.required(field, self.report)?;
-            let unit = line.sheet.unit(field);
-            line.read(field, self.report, |cell| self.values.point(cell, unit, field == "to"))
-        });
-        from.zip(to)
     }
 }
 

@@ -8,14 +8,14 @@ use firstpass_engine::document::TimeUnit;
 use super::Reader;
 use super::sheet::{Line, Sheet};
 use super::span::Unit;
-use super::values::{flag, metadata, unit_of};
+use super::values::{continuity, flag, metadata, unit_of};
 use crate::formats::dates::Zone;
 use crate::formats::names::{among, key};
 use crate::formats::places::Place;
 use crate::formats::report::quoted;
 
 /// In the order in which they are read: a date needs the zone, and a deadline the unit.
-const FIELDS: [(&str, &str); 9] = [
+const FIELDS: [(&str, &str); 10] = [
     ("name", "name project projectname station title 名称"),
     ("time_unit", "timeunit unit 时间单位"),
     ("hours_per_day", "hoursperday"),
@@ -23,6 +23,7 @@ const FIELDS: [(&str, &str); 9] = [
     ("start", "start startdate 开始 开始时间"),
     ("deadline", "deadline duedate 截止日期"),
     ("calendar", "calendar 日历"),
+    ("continuity", "continuity"),
     ("learn_workers", "learnworkers"),
     ("metadata", "metadata"),
 ];
@@ -75,6 +76,7 @@ impl Reader<'_> {
                 station.deadline = line.read("value", report, |it| values.point(it, None, true))
             }
             "calendar" => station.calendar = text,
+            "continuity" => station.continuity = line.read("value", report, continuity),
             "learn_workers" => {
                 station.learn_workers =
                     line.read("value", report, flag).unwrap_or(station.learn_workers)

@@ -20,6 +20,8 @@ struct Field {
 
 pub struct Sheet {
     pub kind: Kind,
+    /// Whether its name says what it holds.
+    pub is_named: bool,
     pub header: Header,
     fields: Vec<Field>,
     headings: Rc<Vec<(&'static str, String)>>,
@@ -46,7 +48,7 @@ impl Sheet {
     /// Finds the header among a table's first rows, which lose it and all above it.
     pub fn find(name: Option<&str>, top: &mut Vec<Row>) -> Option<Self> {
         let name_key = key(name.unwrap_or_default());
-        let mut best: Option<(_, usize, Kind, Vec<Field>)> = None;
+        let mut best: Option<((bool, bool, usize, bool), usize, Kind, Vec<Field>)> = None;
         for (index, row) in top.iter().enumerate() {
             let cells = row.cells.iter().take(MAX_HEADINGS);
             let headings: Vec<Heading> =
@@ -57,7 +59,7 @@ impl Sheet {
             for layout in &LAYOUTS {
                 let fields = fields(layout, &headings);
                 let has = |group: &&str| fields.iter().any(|field| among(field.name, group));
-                let is_named = among(&name_key, layout.names);
+                let is_named = layout.is_called(&name_key);
                 // A skill matrix has no fixed columns, so its sheet or first heading must say so.
                 let is_matrix = layout.kind == Kind::Workers && (is_named || names_workers(row));
                 let is_bare = is_matrix || (is_named && layout.kind == Kind::Resources);
@@ -71,12 +73,12 @@ impl Sheet {
                 }
             }
         }
-        let (_, index, kind, fields) = best?;
+        let ((_, is_named, ..), index, kind, fields) = best?;
         let mut rows = top.split_off(index);
         let header = Header { sheet: name.map(Into::into), row: rows.remove(0) };
         let headings =
             fields.iter().map(|field| (field.name, header.title(field.column))).collect();
-        Some(Self { kind, header, fields, headings: Rc::new(headings), rows })
+        Some(Self { kind, is_named, header, fields, headings: Rc::new(headings), rows })
     }
 
     pub fn has(&self, field: &str) -> bool {

@@ -51,6 +51,10 @@ impl Unit {
         working.or_else(|| elapsed().map(|size| Self { size, elapsed: true }))
     }
 
+    pub fn on_the_clock(self) -> Self {
+        Self { elapsed: true, ..self }
+    }
+
     /// A working week has 5 days and a month 20, as in MS Project.
     pub fn minutes(self, hours_per_day: f64) -> f64 {
         let day = if self.elapsed { 1440.0 } else { hours_per_day * 60.0 };
@@ -88,6 +92,11 @@ pub enum Span {
 }
 
 pub fn read(text: &str, numbers: &Numbers, hours_per_day: f64) -> Result<Span, Fault> {
+    read_with(text, numbers, |unit| unit.minutes(hours_per_day))
+}
+
+/// `size` gives the minutes in a unit.
+pub fn read_with(text: &str, numbers: &Numbers, size: impl Fn(Unit) -> f64) -> Result<Span, Fault> {
     // MS Project marks an estimate with a question mark.
     let plain = text.trim().trim_end_matches(['?', '？', ' ']);
     let invalid = || {
@@ -120,7 +129,7 @@ pub fn read(text: &str, numbers: &Numbers, hours_per_day: f64) -> Result<Span, F
         let unit = unit.filter(|_| is_sum).ok_or_else(invalid)?;
         let number = numbers.read(number.trim());
         let number = number.map_err(|it| if it.code == "not_a_number" { invalid() } else { it })?;
-        minutes += number * unit.minutes(hours_per_day);
+        minutes += number * size(unit);
         (rest, last) = (after, Some(unit));
     }
     Ok(Span::Stated { minutes: sign * minutes, elapsed: last.ok_or_else(invalid)?.elapsed })

@@ -9,7 +9,7 @@ use crate::formats::export::book::Book;
 /// The sheet that explains the others, and is not read.
 pub const GUIDE: &str = "Guide";
 
-const LINES: [[&str; 3]; 27] = [
+const LINES: &[[&str; 3]] = &[
     [
         "All",
         "",
@@ -26,6 +26,11 @@ const LINES: [[&str; 3]; 27] = [
     ["Project", "Calendar", "One of the sheet Calendars. Without one, all time is working time."],
     [
         "Project",
+        "Continuity",
+        "hand_over: the next shift takes over. pause: the crew keeps it, over absences too. same_crew: clear of absences.",
+    ],
+    [
+        "Project",
         "Learn workers",
         "yes, to learn each worker's own effect on quality. It may need their consent.",
     ],
@@ -35,6 +40,11 @@ const LINES: [[&str; 3]; 27] = [
         "Working time: 90, 45m, 1.5h or 2 days (of 8 hours). 0 is a milestone.",
     ],
     ["Operations", "Predecessors", "A10; A20 FS+2h; A30 SS-30m. FS+1ed waits a day on the clock."],
+    [
+        "Operations",
+        "Predecessors",
+        "A10 max 4h starts within 4 hours on the clock, as for a pot life. A10 FS+8h on oven counts on that calendar.",
+    ],
     ["Operations", "Resources", "jig; 2 x crane"],
     [
         "Operations",
@@ -43,6 +53,17 @@ const LINES: [[&str; 3]; 27] = [
     ],
     ["Operations", "Release", "The earliest start: a date, or a time from the start."],
     ["Operations", "Uninterrupted", "yes, if it must fit between two breaks."],
+    [
+        "Operations",
+        "Due",
+        "When it should end: a date, or a time from the start. A date alone includes that day.",
+    ],
+    [
+        "Operations",
+        "Calendar",
+        "With no crew it replaces the project's, as for a cure. With a crew it narrows their hours.",
+    ],
+    ["Operations", "Continuity", "If it differs from the project's."],
     [
         "Workers",
         "Skills",
@@ -55,6 +76,7 @@ const LINES: [[&str; 3]; 27] = [
         "A level that a worker once had, and the first day on which it no longer held.",
     ],
     ["Resources", "Capacity", "How many like units there are."],
+    ["Resources", "Calendar", "Work on it advances only while this calendar is open."],
     [
         "Quality",
         "Kind",
@@ -96,7 +118,17 @@ const LINES: [[&str; 3]; 27] = [
         "Dates such as 2027-01-01, with the calendar's name in the same row.",
     ],
     [
-        "Absences, Outages",
+        "Rotations",
+        "Start, Days per turn, Turns",
+        "A calendar made of others that take turns: 2027-01-04, 7, early; late; off.",
+    ],
+    [
+        "Exceptions",
+        "From, To, Hours",
+        "Other hours from one date to another: 08:00-12:00; 13:00-15:00, or closed. To may be blank.",
+    ],
+    [
+        "Absences, Overtime, Outages",
         "From, To",
         "Dates, or times from the start. A date alone under To includes that day.",
     ],
@@ -106,6 +138,7 @@ const LINES: [[&str; 3]; 27] = [
 pub fn write(book: &mut Book) -> Result<(), Fault> {
     let example = json!({
         "name": "Example station",
+        "continuity": "hand_over",
         "resources": [{"id": "jig", "capacity": 1}],
         "workers": [
             {"id": "W1", "skills": {"fitter": 3, "riveter": 1}},
@@ -134,6 +167,10 @@ pub fn write(book: &mut Book) -> Result<(), Fault> {
     let example =
         serde_json::from_value(example).map_err(|it| Fault::new("internal", it.to_string()))?;
     writer::write(&example, book)?;
-    book.sheet(GUIDE, ["Sheet", "Column", "What to write"], LINES.map(|line| line.map(Into::into)))
-        .map(drop)
+    book.sheet(
+        GUIDE,
+        ["Sheet", "Column", "What to write"],
+        LINES.iter().map(|line| line.map(Into::into)),
+    )
+    .map(drop)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta};
 use firstpass_engine::Fault;
-use firstpass_engine::document::{TimePoint, TimeUnit};
+use firstpass_engine::document::{Continuity, TimePoint, TimeUnit};
 use serde_json::Value;
 
 use super::span::{self, Span, Unit};
@@ -60,8 +60,24 @@ impl Values {
 
     /// `stated` is the unit that the column's heading or a neighbouring cell gives.
     pub fn exact_length(&self, cell: &Cell, stated: Option<&str>) -> Result<Length<f64>, Fault> {
+        self.measure(cell, stated, |unit| unit.minutes(self.hours_per_day))
+    }
+
+    /// A limit on the clock, so that a day has 24 hours and a part of a minute is rounded down.
+    pub fn limit(&self, cell: &Cell, stated: Option<&str>) -> Result<i64, Fault> {
+        let minutes_in = |unit: Unit| unit.on_the_clock().minutes(self.hours_per_day);
+        let (length, _) = self.measure(cell, stated, minutes_in)?;
+        self.round_up(length).map(|_| (length + 1e-6).floor() as i64)
+    }
+
+    fn measure(
+        &self,
+        cell: &Cell,
+        stated: Option<&str>,
+        minutes_in: impl Fn(Unit) -> f64,
+    ) -> Result<Length<f64>, Fault> {
         let span = match cell {
-            Cell::Text(text) => span::read(text, &self.numbers, self.hours_per_day)?,
+            Cell::Text(text) => span::read_with(text, &self.numbers, &minutes_in)?,
             Cell::Clock(minutes) => Span::Stated { minutes: *minutes, elapsed: false },
             Cell::Number(_) | Cell::Date(_) => Span::Bare(self.numbers.cell(cell)?),
         };
@@ -80,7 +96,7 @@ impl Values {
             ));
             unit_of(self.unit)
         });
-        Ok((number * (unit.minutes(self.hours_per_day) / size), unit.elapsed))
+        Ok((number * (minutes_in(unit) / size), unit.elapsed))
     }
 
     pub fn length(&self, cell: &Cell, stated: Option<&str>) -> Result<Length<i64>, Fault> {
@@ -105,6 +121,16 @@ impl Values {
                 Ok((date.date(), Some(date.time()).filter(|it| *it != NaiveTime::MIN)))
             }
             _ => dates::read(&cell.text(), self.date_order),
+        }
+    }
+
+    /// A date as the station document writes it.
+    pub fn day(&self, cell: &Cell) -> Result<String, Fault> {
+        match cell {
+            Cell::Text(text) if text.find('-') == Some(4) && text.parse::<NaiveDate>().is_ok() => {
+                Ok(text.clone())
+            }
+            _ => self.date(cell).map(|date| date.0.to_string()),
         }
     }
 
@@ -165,6 +191,18 @@ pub fn flag(cell: &Cell) -> Result<bool, Fault> {
         return Ok(is_yes);
     }
     Err(Fault::new("unknown_value", format!("{} is neither yes nor no", quoted(&text))))
+}
+
+pub fn continuity(cell: &Cell) -> Result<Continuity, Fault> {
+    match &*key(&cell.text()) {
+        "samecrew" => Ok(Continuity::SameCrew),
+        "pause" => Ok(Continuity::Pause),
+        "handover" => Ok(Continuity::HandOver),
+        _ => {
+            let detail = format!("{} is not same_crew, pause or hand_over", quoted(&cell.text()));
+            Err(Fault::new("unknown_value", detail))
+        }
+    }
 }
 
 /// JSON, or else the text as it stands.

@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use firstpass_engine::Fault;
 use firstpass_engine::document::{
-    CharacteristicKind, NeedDocument, OperationDocument, PartKind, StationDocument, TimePoint,
-    TimeUnit, WorkerDocument,
+    CharacteristicKind, Continuity, NeedDocument, OperationDocument, PartKind, StationDocument,
+    TimePoint, TimeUnit, WorkerDocument,
 };
 use serde_json::Value;
 
-use super::{links, notation};
+use super::{links, notation, rotations};
 use crate::formats::export::book::{Book, MAX_TEXT, Out};
 use crate::formats::names::Lookup;
 
@@ -26,6 +26,10 @@ fn point(point: &TimePoint) -> Out {
         TimePoint::Elapsed(units) => (*units).into(),
         TimePoint::Timestamp(stamp) => text(stamp),
     }
+}
+
+fn continuity(value: Option<Continuity>) -> Out {
+    serde_json::json!(value).as_str().into()
 }
 
 fn metadata(value: Option<&Value>) -> Out {
@@ -45,6 +49,7 @@ pub fn write(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
         ("Time zone", optional(station.time_zone.as_ref())),
         ("Deadline", station.deadline.as_ref().map_or(Out::Empty, point)),
         ("Calendar", optional(station.calendar.as_ref())),
+        ("Continuity", continuity(station.continuity)),
         ("Learn workers", if station.learn_workers { "yes" } else { "no" }.into()),
         ("Metadata", metadata(station.metadata.as_ref())),
     ];
@@ -73,13 +78,18 @@ pub fn write(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
             .map(|it| [text(&worker.id), skill(&it.skill).into(), it.level.into(), text(&it.until)])
     });
     book.sheet("Earlier levels", ["Worker", "Skill", "Level", "Until"], earlier)?;
-    let resources = station
-        .resources
-        .iter()
-        .map(|it| [text(&it.id), optional(it.name.as_ref()), it.capacity.into()]);
-    book.sheet("Resources", ["ID", "Name", "Capacity"], resources)?;
+    let resources = station.resources.iter().map(|it| {
+        [
+            text(&it.id),
+            optional(it.name.as_ref()),
+            it.capacity.into(),
+            optional(it.calendar.as_ref()),
+        ]
+    });
+    book.sheet("Resources", ["ID", "Name", "Capacity", "Calendar"], resources)?;
     quality(station, book)?;
-    times(station, book)?;
+    calendars(station, book)?;
+    periods(station, book)?;
     if !long_links.is_empty() {
         book.sheet("Links", ["Operation", "Predecessor"], long_links)?;
     }
@@ -132,6 +142,9 @@ fn operations(
             list(operation.crew.iter().map(need)).into(),
             operation.release.as_ref().map_or(Out::Empty, point),
             if operation.uninterrupted { "yes".into() } else { Out::Empty },
+            operation.due.as_ref().map_or(Out::Empty, point),
+            optional(operation.calendar.as_ref()),
+            continuity(operation.continuity),
             metadata(operation.metadata.as_ref()),
         ]
     };
@@ -144,6 +157,9 @@ fn operations(
         "Crew",
         "Release",
         "Uninterrupted",
+        "Due",
+        "Calendar",
+        "Continuity",
         "Metadata",
     ];
     book.sheet("Operations", headings, station.operations.iter().map(row))?;
@@ -201,7 +217,7 @@ fn quality(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
     book.sheet("Quality", headings, rows).map(drop)
 }
 
-fn times(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
+fn calendars(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
     let mut rows = Vec::new();
     for calendar in &station.calendars {
         let bare = || [text(&calendar.id), Out::Empty, Out::Empty, Out::Empty, Out::Empty];
@@ -224,10 +240,37 @@ fn times(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
         rows.extend((calendar.shifts.is_empty() && calendar.holidays.is_empty()).then(bare));
     }
     book.sheet("Calendars", ["Calendar", "Days", "From", "To", "Holidays"], rows)?;
+    let rotations = station.calendars.iter().filter_map(|calendar| {
+        let rotation = calendar.rotation.as_ref()?;
+        let turns = list(rotation.calendars.iter().map(rotations::write_turn));
+        Some([text(&calendar.id), text(&rotation.start), rotation.days.into(), turns.into()])
+    });
+    book.sheet("Rotations", ["Calendar", "Start", "Days per turn", "Turns"], rotations)?;
+    let exceptions = station.calendars.iter().flat_map(|calendar| {
+        calendar.exceptions.iter().map(|exception| {
+            let hours = list(exception.shifts.iter().map(|it| format!("{}-{}", it.from, it.to)));
+            let hours = if hours.is_empty() { "closed".into() } else { hours };
+            [
+                text(&calendar.id),
+                text(&exception.from),
+                optional(exception.to.as_ref()),
+                hours.into(),
+            ]
+        })
+    });
+    book.sheet("Exceptions", ["Calendar", "From", "To", "Hours"], exceptions).map(drop)
+}
+
+fn periods(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
     let absences = station.workers.iter().flat_map(|worker| {
         worker.absences.iter().map(|it| [text(&worker.id), point(&it.from), point(&it.to)])
     });
     book.sheet("Absences", ["Worker", "From", "To"], absences)?;
+    let overtime = station.workers.iter().flat_map(|worker| {
+        worker.overtime.iter().map(|it| [text(&worker.id), point(&it.from), point(&it.to)])
+    });
+    // The headings tell it from absences once it is saved as CSV, and has lost its name.
+    book.sheet("Overtime", ["Worker", "Overtime from", "Overtime to"], overtime)?;
     let outages = station.resources.iter().flat_map(|resource| {
         resource
             .outages
