@@ -1,10 +1,11 @@
 //! A plan as CSV.
 
 use firstpass_engine::Fault;
+use firstpass_engine::document::Stint;
 
-use super::{Step, crew, predicted, resources};
+use super::{Step, crew, joined, lateness, predicted, relay, resources, team};
 
-const HEADINGS: [&str; 15] = [
+const HEADINGS: [&str; 20] = [
     "id",
     "name",
     "start",
@@ -20,6 +21,11 @@ const HEADINGS: [&str; 15] = [
     "predicted",
     "resume",
     "resume_at",
+    "due",
+    "due_at",
+    "lateness",
+    "stints",
+    "relay",
 ];
 
 /// A spreadsheet runs a cell that begins like a formula, unless an apostrophe stands before it.
@@ -32,6 +38,13 @@ fn inert(text: &str) -> String {
 /// Where semicolons part the cells, a spreadsheet splits at these too.
 fn inert_throughout(text: &str) -> String {
     text.split(';').map(inert).collect::<Vec<_>>().join(";")
+}
+
+/// `W1 + W2 (0 to 480)`, with timestamps where the plan has them.
+fn stint(stint: &Stint) -> String {
+    let [from, to] = [(stint.from, &stint.from_at), (stint.to, &stint.to_at)]
+        .map(|(time, stamp)| stamp.clone().unwrap_or_else(|| time.to_string()));
+    format!("{} ({from} to {to})", team(&stint.crew))
 }
 
 pub fn write(steps: &[Step]) -> Result<Vec<u8>, Fault> {
@@ -55,6 +68,11 @@ pub fn write(steps: &[Step]) -> Result<Vec<u8>, Fault> {
             inert_throughout(&predicted(planned)),
             planned.resume.map(|time| time.to_string()).unwrap_or_default(),
             planned.resume_at.clone().unwrap_or_default(),
+            planned.due.map(|time| time.to_string()).unwrap_or_default(),
+            planned.due_at.clone().unwrap_or_default(),
+            lateness(planned).map(|time| time.to_string()).unwrap_or_default(),
+            inert_throughout(&joined(planned.stints.iter().map(stint))),
+            inert_throughout(&relay(planned)),
         ]
     };
     for row in std::iter::once(HEADINGS.map(String::from)).chain(steps.iter().map(row)) {

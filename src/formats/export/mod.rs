@@ -1,14 +1,20 @@
 //! A plan as the files that planners pass around.
 
 pub mod book;
+mod cells;
 pub mod delimited;
 pub mod msproject;
+mod risk;
+mod stints;
+mod work_lists;
 pub mod workbook;
 
 use std::collections::HashMap;
 
 use firstpass_engine::Fault;
-use firstpass_engine::document::{OperationDocument, Plan, PlannedOperation, StationDocument};
+use firstpass_engine::document::{
+    OperationDocument, Plan, PlannedOperation, Seat, StationDocument,
+};
 
 use super::report::quoted;
 
@@ -36,6 +42,20 @@ fn joined(items: impl IntoIterator<Item = String>) -> String {
 
 fn crew(planned: &PlannedOperation) -> String {
     joined(planned.crew.iter().map(|seat| format!("{} ({})", seat.worker, seat.skill)))
+}
+
+/// A crew as one item of a list.
+fn team(crew: &[Seat]) -> String {
+    crew.iter().map(|seat| seat.worker.as_str()).collect::<Vec<_>>().join(" + ")
+}
+
+fn relay(planned: &PlannedOperation) -> String {
+    joined(planned.relay.iter().map(|crew| team(crew)))
+}
+
+/// By how much it is planned to end after its due date, if it has one.
+fn lateness(planned: &PlannedOperation) -> Option<i64> {
+    planned.due.map(|due| (planned.end - due).max(0))
 }
 
 fn resources(stated: &OperationDocument) -> String {

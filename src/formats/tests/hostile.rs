@@ -139,6 +139,9 @@ fn texts() -> Vec<String> {
         machines::DFQ,
         machines::QIF,
         machines::TABLE,
+        "id,duration,due,predecessors\nB,1h,2027-01-08,A10 FS+1h on day max 9d",
+        "Calendar,From,To,Hours\nday,2027-01-09,2027-01-10,08:00-12:00; 13-15",
+        "Calendar,Start,Days,Turns\nturns,2027-01-04,7,day; late; off",
     ];
     let built =
         [msproject::sample(), xer::sample(), serde_json::to_string(&full_station()).unwrap()];

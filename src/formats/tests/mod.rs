@@ -3,6 +3,7 @@
 mod additions;
 mod encodings;
 mod exports;
+mod hand_overs;
 mod history;
 mod hostile;
 mod inspections;
@@ -10,6 +11,7 @@ mod json;
 mod machines;
 mod msproject;
 mod research;
+mod shifts;
 mod task_lists;
 mod tolerances;
 mod workbook;
@@ -130,7 +132,7 @@ fn xlsx(sheets: Value) -> Vec<u8> {
     workbook.save_to_buffer().unwrap()
 }
 
-/// A station that uses every field.
+/// A station that uses every field but those of `shift_station`.
 fn full_station() -> StationDocument {
     serde_json::from_value(json!({
         "name": "Forward fuselage", "start": "2027-01-04T08:00:00+01:00", "time_zone": "Europe/Paris",
@@ -178,6 +180,52 @@ fn full_station() -> StationDocument {
                     "parts": [{"name": "supplier", "kind": "category"}],
                     "upstream": ["A10"], "rework": {},
                 },
+            },
+        ],
+    }))
+    .unwrap()
+}
+
+/// A station that uses every field of shifts, hand-overs, windows and due dates. It begins on a Monday.
+fn shift_station() -> StationDocument {
+    let week = ["mon", "tue", "wed", "thu", "fri"];
+    let daily = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+    let fitter =
+        |id: &str, calendar: &str| json!({"id": id, "skills": {"fitter": 2}, "calendar": calendar});
+    serde_json::from_value(json!({
+        "name": "Wing", "start": "2027-03-01T06:00:00+01:00", "continuity": "hand_over",
+        "calendars": [
+            {
+                "id": "early", "shifts": [{"days": week, "from": "06:00", "to": "14:00"}], "holidays": ["2027-03-09"],
+                "exceptions": [
+                    {"from": "2027-03-06", "shifts": [{"from": "08:00", "to": "12:00"}, {"from": "13:00", "to": "15:00"}]},
+                    {"from": "2027-03-15", "to": "2027-03-17"},
+                ],
+            },
+            {"id": "night", "shifts": [{"days": week, "from": "22:00", "to": "06:00"}], "holidays": ["2027-03-10"]},
+            {"id": "turns", "rotation": {"start": "2027-02-01", "days": 7, "calendars": ["early", "night", null, "off"]}},
+            {"id": "24h", "shifts": [{"days": daily, "from": "00:00", "to": "24:00"}]},
+            {"id": "off", "shifts": [{"days": ["wed"], "from": "04:00", "to": "10:00"}]},
+        ],
+        "resources": [{"id": "oven"}, {"id": "xray", "calendar": "off"}],
+        "workers": [
+            {
+                "id": "E1", "skills": {"fitter": 3}, "calendar": "early",
+                "overtime": [{"from": "2027-03-03T13:00:00Z", "to": 3480}],
+                "absences": [{"from": "2027-03-04T10:00:00+01:00", "to": "2027-03-04T20:00:00+01:00"}],
+            },
+            fitter("R1", "turns"), fitter("N1", "night"), fitter("N2", "24h"),
+        ],
+        "operations": [
+            {"id": "seal", "duration": 60, "crew": [{"skill": "fitter"}], "continuity": "pause"},
+            {
+                "id": "rivet", "name": "Rivet on frame max 2", "duration": 790, "due": "2027-03-02T07:00:00+01:00",
+                "crew": [{"skill": "fitter", "count": 2}], "predecessors": [{"id": "seal", "max_lag": 120}],
+            },
+            {"id": "cure", "duration": 600, "due": 9000, "calendar": "24h", "resources": {"oven": 1}, "predecessors": ["rivet"]},
+            {
+                "id": "scan", "duration": 60, "calendar": "early", "resources": {"xray": 1}, "continuity": "same_crew",
+                "predecessors": [{"id": "cure", "lag": 30, "calendar": "24h", "max_lag": 20_000}],
             },
         ],
     }))

@@ -80,6 +80,7 @@ fn awkward() -> impl Strategy<Value = String> {
         "A", "a", "FS", " FS", "+2h", "1", "01", "1.0", "NA", "none", "-", "#", "# ", "Total", ";",
         ",", "\"", "\\", " ", "\n", "\r", "\t", "(", "]", "2 x ", " x2", ":3", ">=", "@", "=1+1",
         "e\u{301}", "é", "\u{a0}", "铆", "_x000D_", "\u{1}", "\u{ffff}", "ID", "h", ".", "senior",
+        " on ", " max", "max", "off", " 5",
     ];
     let pieces = proptest::collection::vec(proptest::sample::select(pieces.to_vec()), 1..4);
     pieces.prop_map(|pieces| pieces.concat()).prop_filter("blank", |text| !text.trim().is_empty())
@@ -98,12 +99,17 @@ proptest! {
             "parts": [{"name": b, "mean": limit / 3.0}], "upstream": upstream, "rework": {"fixed": limit.abs() / 1e4},
         });
         let station = json!({
-            "name": name, "metadata": name, "calendars": [{"id": a}],
-            "resources": [{"id": a, "capacity": 2, "outages": [{"from": 1, "to": 2}]}, {"id": b, "name": c}],
+            "name": name, "metadata": name, "start": "2027-03-01T00:00:00Z",
+            "calendars": [
+                {"id": a, "shifts": [{"days": ["mon"], "from": "08:00", "to": "16:00"}], "exceptions": [{"from": "2027-03-08"}]},
+                {"id": b, "rotation": {"start": "2027-03-01", "days": 7, "calendars": [a, null]}},
+                {"id": c},
+            ],
+            "resources": [{"id": a, "capacity": 2, "outages": [{"from": 1, "to": 2}]}, {"id": b, "name": c, "calendar": a}],
             "workers": [{"id": a, "name": "", "skills": {&a: 2, &b: 1}}, {"id": c, "skills": {&a: 3}, "absences": [{"from": 1, "to": 2}]}],
             "operations": [
                 {"id": a, "name": name, "duration": 1, "resources": {&a: 2, &b: 1}, "quality": quality(Value::Null)},
-                {"id": b, "duration": 1, "predecessors": [a], "crew": [{"skill": a, "count": 2, "min_level": 2}], "metadata": {&c: name}},
+                {"id": b, "duration": 1, "calendar": b, "predecessors": [a, {"id": a, "lag": 2, "calendar": b, "max_lag": 50_000}, {"id": a, "calendar": a}], "crew": [{"skill": a, "count": 2, "min_level": 2}], "metadata": {&c: name}},
                 {"id": c, "duration": 1, "predecessors": [{"id": a, "type": "FF", "lag": -5}, b], "crew": [{"skill": b}], "quality": quality(json!([a]))},
             ],
         });
