@@ -80,6 +80,45 @@ fn a_task_list_is_given_workers_planned_evaluated_and_exported() {
     );
 }
 
+#[test]
+fn plan_shows_hand_overs_due_dates_and_windows_and_takes_their_weights() {
+    let folder = folder();
+    let shift = |id: &str, from: &str, to: &str| json!({"id": id, "shifts": [{"days": ["mon"], "from": from, "to": to}]});
+    let fitter =
+        |id: &str, calendar: &str| json!({"id": id, "skills": {"fitter": 1}, "calendar": calendar});
+    let station = json!({
+        "name": "Shifts", "start": "2027-03-01T06:00:00Z", "continuity": "hand_over",
+        "calendars": [shift("early", "06:00", "14:00"), shift("late", "14:00", "22:00")],
+        "workers": [fitter("E", "early"), fitter("L", "late")],
+        "operations": [
+            {"id": "seal", "duration": 60},
+            {
+                "id": "rivet", "duration": 600, "due": 630, "crew": [{"skill": "fitter"}],
+                "predecessors": [{"id": "seal", "max_lag": 45}],
+            },
+        ],
+    });
+    std::fs::write(folder.path().join("shifts.json"), station.to_string()).unwrap();
+    let line = "plan shifts.json --iterations 5 --late-weight 3 --window-weight 0.5";
+    let plan = document(&folder, &format!("{line} --json"));
+    assert_eq!(
+        (&plan["options"]["window_weight"], &plan["risk"]["cost"]),
+        (&json!(0.5), &json!(750.0))
+    );
+    let table = succeeds(&mut command(folder.path(), &format!("{line} --evaluate")));
+    let table = table.split_whitespace().collect::<Vec<_>>().join(" ");
+    for part in [
+        "Mon 2027-03-01 17:00 Mon 2027-03-01 16:30 30",
+        "hand-over Mon 2027-03-01 14:00 Mon 2027-03-01 17:00 L (fitter 1)",
+        "due dates: 0 of 1 met as planned, mean lateness 30.0",
+        "time windows: 0.0% chance",
+        "rivet 0.0% 30.0",
+        "seal to rivet 45 0 0.0%",
+    ] {
+        assert!(table.contains(part), "{part}: {table}");
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_keeps_the_best_plan() {

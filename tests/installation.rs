@@ -21,7 +21,8 @@ fn the_demo_plans_a_station_and_a_restart_adds_nothing() {
             printed.contains("planned makespan")
         });
         assert!(server.process.printed().contains(&format!("listening on {}", server.url)));
-        assert_eq!((server.items("/v1/projects").len(), server.items("/v1/jobs").len()), (3, 3));
+        assert!(server.process.printed().contains("hand-overs"));
+        assert_eq!((server.items("/v1/projects").len(), server.items("/v1/jobs").len()), (4, 3));
         server.process.end(Signal::INT);
         server.restart();
     }

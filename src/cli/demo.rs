@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use sqlx::PgPool;
 use uuid::Uuid;
 
+use super::plan_view;
 use crate::formats::{self, ReadOptions};
 use crate::store::jobs::{self, Basis, JobKind, JobStatus, NewJob};
 use crate::store::results::{self, ResultKind, Shelf};
@@ -23,20 +24,21 @@ struct Example {
 }
 
 macro_rules! example {
-    ($name:literal, $id:literal) => {
+    ($station:literal, $history:literal, $id:literal) => {
         Example {
             id: uuid::uuid!($id),
-            station: include_bytes!(concat!("../../examples/", $name, "/station.json")),
-            history: include_bytes!(concat!("../../examples/", $name, "/history.csv")),
+            station: include_bytes!(concat!("../../examples/", $station, "/station.json")),
+            history: include_bytes!(concat!("../../examples/", $history, "/history.csv")),
         }
     };
 }
 
-/// The first is the one that is planned. Lists go by falling id, so it leads the three.
-static EXAMPLES: [Example; 3] = [
-    example!("s21", "00000000-0000-7000-8000-000000000003"),
-    example!("s32", "00000000-0000-7000-8000-000000000002"),
-    example!("s42", "00000000-0000-7000-8000-000000000001"),
+/// The first is the one that is planned. Lists go by falling id, so it leads them.
+static EXAMPLES: [Example; 4] = [
+    example!("two-shifts", "s21", "00000000-0000-7000-8000-000000000004"),
+    example!("s21", "s21", "00000000-0000-7000-8000-000000000003"),
+    example!("s32", "s32", "00000000-0000-7000-8000-000000000002"),
+    example!("s42", "s42", "00000000-0000-7000-8000-000000000001"),
 ];
 
 /// A demo that fails leaves the service running.
@@ -68,20 +70,30 @@ async fn demonstrate(db: &PgPool, url: &str) -> anyhow::Result<String> {
     let report = obtain(db, JobKind::Evaluation, ResultKind::Evaluation, basis, json!({})).await?;
     let report = results::read(db, ResultKind::Evaluation, report).await?.context("no report")?;
 
-    let (plan, report): (Plan, Evaluation) = (plan.document()?, report.document()?);
-    let unit = if plan.time_unit.minutes() == 1 { "minutes" } else { "hours" };
-    Ok([
-        format!("Demo plan of {} operations, by {}:", plan.operations.len(), plan.method.name()),
-        format!("  planned makespan  {} {unit} (lower bound {})", plan.makespan, plan.lower_bound),
-        format!(
-            "  with rework       mean {:.0}, P80 {}, over {} scenarios",
-            report.mean_makespan, report.p80_makespan, report.scenarios
-        ),
+    let lines = [
+        summary(&plan.document()?, &report.document()?),
         format!("  the plan          {url}{}", ResultKind::Plan.url(plan_id)),
         format!("  the API           {url}/docs"),
         format!("Open {url}/ in a browser. Ctrl-C stops the service."),
-    ]
-    .join("\n"))
+    ];
+    Ok(lines.join("\n"))
+}
+
+fn summary(plan: &Plan, report: &Evaluation) -> String {
+    let unit = if plan.time_unit.minutes() == 1 { "minutes" } else { "hours" };
+    let Evaluation { mean_makespan, p80_makespan, scenarios, .. } = report;
+    let Plan { makespan, lower_bound, .. } = plan;
+    let figures = [
+        ("planned makespan", format!("{makespan} {unit} (lower bound {lower_bound})")),
+        ("planned end", plan_view::moment(*makespan, plan.end_at.as_deref())),
+        (
+            "with rework",
+            format!("mean {mean_makespan:.0}, P80 {p80_makespan}, over {scenarios} scenarios"),
+        ),
+    ];
+    let figures = figures.into_iter().chain(plan_view::shop_floor(plan));
+    let lines: String = figures.map(|(name, value)| format!("\n  {name:<18}{value}")).collect();
+    format!("Demo plan of {} operations, by {}:{lines}", plan.operations.len(), plan.method.name())
 }
 
 async fn load(db: &PgPool, example: &'static Example) -> anyhow::Result<()> {

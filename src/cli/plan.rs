@@ -34,6 +34,12 @@ pub struct Arguments {
     /// The weight of start deviation in the cost of `robust` [default: 1]
     #[arg(long, value_name = "WEIGHT", value_parser = flags::weight)]
     stability: Option<f64>,
+    /// The cost of each unit of time by which an operation ends after its due date [default: 1]
+    #[arg(long, value_name = "WEIGHT", value_parser = flags::weight)]
+    late_weight: Option<f64>,
+    /// The cost of breaking a link's max_lag, in durations of its two operations [default: 1]
+    #[arg(long, value_name = "WEIGHT", value_parser = flags::weight)]
+    window_weight: Option<f64>,
     /// The figure of the makespan that `robust` minimises
     #[arg(long, default_value = "mean", value_parser = flags::keyword::<Objective>(vec!["mean", "p80"]))]
     objective: Objective,
@@ -91,6 +97,8 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         threads,
         seed,
         stability,
+        late_weight: arguments.late_weight,
+        window_weight: arguments.window_weight,
         objective,
         ..PlanOptions::default()
     };

@@ -1,20 +1,31 @@
 //! A plan and its evaluation as text for a terminal.
 
 use firstpass_engine::document::{
-    Evaluation, Plan, PlannedOperation, StationDocument, TimeUnit, WorkerLoad,
+    Evaluation, Plan, PlannedOperation, Seat, StationDocument, TimeUnit, WorkerLoad,
 };
 
 use super::terminal::{percent, printable, table};
 
-/// The risk drivers that are shown. The JSON report has them all.
-const DRIVERS: usize = 10;
+/// The risk drivers, due dates and windows that are shown. The JSON report has them all.
+const WORST: usize = 10;
 
 /// The schedule by start, and below it the figures, where a long table leaves them in sight.
 pub fn plan(station: &StationDocument, plan: &Plan) -> String {
     let mut operations: Vec<&PlannedOperation> = plan.operations.iter().collect();
     operations.sort_by_key(|operation| (operation.start, operation.end));
-    let headings = ["operation", "name", "start", "end", "rework", "buffer", "critical", "crew"];
-    let mut text = table(headings, operations.into_iter().map(row));
+    let headings = [
+        "operation",
+        "name",
+        "start",
+        "end",
+        "due",
+        "late",
+        "rework",
+        "buffer",
+        "critical",
+        "crew",
+    ];
+    let mut text = table(headings, operations.into_iter().flat_map(rows));
 
     let unit = if plan.time_unit == TimeUnit::Hour { "hours" } else { "minutes" };
     let Plan { makespan, lower_bound, risk, search, .. } = plan;
@@ -32,29 +43,69 @@ pub fn plan(station: &StationDocument, plan: &Plan) -> String {
     if let Some(chance) = risk.deadline_probability {
         text += &format!("\nchance of meeting the deadline: {}", percent(chance));
     }
+    text.extend(shop_floor(plan).iter().map(|(name, value)| format!("\n{name}: {value}")));
     let ending = if search.stopped_early { ", stopped early" } else { "" };
     let (method, seconds, schedules) = (plan.method.name(), search.seconds, search.schedules);
     text + &format!("\n{method}: {seconds:.2} s, {schedules} schedules{ending}")
 }
 
-fn row(operation: &PlannedOperation) -> [String; 8] {
+/// The operation, and under it each stint after the first.
+fn rows(operation: &PlannedOperation) -> Vec<[String; 10]> {
     let unless_zero = |time: i64| if time == 0 { String::new() } else { time.to_string() };
-    let seats =
-        operation.crew.iter().map(|it| format!("{} ({} {})", it.worker, it.skill, it.level));
-    [
+    let mut rows = vec![[
         operation.id.clone(),
         console::truncate_str(operation.name.as_deref().unwrap_or_default(), 40, "…").into(),
         moment(operation.start, operation.start_at.as_deref()),
         moment(operation.end, operation.end_at.as_deref()),
+        operation.due.map(|due| moment(due, operation.due_at.as_deref())).unwrap_or_default(),
+        unless_zero(lateness(operation).unwrap_or_default()),
         unless_zero(operation.rework),
         unless_zero(operation.buffer),
         if operation.critical { "yes" } else { "" }.into(),
-        seats.collect::<Vec<_>>().join(", "),
-    ]
+        crew(&operation.crew),
+    ]];
+    for stint in operation.stints.iter().skip(1) {
+        let mut row: [String; 10] = Default::default();
+        row[0] = "  hand-over".into();
+        row[2] = moment(stint.from, stint.from_at.as_deref());
+        row[3] = moment(stint.to, stint.to_at.as_deref());
+        row[9] = crew(&stint.crew);
+        rows.push(row);
+    }
+    rows
+}
+
+fn crew(seats: &[Seat]) -> String {
+    let seats = seats.iter().map(|it| format!("{} ({} {})", it.worker, it.skill, it.level));
+    seats.collect::<Vec<_>>().join(", ")
+}
+
+fn lateness(operation: &PlannedOperation) -> Option<i64> {
+    operation.due.map(|due| (operation.end - due).max(0))
+}
+
+/// The name and value of each figure on hand-overs, due dates and windows that the plan has.
+pub fn shop_floor(plan: &Plan) -> Vec<(&'static str, String)> {
+    let mut figures = Vec::new();
+    let hand_overs: usize = plan.operations.iter().map(|it| it.stints.iter().skip(1).len()).sum();
+    if hand_overs > 0 {
+        figures.push(("hand-overs", hand_overs.to_string()));
+    }
+    let late: Vec<i64> = plan.operations.iter().filter_map(lateness).collect();
+    if !late.is_empty() {
+        let met = late.iter().filter(|time| **time == 0).count();
+        let mean = plan.risk.mean_lateness.map(|mean| format!(", mean lateness {mean:.1}"));
+        let mean = mean.unwrap_or_default();
+        figures.push(("due dates", format!("{met} of {} met as planned{mean}", late.len())));
+    }
+    if let Some(chance) = plan.risk.broken_window_probability {
+        figures.push(("time windows", format!("{} chance that one breaks", percent(chance))));
+    }
+    figures
 }
 
 /// The local date and time where the plan has them, else the time since its start.
-fn moment(elapsed: i64, timestamp: Option<&str>) -> String {
+pub fn moment(elapsed: i64, timestamp: Option<&str>) -> String {
     let local = timestamp.and_then(|it| chrono::DateTime::parse_from_rfc3339(it).ok());
     local.map_or_else(|| elapsed.to_string(), |it| it.format("%a %Y-%m-%d %H:%M").to_string())
 }
@@ -84,17 +135,44 @@ pub fn evaluation(report: &Evaluation) -> String {
         report.mean_start_deviation,
         report.cost,
     );
-    let drivers = report.risk_drivers.iter().take(DRIVERS).map(|driver| {
+    let drivers = report.risk_drivers.iter().take(WORST).map(|driver| {
         let (chance, critical) = (percent(driver.rework_probability), percent(driver.criticality));
         [driver.id.clone(), format!("{:.1}", driver.makespan_added), chance, critical]
     });
     let load = |it: &WorkerLoad| [it.id.clone(), it.operations.to_string(), percent(it.load)];
     let tables = [
         table(["risk driver", "adds to makespan", "chance of rework", "critical"], drivers),
+        due_dates(report),
+        windows(report),
         table(["worker", "operations", "load"], report.workers.iter().map(load)),
     ];
     for table in tables.iter().filter(|table| !table.trim().is_empty()) {
         text.extend(["\n", table]);
     }
     text
+}
+
+fn due_dates(report: &Evaluation) -> String {
+    let mut due: Vec<_> =
+        report.operations.iter().filter_map(|it| Some((it.due_probability?, it))).collect();
+    due.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let rows = due.into_iter().take(WORST).map(|(chance, operation)| {
+        let lateness = operation.mean_lateness.map(|mean| format!("{mean:.1}"));
+        [operation.id.clone(), percent(chance), lateness.unwrap_or_default()]
+    });
+    table(["due date of", "chance of meeting it", "mean lateness"], rows)
+}
+
+fn windows(report: &Evaluation) -> String {
+    let mut windows: Vec<_> = report.windows.iter().collect();
+    windows.sort_by(|a, b| b.broken_probability.total_cmp(&a.broken_probability));
+    let rows = windows.into_iter().take(WORST).map(|window| {
+        [
+            format!("{} to {}", window.predecessor, window.successor),
+            window.max_lag.to_string(),
+            window.planned_lag.to_string(),
+            percent(window.broken_probability),
+        ]
+    });
+    table(["window", "max lag", "planned lag", "chance that it breaks"], rows)
 }
