@@ -159,6 +159,9 @@ fn load(
                 sheet.rows.push(row);
             }
         }
+        if matches!(sheet.kind, Kind::Resources | Kind::Rotations) {
+            sheet.drop_total(report);
+        }
         sheets.push(sheet);
     }
     let is_task_list = |sheet: &Sheet| sheet.kind == Kind::Operations && sheet.has("duration");

@@ -9,7 +9,7 @@ use super::notation;
 use crate::formats::names::{among, key};
 use crate::formats::places::Place;
 use crate::formats::report::Report;
-use crate::formats::table::{Cell, Header, Row};
+use crate::formats::table::{Cell, Header, Row, is_total};
 
 struct Field {
     name: &'static str,
@@ -48,7 +48,7 @@ impl Sheet {
     /// Finds the header among a table's first rows, which lose it and all above it.
     pub fn find(name: Option<&str>, top: &mut Vec<Row>) -> Option<Self> {
         let name_key = key(name.unwrap_or_default());
-        let mut best: Option<((bool, bool, usize, bool), usize, Kind, Vec<Field>)> = None;
+        let mut best: Option<(_, usize, Kind, Vec<Field>)> = None;
         for (index, row) in top.iter().enumerate() {
             let cells = row.cells.iter().take(MAX_HEADINGS);
             let headings: Vec<Heading> =
@@ -66,7 +66,14 @@ impl Sheet {
                 if layout.needs.iter().take(if is_bare { 1 } else { usize::MAX }).all(has) {
                     // "ID, Skills" could head operations too, but is far likelier to head workers.
                     let is_workers = layout.kind == Kind::Workers;
-                    let score = (has(&"duration"), is_named, fields.len(), is_workers);
+                    // On these sheets, Hours or Days beside a name do not make a task list.
+                    let is_of_times = is_named
+                        && matches!(
+                            layout.kind,
+                            Kind::Rotations | Kind::Exceptions | Kind::Overtime
+                        );
+                    let score =
+                        (has(&"duration") || is_of_times, is_named, fields.len(), is_workers);
                     if best.as_ref().is_none_or(|(top_score, ..)| score > *top_score) {
                         best = Some((score, index, layout.kind, fields));
                     }
@@ -124,6 +131,14 @@ impl Sheet {
             self.rows.remove(0);
             let duration = self.fields.iter_mut().find(|field| field.name == "duration");
             duration.into_iter().for_each(|field| field.unit = unit.clone().or(field.unit.take()));
+        }
+    }
+
+    /// Leaves out a last row of totals, where it would otherwise make an item of that name.
+    pub fn drop_total(&mut self, report: &mut Report) {
+        let is_total = |row: &mut Row| row.cells.first().is_some_and(|it| is_total(&it.1.text()));
+        if let Some(row) = self.rows.pop_if(is_total) {
+            report.list("notes and totals are left out", self.header.row_name(&row));
         }
     }
 

@@ -155,6 +155,18 @@ fn overtime_is_told_from_absences_by_its_headings() {
 }
 
 #[test]
+fn a_row_of_totals_is_no_resource_and_a_remark_makes_no_task_list() {
+    let workbook = xlsx(json!({
+        "Resources": [["ID", "Capacity"], ["oven", 2], ["Total", 2]],
+        "Exceptions": [["Calendar", "Description", "From", "Hours"], ["night", "Audit", "2027-03-02", "closed"]],
+    }));
+    let station = add(&shift_station(), workbook);
+    assert_eq!(station.document.resources.len(), 2);
+    assert_eq!(station.document.calendars[1].exceptions[0].from, "2027-03-02");
+    warns(&station.warnings, &["totals are left out: Resources row 3", "left out: Description"]);
+}
+
+#[test]
 fn bad_cells_are_named() {
     for (text, parts) in [
         ("ID,Continuity\nseal,relay", ["row 2, column Continuity", "hand_over"]),
