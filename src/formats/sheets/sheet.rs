@@ -9,7 +9,7 @@ use super::notation;
 use crate::formats::names::{among, key};
 use crate::formats::places::Place;
 use crate::formats::report::Report;
-use crate::formats::table::{Cell, Header, Row};
+use crate::formats::table::{Cell, Header, Row, is_total};
 
 struct Field {
     name: &'static str,
@@ -20,6 +20,8 @@ struct Field {
 
 pub struct Sheet {
     pub kind: Kind,
+    /// Whether its name says what it holds.
+    pub is_named: bool,
     pub header: Header,
     fields: Vec<Field>,
     headings: Rc<Vec<(&'static str, String)>>,
@@ -57,26 +59,33 @@ impl Sheet {
             for layout in &LAYOUTS {
                 let fields = fields(layout, &headings);
                 let has = |group: &&str| fields.iter().any(|field| among(field.name, group));
-                let is_named = among(&name_key, layout.names);
+                let is_named = layout.is_called(&name_key);
                 // A skill matrix has no fixed columns, so its sheet or first heading must say so.
                 let is_matrix = layout.kind == Kind::Workers && (is_named || names_workers(row));
                 let is_bare = is_matrix || (is_named && layout.kind == Kind::Resources);
                 if layout.needs.iter().take(if is_bare { 1 } else { usize::MAX }).all(has) {
                     // "ID, Skills" could head operations too, but is far likelier to head workers.
                     let is_workers = layout.kind == Kind::Workers;
-                    let score = (has(&"duration"), is_named, fields.len(), is_workers);
+                    // On these sheets, Hours or Days beside a name do not make a task list.
+                    let is_of_times = is_named
+                        && matches!(
+                            layout.kind,
+                            Kind::Rotations | Kind::Exceptions | Kind::Overtime
+                        );
+                    let score =
+                        (has(&"duration") || is_of_times, is_named, fields.len(), is_workers);
                     if best.as_ref().is_none_or(|(top_score, ..)| score > *top_score) {
                         best = Some((score, index, layout.kind, fields));
                     }
                 }
             }
         }
-        let (_, index, kind, fields) = best?;
+        let ((_, is_named, ..), index, kind, fields) = best?;
         let mut rows = top.split_off(index);
         let header = Header { sheet: name.map(Into::into), row: rows.remove(0) };
         let headings =
             fields.iter().map(|field| (field.name, header.title(field.column))).collect();
-        Some(Self { kind, header, fields, headings: Rc::new(headings), rows })
+        Some(Self { kind, is_named, header, fields, headings: Rc::new(headings), rows })
     }
 
     pub fn has(&self, field: &str) -> bool {
@@ -122,6 +131,14 @@ impl Sheet {
             self.rows.remove(0);
             let duration = self.fields.iter_mut().find(|field| field.name == "duration");
             duration.into_iter().for_each(|field| field.unit = unit.clone().or(field.unit.take()));
+        }
+    }
+
+    /// Leaves out a last row of totals, where it would otherwise make an item of that name.
+    pub fn drop_total(&mut self, report: &mut Report) {
+        let is_total = |row: &mut Row| row.cells.first().is_some_and(|it| is_total(&it.1.text()));
+        if let Some(row) = self.rows.pop_if(is_total) {
+            report.list("notes and totals are left out", self.header.row_name(&row));
         }
     }
 
