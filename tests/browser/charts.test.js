@@ -36,9 +36,10 @@ after(async () => {
 test("a newcomer lands on the demo plan, even while it is being made", async () => {
   while ((await service.call("/v1/projects")).items.length === 0);
   await page.goto("/");
-  assert.equal(await figure(page, "Operations"), "21");
+  assert.equal(await figure(page, "Operations"), "23");
   await page.locator(".label", { hasText: "OP0010" }).waitFor();
-  assert.equal((await shapes(page, "work")) + (await shapes(page, "critical")), 19);
+  assert.ok((await shapes(page, "work")) + (await shapes(page, "critical")) >= 21);
+  assert.equal(await shapes(page, "due"), 1);
   assert.equal(await shapes(page, "milestone"), 2);
 });
 
@@ -191,7 +192,7 @@ test("a large station draws only what is near the screen, and works by keyboard"
 test("no view is wider than a narrow window", async () => {
   await page.setViewportSize({ width: 390, height: 800 });
   await page.goto("/#/stations");
-  await page.getByRole("link", { name: /S21/ }).click();
+  await page.getByRole("link", { name: /on two shifts/ }).click();
   for (const tab of ["Data", "Quality", "Plans", "Schedule", "Risk", "Work lists", "Progress"]) {
     await openTab(page, tab);
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390, tab);

@@ -9,6 +9,7 @@ import { timeInput } from "./time-input.js";
 /**
  * @typedef {object} Turn
  * @property {() => number | undefined} from
+ * @property {(next: number | undefined) => number | undefined} to Given the next stint's start.
  * @property {() => string[]} crew
  * @property {() => boolean} isChanged
  */
@@ -34,7 +35,9 @@ export class CrewEntry {
   constructor(baseline, operation) {
     this.#baseline = baseline;
     this.#operation = operation;
-    const [first, ...later] = operation.stints.map((stint) => this.#row(stint));
+    const [first, ...later] = operation.stints.map((stint, index, all) =>
+      this.#row(stint, all[index + 1]),
+    );
     this.#rows.append(...later);
     this.#later.append(h("div", {}, this.#adder));
     const canPass = continuityOf(baseline, operation) === "hand_over";
@@ -69,17 +72,24 @@ export class CrewEntry {
     const turns = first ? [first, ...later] : later;
     const stints = turns.flatMap((turn, index) => {
       const from = (index > 0 ? turn.from() : undefined) ?? start;
+      const next = later[index]?.from();
       // A planned stint that lies outside the reported times did not take place.
-      const isOutside = (later[index]?.from() ?? Infinity) <= start || (index > 0 && from >= until);
-      return isOutside && !turn.isChanged() ? [] : [{ from, crew: turn.crew() }];
+      const isOutside = (next ?? Infinity) <= start || (index > 0 && from >= until);
+      const to = turn.to(next);
+      const isOver = to !== undefined && from < to && to < until;
+      const stint = { from, to: isOver ? to : undefined, crew: turn.crew() };
+      return isOutside && !turn.isChanged() ? [] : [stint];
     });
     return {
       stints: stints.map((stint, index) => (index > 0 ? stint : { ...stint, from: start })),
     };
   }
 
-  /** @param {Api["Stint"]} [planned] */
-  #row(planned) {
+  /**
+   * @param {Api["Stint"]} [planned]
+   * @param {Api["Stint"]} [following]
+   */
+  #row(planned, following) {
     const { station, clock, workerName } = this.#baseline;
     /** @type {[string, string][]} */
     const workers = (station.workers ?? []).map(({ id }) => [id, workerName(id)]);
@@ -93,6 +103,8 @@ export class CrewEntry {
     /** @type {Turn} */
     const turn = {
       from: from.read,
+      // A planned wait before the next stint stands, as its crew may do other work meanwhile.
+      to: (next) => (following && next === following.from ? planned?.to : undefined),
       crew: () => seats.map(({ worker, control }) => control.value || worker),
       isChanged: () => from.read() !== planned?.from || seats.some(({ control }) => control.value),
     };
