@@ -1,5 +1,6 @@
 // When a plan may finish, and what delays it.
 
+import { MINUTE } from "../clock.js";
 import { percent } from "../words.js";
 import { COLOURS, axis, literal, rule } from "./plot.js";
 
@@ -28,9 +29,11 @@ export function finishSpread(report, clock) {
     data: [
       {
         type: "bar",
-        x: histogram.map(({ from, to }) => (at(from) + at(to)) / 2),
+        x: histogram.map(({ from, to }) => at((from + to) / 2)),
         y: histogram.map((bin) => bin.count / scenarios),
-        width: histogram.map(({ from, to }) => at(to) - at(from)),
+        width: histogram.map(({ from, to }) =>
+          clock.dated ? (to - from) * clock.minutes * MINUTE : clock.hours(to - from),
+        ),
         marker: { color: COLOURS.pale, line: { color: "#fff", width: 1 } },
         hoverinfo: "text",
         hovertext: histogram.map(({ from, to, count }) =>
@@ -130,11 +133,17 @@ export function riskDrivers(drivers, { clock, operations }) {
 }
 
 /**
+ * A date is given as text with no zone. plotly.js would put a number on the reader's own clock.
  * @param {Clock} clock
- * @returns {(time: number) => number}
+ * @returns {(time: number) => number | string}
  */
 function position(clock) {
-  return (time) => (clock.dated ? clock.wall(time) : clock.hours(time));
+  if (!clock.dated) return (time) => clock.hours(time);
+  return (time) => {
+    const whole = Math.floor(time);
+    const wall = clock.wall(whole) + (time - whole) * clock.minutes * MINUTE;
+    return new Date(wall).toISOString().slice(0, -1);
+  };
 }
 
 /** @param {Clock} clock */

@@ -66,7 +66,7 @@ export function axis(title, more) {
 /**
  * A line across the whole chart.
  * @param {"x" | "y"} along
- * @param {number} at
+ * @param {number | string} at
  * @param {Shape["line"]} line
  * @returns {Partial<Shape>}
  */
