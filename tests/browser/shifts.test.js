@@ -214,6 +214,10 @@ test("overtime is news, and work marked as planned keeps its stints", async () =
   ]);
   await page.getByRole("radio", { name: "Workers" }).check();
   assert.equal(await shapes(page, "overtime"), 2);
+  assert.deepEqual(
+    (await barLabels()).filter((text) => text.endsWith("join")),
+    ["✓ join", "▶ join"],
+  );
 });
 
 test("a hand-over that went otherwise is reported as stints", async () => {
@@ -232,6 +236,17 @@ test("a hand-over that went otherwise is reported as stints", async () => {
     { from: 540, crew: ["L"] },
   ]);
   assert.deepEqual(turnsOf((await shownPlan()).operations[0])[1], ["L", 540, 960]);
+});
+
+test("plans are compared by lateness, and on the station's clock", async () => {
+  await openTab(page, "Compare");
+  const figures = await cellsOf("Figures of both plans");
+  const lateness = figures.find(([name]) => name === "Expected lateness");
+  assert.deepEqual(lateness.slice(1), ["3 h", "2 h", "+1 h"]);
+  await page.locator(".xtick").first().waitFor();
+  for (const tick of await page.locator(".xtick").allTextContents()) {
+    assert.match(tick, /^1[345]:\d\dTue 2 Mar$/);
+  }
 });
 
 test("risk gives the chances of each due date and window", async () => {

@@ -57,6 +57,16 @@ export function takenUp({ operation: { planned }, stint: { from, to } }) {
 }
 
 /**
+ * Whether a stint is over, though others may still be at work on its operation.
+ * @param {Baseline} baseline
+ * @param {Duty} duty
+ */
+export function isDone({ plan }, { operation: { planned }, stint, after }) {
+  const isPassedOn = after !== undefined && stint.to <= (plan.shop_floor?.now ?? 0);
+  return planned.status === "finished" || (planned.status === "running" && isPassedOn);
+}
+
+/**
  * Each worker's stints, in order.
  * @param {Baseline} baseline
  */

@@ -85,6 +85,7 @@ export interface Row {
 /** An operation, or one stint of it. */
 export interface Bar extends Span {
   operation: Operation;
+  stage?: Api["Status"] | "paused" | null;
   /** Each has a label of its own, and the stretches in which it advances. */
   parts: { label: string; pieces: Span[] }[];
   /** When it changes hands. */

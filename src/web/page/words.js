@@ -118,7 +118,7 @@ export function planTitle({ version, method, plan_id }) {
  * @param {string} message
  */
 export function sentence(message) {
-  const opening = /^(the|this|there|a|an|no|only|send|it)\b /.test(message);
+  const opening = /^(the|this|there|a|an|no|only|send|it|planned)\b /.test(message);
   return opening ? message.charAt(0).toUpperCase() + message.slice(1) : message;
 }
 

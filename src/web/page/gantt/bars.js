@@ -1,6 +1,7 @@
 // Turns an operation, or one stint of it, into a bar.
 
-import { namesOf } from "../crews.js";
+import { stageOf } from "../baseline.js";
+import { isDone, namesOf } from "../crews.js";
 import { spent, union, without } from "./spans.js";
 
 /** @import { Api, Bar, Baseline, Duty, Operation, Span } from "../types" */
@@ -36,6 +37,7 @@ export class Bars {
       operation,
       from: planned.start,
       to: planned.end,
+      stage: stageOf(planned),
       parts: label ? [{ label, pieces: parts.flatMap((part) => part.pieces) }] : parts,
       handOvers: stints.slice(1).map((stint) => stint.from),
       bufferEnd: this.#bufferEnd(operation),
@@ -46,15 +48,23 @@ export class Bars {
    * @param {Duty} duty
    * @returns {Bar}
    */
-  stint({ operation, stint, before, after }) {
-    const { from, to } = stint;
+  stint(duty) {
+    const { operation, stint, before, after } = duty;
+    const { from, to, crew } = stint;
+    let bufferEnd = after ? to : this.#bufferEnd(operation);
+    if (operation.planned.relay?.length) {
+      // What overruns the shift falls to others.
+      const [rest] = this.#hours.open(operation, crew, { from: to, to: bufferEnd });
+      bufferEnd = rest?.from === to ? rest.to : to;
+    }
     return {
       operation,
       from,
       to,
+      stage: isDone(this.#baseline, duty) ? "finished" : stageOf(operation.planned),
       parts: [{ label: operation.title, pieces: this.#pieces(operation, stint) }],
       handOvers: [...(before ? [from] : []), ...(after ? [to] : [])],
-      bufferEnd: after ? to : this.#bufferEnd(operation),
+      bufferEnd,
     };
   }
 

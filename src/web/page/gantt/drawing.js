@@ -1,7 +1,6 @@
 // Draws the part of a Gantt chart that is near the screen. All shapes of one kind are one SVG
 // path, so thousands of bars cost the browser a dozen elements.
 
-import { stageOf } from "../baseline.js";
 import { svg } from "../dom.js";
 import { MARGIN, box, dueMark, handOverMark, windowMark } from "./shapes.js";
 
@@ -76,7 +75,7 @@ export function draw({ rows, rowHeight, scale, marks }, area, gridLines, edge) {
    */
   function drawBar(bar, top) {
     const { operation, parts, handOvers, bufferEnd } = bar;
-    const { end, rework, rework_start, critical, status, due } = operation.planned;
+    const { end, rework, rework_start, critical, due } = operation.planned;
     const [middle, height] = [top + rowHeight / 2, rowHeight - 2 * MARGIN];
     if (due != null && bar.to > due) {
       const late = { from: Math.max(due, bar.from), to: bar.to };
@@ -94,7 +93,7 @@ export function draw({ rows, rowHeight, scale, marks }, area, gridLines, edge) {
     if (scale.x(bar.to) - scale.x(bar.from) >= ROOM_FOR_MARK * handOvers.length) {
       for (const time of handOvers) paths["hand-over"] += handOverMark(x(time), middle);
     }
-    const kind = status === "finished" ? "finished" : critical ? "critical" : "work";
+    const kind = bar.stage === "finished" ? "finished" : critical ? "critical" : "work";
     const reworkFrom = rework > 0 ? (rework_start ?? end - rework) : end;
     const labelled = parts.map(({ label: text, pieces }, index) => {
       let widest = { from: bar.from, to: bar.from };
@@ -130,7 +129,7 @@ export function draw({ rows, rowHeight, scale, marks }, area, gridLines, edge) {
         paths.due += dueMark(x(due), top, rowHeight);
       if (x(bar.to) <= edge) continue;
       // Clear of the ring and the links that a selection adds.
-      const beside = { from: scale.time(x(bar.bufferEnd) + 6), to };
+      const beside = { from: scale.time(x(own.lateness ? bar.to : bar.bufferEnd) + 6), to };
       if (own.lateness) label(own.lateness, beside, middle, "lateness");
       else if (!isLabelled) label(signOf(bar) + own.crews, beside, middle, "beside");
     }
@@ -154,8 +153,7 @@ export function draw({ rows, rowHeight, scale, marks }, area, gridLines, edge) {
 }
 
 /** @param {Bar} bar */
-function signOf({ operation }) {
-  const stage = stageOf(operation.planned);
+function signOf({ stage }) {
   return stage ? SIGNS[stage] : "";
 }
 

@@ -73,7 +73,7 @@ function layersOf({ plan, station }) {
     overtime: [floor, ...(station.workers ?? [])].some((each) => each?.overtime?.length),
     closed: Object.values(plan.non_working ?? {}).some((spans) => spans.length > 0),
     away: away.some((spans) => spans?.length),
-    finished: operations.some((each) => each.status === "finished"),
+    finished: operations.some((each) => each.status === "finished" || (each.status && each.stints)),
     milestone: operations.some((each) => each.start === each.end),
   };
   return (layer) => used[layer] ?? true;

@@ -144,10 +144,12 @@ function cover(baseline, operation) {
  * @param {Api["OperationOutlook"]} outlook
  */
 function whyThisCrew(baseline, operation, outlook) {
-  const { planned } = operation;
+  const { planned, stints } = operation;
   const { clock, plan } = baseline;
   const { better_crew: better, weaker_crew: weaker, mean_rework, criticality } = outlook;
-  const crew_levels = planned.crew.map((seat) => seat.level ?? 0);
+  const crew_levels = planned.crew.map((_, seat) =>
+    [...new Set(stints.map(({ crew }) => crew[seat]?.level))].join(" → "),
+  );
   const crews = [
     better && { name: "Stronger", ...better },
     { name: "Planned", crew_levels, ...outlook },

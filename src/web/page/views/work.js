@@ -1,7 +1,7 @@
 // A worker's stints in order, to read or to print.
 
 import { remember } from "../address.js";
-import { coverOf, namesOf, takenUp, workByWorker } from "../crews.js";
+import { coverOf, isDone, namesOf, takenUp, workByWorker } from "../crews.js";
 import { fill, h } from "../dom.js";
 import { button, select } from "../parts/form.js";
 import { card, planHeading } from "../parts/layout.js";
@@ -78,10 +78,6 @@ function workList(baseline, worker, duties) {
     return [h("b", {}, title), " ", badge, " ", late, notes && h("small", {}, notes)];
   }
 
-  /** @param {Duty} duty */
-  const isDone = ({ operation: { planned }, stint, after }) =>
-    planned.status === "finished" ||
-    Boolean(planned.status && after && stint.to <= (plan.shop_floor?.now ?? 0));
   /** @type {(duty: Duty, own: boolean) => string} */
   const seats = ({ stint }, own) =>
     stint.crew
@@ -94,7 +90,7 @@ function workList(baseline, worker, duties) {
     `Work of ${workerName(worker)}`,
     duties,
     [
-      { title: "Done", cell: (duty) => (isDone(duty) ? "☑" : "☐") },
+      { title: "Done", cell: (duty) => (isDone(baseline, duty) ? "☑" : "☐") },
       { title: "Start", numeric: true, cell: (duty) => clock.moment(takenUp(duty)) },
       { title: "End", numeric: true, cell: ({ stint }) => clock.moment(stint.to) },
       { title: "Operation", cell: what },
