@@ -243,8 +243,8 @@ test("plans are compared by lateness, and on the station's clock", async () => {
   const figures = await cellsOf("Figures of both plans");
   const lateness = figures.find(([name]) => name === "Expected lateness");
   assert.deepEqual(lateness.slice(1), ["3 h", "2 h", "+1 h"]);
-  await page.locator(".xtick").first().waitFor();
-  for (const tick of await page.locator(".xtick").allTextContents()) {
+  await page.locator("g.xtick").first().waitFor();
+  for (const tick of await page.locator("g.xtick").allTextContents()) {
     assert.match(tick, /^1[345]:\d\dTue 2 Mar$/);
   }
 });
