@@ -8,6 +8,8 @@ RUN --mount=type=cache,target=/usr/local/cargo/registry \
 
 # It holds no PostgreSQL, so it needs DATABASE_URL.
 FROM debian:bookworm-slim
+RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates tzdata \
+    && rm -rf /var/lib/apt/lists/*
 RUN useradd --system --uid 10001 firstpass
 COPY --from=build /firstpass /usr/local/bin/firstpass
 USER firstpass

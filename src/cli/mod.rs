@@ -21,7 +21,7 @@ use clap::{Parser, Subcommand};
 
 /// Plans aircraft assembly stations with quality in mind.
 #[derive(Parser)]
-#[command(name = "firstpass", version)]
+#[command(name = "firstpass", version, long_version = versions())]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -47,6 +47,11 @@ enum Command {
     Backtest(backtest::Arguments),
     /// Write the station workbook to fill in
     Template(template::Arguments),
+}
+
+fn versions() -> &'static str {
+    let zones = firstpass_engine::TimeZone::release();
+    format!("{}\ntime zones {zones}", env!("CARGO_PKG_VERSION")).leak()
 }
 
 /// Runs the command that the process was given.

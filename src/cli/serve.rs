@@ -73,7 +73,8 @@ async fn serve(arguments: Arguments, shutdown: CancellationToken) -> anyhow::Res
     let (patience, metrics) = (limits.client_timeout(), telemetry::record_metrics()?);
     let router = api::router(&store, api::Settings { limits, origins, exposed }, metrics);
     tokio::spawn(jobs::keep_up(chores.clone(), arguments.job_retention_days.into()));
-    tracing::info!(url, version = env!("CARGO_PKG_VERSION"), "serving");
+    let time_zones = firstpass_engine::TimeZone::release();
+    tracing::info!(url, version = env!("CARGO_PKG_VERSION"), time_zones, "serving");
     writeln!(stdout(), "firstpass is listening on {url}").ok();
     if arguments.demo {
         tokio::spawn(demo::run(chores, url));

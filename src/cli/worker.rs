@@ -41,7 +41,8 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
             let router = Router::new().route("/metrics", scrape);
             tokio::spawn(api::serve(listener, router, Duration::from_secs(20), shutdown.clone()));
         }
-        tracing::info!(jobs = arguments.jobs.jobs, "working");
+        let time_zones = firstpass_engine::TimeZone::release();
+        tracing::info!(jobs = arguments.jobs.jobs, time_zones, "working");
         work(store, arguments.jobs, shutdown).await;
         Ok(())
     })

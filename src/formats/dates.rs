@@ -2,18 +2,17 @@
 
 use chrono::{
     DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, Offset, SecondsFormat,
-    TimeDelta, TimeZone, Timelike, Utc,
+    TimeDelta, TimeZone as _, Timelike, Utc,
 };
-use chrono_tz::Tz;
-use firstpass_engine::Fault;
 use firstpass_engine::document::StationDocument;
+use firstpass_engine::{Fault, TimeZone};
 
 use super::options::DateOrder;
 use super::report::{option, quoted};
 
 #[derive(Clone, Copy)]
 pub enum Zone {
-    Named(Tz),
+    Named(TimeZone),
     Fixed(FixedOffset),
 }
 
@@ -21,7 +20,7 @@ impl Zone {
     /// The zone of the option, or UTC.
     pub fn named(name: Option<&str>) -> Result<Self, Fault> {
         let Some(name) = name else { return Ok(Self::Fixed(Utc.fix())) };
-        name.parse().map(Self::Named).map_err(|_| {
+        TimeZone::named(name).map(Self::Named).ok_or_else(|| {
             let (option, name) = (option("time_zone"), quoted(name));
             let detail = format!("{option} takes an IANA zone such as Europe/Paris, not {name}");
             Fault::new("unknown_time_zone", detail)
@@ -30,16 +29,15 @@ impl Zone {
 
     /// The zone in which the station's shifts are read, if it states one.
     pub fn of(station: &StationDocument) -> Option<Self> {
-        let named = station.time_zone.as_ref().and_then(|name| name.parse().ok()).map(Self::Named);
+        let named = station.time_zone.as_deref().and_then(TimeZone::named).map(Self::Named);
         let start = station.start.as_ref().and_then(|it| DateTime::parse_from_rfc3339(it).ok());
         named.or(start.map(|start| Self::Fixed(*start.offset())))
     }
 
-    /// A wall-clock time as RFC 3339, rounded up to the minute.
+    /// A wall-clock time as RFC 3339, at the nearest minute, as the engine would read it.
     pub fn stamp(self, wall: NaiveDateTime) -> String {
-        let seconds = i64::from(wall.second());
-        let wall =
-            wall.with_nanosecond(0).unwrap_or(wall) + TimeDelta::seconds((60 - seconds) % 60);
+        let wall = wall + TimeDelta::seconds(30);
+        let wall = wall.with_second(0).and_then(|wall| wall.with_nanosecond(0)).unwrap_or(wall);
         let offset = self.offset(wall);
         offset.from_utc_datetime(&(wall - offset)).to_rfc3339_opts(SecondsFormat::Secs, true)
     }
@@ -49,15 +47,15 @@ impl Zone {
         match self {
             Self::Fixed(offset) => offset,
             // A time that the clocks skip keeps the offset from before the jump.
-            Self::Named(zone) => (zone.offset_from_local_datetime(&wall).earliest())
-                .unwrap_or_else(|| zone.offset_from_utc_datetime(&(wall - TimeDelta::days(1))))
-                .fix(),
+            Self::Named(zone) => zone
+                .offset_at_wall(wall)
+                .unwrap_or_else(|| *zone.local((wall - TimeDelta::days(1)).and_utc()).offset()),
         }
     }
 
     pub fn wall(self, moment: DateTime<FixedOffset>) -> NaiveDateTime {
         match self {
-            Self::Named(zone) => moment.with_timezone(&zone).naive_local(),
+            Self::Named(zone) => zone.local(moment.to_utc()).naive_local(),
             Self::Fixed(offset) => moment.with_timezone(&offset).naive_local(),
         }
     }

@@ -16,7 +16,7 @@ pub(super) fn read(
     let directory = Directory::new(station);
     let absences = request.absences.iter().enumerate().filter_map(|(at, absence)| {
         directory.workers.find(&absence.worker, || format!("/absences/{at}/worker"), faults);
-        let (from, to) = station.clock.read_span(
+        let (from, to) = station.clock.for_news().read_span(
             &absence.from,
             &absence.to,
             &format!("/absences/{at}"),
@@ -45,8 +45,12 @@ pub(super) fn read(
             );
             faults.add("outage_exceeds_capacity", format!("/outages/{at}/units"), detail);
         }
-        let (from, to) =
-            station.clock.read_span(&outage.from, &outage.to, &format!("/outages/{at}"), faults)?;
+        let (from, to) = station.clock.for_news().read_span(
+            &outage.from,
+            &outage.to,
+            &format!("/outages/{at}"),
+            faults,
+        )?;
         Some(NewOutage { from: elapsed(from), to: elapsed(to), ..outage.clone() })
     });
     let outages: Vec<NewOutage> = outages.collect();

@@ -50,7 +50,7 @@ pub(super) struct Unfinished {
 
 impl Reader<'_> {
     pub fn time(&mut self, point: Option<&TimePoint>, pointer: &str) -> Option<Time> {
-        self.station.clock.read(point?, pointer, &mut self.faults)
+        self.station.clock.for_news().read(point?, pointer, &mut self.faults)
     }
 
     /// The bound of a link, once the start or end that it counts from is a fact.

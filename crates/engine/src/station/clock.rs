@@ -1,9 +1,8 @@
 //! Between timestamps and the whole units elapsed since a plan's start.
 
-use chrono::{DateTime, FixedOffset, NaiveDateTime, SecondsFormat, TimeDelta, TimeZone, Utc};
-use chrono_tz::Tz;
+use chrono::{DateTime, FixedOffset, NaiveDateTime, SecondsFormat, TimeDelta, Utc};
 
-use super::Time;
+use super::{Time, TimeZone};
 use crate::document::{StationDocument, TimePoint, TimeUnit};
 use crate::fault::{Faults, suggestion};
 
@@ -13,36 +12,46 @@ pub(super) const LATEST: i64 = 1_000_000_000;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clock {
     pub unit: TimeUnit,
+    /// On a whole minute.
     start: Option<DateTime<FixedOffset>>,
-    zone: Option<Tz>,
+    zone: Option<TimeZone>,
+    reads_news: bool,
 }
 
 impl Clock {
     pub(super) fn new(document: &StationDocument, faults: &mut Faults) -> Self {
         let start = document.start.as_ref().map(|text| {
             // A stand-in keeps one bad start from making a fault of every timestamp.
-            timestamp(text, "/start", faults).unwrap_or_default()
+            timestamp(text, "/start", faults).map(nearest_minute).unwrap_or_default()
         });
         let zone = document.time_zone.as_ref().and_then(|name| {
-            let zone = name.parse().ok();
+            let zone = TimeZone::named(name);
             if zone.is_none() {
-                let hint = suggestion(name, chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name()));
+                let hint = suggestion(name, TimeZone::names());
                 let detail =
                     format!("{name:?} is not an IANA time zone such as Europe/Paris{hint}");
                 faults.add("unknown_time_zone", "/time_zone", detail);
             }
             zone
         });
-        Self { unit: document.time_unit, start, zone }
+        Self { unit: document.time_unit, start, zone, reads_news: false }
+    }
+
+    /// The same clock, rounding every timestamp to the nearest unit. A station can be written in
+    /// minutes if it means 08:30, but things happen on the shop floor when they do.
+    pub fn for_news(&self) -> Self {
+        Self { reads_news: true, ..*self }
     }
 
     /// Whether times in this unit from this start, as a plan writes it, mean the same here.
     pub fn counts_like(&self, unit: TimeUnit, start: Option<&str>) -> bool {
-        let start = start.and_then(|text| DateTime::parse_from_rfc3339(text).ok());
+        let start =
+            start.and_then(|text| DateTime::parse_from_rfc3339(text).ok()).map(nearest_minute);
         unit == self.unit && start.zip(self.start).is_none_or(|(theirs, own)| theirs == own)
     }
 
-    /// Reads a point in time, which may lie before the start.
+    /// Reads a point in time, which may lie before the start. Seconds are rounded, and a later
+    /// timestamp never gives an earlier time.
     pub fn read(&self, point: &TimePoint, pointer: &str, faults: &mut Faults) -> Option<Time> {
         let elapsed = match point {
             TimePoint::Elapsed(units) => *units,
@@ -54,7 +63,11 @@ impl Clock {
                     faults.add("missing_start", pointer, detail);
                     return None;
                 };
-                let units = self.whole(moment - start);
+                let units = if self.reads_news {
+                    Some(nearest(moment.timestamp() - start.timestamp(), 60 * self.unit.minutes()))
+                } else {
+                    self.whole(nearest_minute(moment) - start)
+                };
                 if units.is_none() {
                     faults.add("not_whole", pointer, format!("{text} {}", self.not_whole()));
                 }
@@ -104,7 +117,7 @@ impl Clock {
                 "is not a whole number of hours from `start`; set `time_unit` to `minute`"
             }
             TimeUnit::Minute => {
-                "is not a whole number of minutes from `start`; leave out the seconds of both"
+                "is not a whole number of minutes from `start`, as `time_zone` then had an offset with seconds"
             }
         }
     }
@@ -119,7 +132,7 @@ impl Clock {
     /// A moment as the plant's clocks show it.
     pub fn in_zone(&self, moment: DateTime<Utc>) -> DateTime<FixedOffset> {
         match (self.zone, self.start) {
-            (Some(zone), _) => moment.with_timezone(&zone).fixed_offset(),
+            (Some(zone), _) => zone.local(moment),
             (None, Some(start)) => moment.with_timezone(start.offset()),
             (None, None) => moment.fixed_offset(),
         }
@@ -128,7 +141,7 @@ impl Clock {
     pub(super) fn local(&self, time: Time) -> Option<DateTime<FixedOffset>> {
         let span = TimeDelta::minutes(i64::from(time) * self.unit.minutes());
         let moment = self.start?.checked_add_signed(span)?;
-        Some(self.zone.map_or(moment, |zone| moment.with_timezone(&zone).fixed_offset()))
+        Some(self.zone.map_or(moment, |zone| zone.local(moment.to_utc())))
     }
 
     /// The units elapsed at a wall-clock time, if they are whole. A time that the clocks skip is
@@ -137,12 +150,22 @@ impl Clock {
         let start = self.start?;
         let Some(zone) = self.zone else { return self.whole(wall - start.naive_local()) };
         loop {
-            match zone.from_local_datetime(&wall).earliest() {
-                Some(moment) => return self.whole(moment.signed_duration_since(start)),
+            match zone.offset_at_wall(wall) {
+                Some(offset) => return self.whole(wall - offset - start.naive_utc()),
                 None => wall += TimeDelta::minutes(1),
             }
         }
     }
+}
+
+/// The nearest whole number of units. A half goes to the later one.
+fn nearest(seconds: i64, unit: i64) -> i64 {
+    (seconds + unit / 2).div_euclid(unit)
+}
+
+fn nearest_minute(moment: DateTime<FixedOffset>) -> DateTime<FixedOffset> {
+    let rounded = DateTime::from_timestamp(60 * nearest(moment.timestamp(), 60), 0);
+    rounded.map_or(moment, |rounded| rounded.with_timezone(moment.offset()))
 }
 
 fn timestamp(text: &str, pointer: &str, faults: &mut Faults) -> Option<DateTime<FixedOffset>> {

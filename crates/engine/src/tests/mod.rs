@@ -13,6 +13,7 @@ mod replanning;
 mod right_shift;
 mod robust;
 mod shop_floor;
+mod timestamps;
 mod validation;
 
 use serde_json::{Value, json};
