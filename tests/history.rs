@@ -196,3 +196,36 @@ fn a_measuring_machines_file_gives_limits_and_then_history() {
         json!([{"serial": "S1", "operation": "A05", "values": {"bore": 6.35}}])
     );
 }
+
+#[test]
+fn those_who_took_turns_are_stored_with_their_skills_and_shares() {
+    let (server, mut station) = (Server::start(), small());
+    station["continuity"] = json!("hand_over");
+    station["operations"][1]["crew"] = json!([{"skill": "fitter"}, {"skill": "riveter"}]);
+    let records = format!("{}/quality-records", server.project(&station));
+    let mut record = json!({
+        "serial": "S1", "operation": "A10", "workers": ["W2", "W1", "W1", "W1"],
+        "crew_percents": [70, 70, 30, 30], "values": {"gap": 0.1},
+    });
+    server.post(&records, &json!([record])).expect(200);
+    record["crew_levels"] = json!([1, 1, 3, 1]);
+    assert_eq!(server.items(&records), [record.clone()]);
+
+    // The same people keep their shares, and others do not inherit them.
+    let table = |workers: &str| format!("serial,operation,workers,gap\nS1,A10,{workers},0.1\n");
+    server.send("POST", &records, table("W2|W1|W1|W1")).expect(200);
+    assert_eq!(server.items(&records), [record.clone()]);
+    record["crew_percents"] = json!([10, 10, 90, 90]);
+    server.post(&records, &json!([record])).expect(200);
+    assert_eq!(server.items(&records), [record.clone()]);
+    server.send("POST", &records, table("W1|W1|W2|W1")).expect(200);
+    assert!(server.items(&records)[0]["crew_percents"].is_null());
+
+    for (percents, pointer) in
+        [(json!([50, 50]), "/0/crew_percents"), (json!([1, 101, 1, 1]), "/0/crew_percents/1")]
+    {
+        record["crew_percents"] = percents;
+        let fault = server.post(&records, &json!([record])).refused(422, "out_of_range");
+        assert_eq!(fault["pointer"], pointer);
+    }
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 use firstpass_engine::Fault;
-use firstpass_engine::document::{OperationDocument, StationDocument, WorkerDocument};
+use firstpass_engine::document::{Continuity, OperationDocument, StationDocument, WorkerDocument};
 
 use super::values::{label, plain};
 use crate::formats::names::{Lookup, level, stated_level};
@@ -14,11 +14,14 @@ use crate::formats::report::Report;
 const SEPARATORS: [char; 10] = ['|', ';', ',', '/', '+', '\n', '、', '，', '；', '｜'];
 const MAX_SEATS: usize = 1000;
 
-/// In the order of the seats. Where both are known, they are of one length.
+/// In the order of the seats, and one crew after another where the work changed hands. Those of
+/// the lists that are known are of one length.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Crew {
     pub levels: Vec<u8>,
     pub workers: Vec<Arc<str>>,
+    /// Each one's share of their seat's work. Only beside levels.
+    pub percents: Vec<u8>,
 }
 
 impl Crew {
@@ -31,20 +34,32 @@ impl Crew {
     pub fn corrected_by(&self, later: &Self) -> Self {
         let keeps_levels = later.levels.is_empty() && later.workers == self.workers;
         let keeps_workers = later.workers.is_empty() && later.levels.len() == self.workers.len();
-        Self {
-            levels: if keeps_levels { &self.levels } else { &later.levels }.clone(),
-            workers: if keeps_workers { &self.workers } else { &later.workers }.clone(),
-        }
+        let levels = if keeps_levels { &self.levels } else { &later.levels }.clone();
+        let workers = if keeps_workers { &self.workers } else { &later.workers }.clone();
+        let keeps_percents =
+            later.percents.is_empty() && levels == self.levels && workers == self.workers;
+        let percents = if keeps_percents { &self.percents } else { &later.percents }.clone();
+        Self { levels, workers, percents }
     }
 }
 
-/// The skill of each seat, without end: a crew larger than today's repeats the last one.
+/// Whether more members than seats took turns, and were not one larger crew.
+pub fn is_handed_over(station: &StationDocument, operation: &OperationDocument) -> bool {
+    operation.continuity.or(station.continuity) == Some(Continuity::HandOver)
+}
+
+/// The skill of each member, without end. Work that is handed over goes round its seats again, and
+/// otherwise a crew larger than today's repeats the last one.
 pub fn seat_skills<T: Copy>(
     needs: impl Iterator<Item = (T, i64)> + Clone,
+    is_handed_over: bool,
 ) -> impl Iterator<Item = Option<T>> {
     let last = needs.clone().last().map(|need| need.0);
     let seats = needs.flat_map(|(skill, count)| std::iter::repeat_n(Some(skill), count as usize));
-    seats.chain(std::iter::repeat(last))
+    let rounds = std::iter::successors(Some(seats), move |seats| {
+        (is_handed_over && seats.clone().next().is_some()).then(|| seats.clone())
+    });
+    rounds.flatten().chain(std::iter::repeat(last))
 }
 
 /// Appends the level of each seat in `text`.
@@ -74,7 +89,7 @@ fn seats(text: &str, is_seat: impl Fn(&str) -> bool, is_list: impl Fn(&str) -> b
 }
 
 pub struct Roster<'a> {
-    workers: &'a [WorkerDocument],
+    station: &'a StationDocument,
     lookup: Lookup,
     ids: Vec<Arc<str>>,
 }
@@ -83,7 +98,7 @@ impl<'a> Roster<'a> {
     pub fn new(station: &'a StationDocument) -> Self {
         let workers = &station.workers[..];
         let lookup = Lookup::new(workers.iter().map(|it| (&*it.id, it.name.as_deref())));
-        Self { workers, lookup, ids: workers.iter().map(|it| it.id.as_str().into()).collect() }
+        Self { station, lookup, ids: workers.iter().map(|it| it.id.as_str().into()).collect() }
     }
 
     /// The workers that a cell names. Beside one who is known, an id with a digit is a leaver's.
@@ -111,7 +126,8 @@ impl<'a> Roster<'a> {
                 format!("a crew has at most {MAX_SEATS} seats"),
             ));
         }
-        let skills = seat_skills(operation.crew.iter().map(|need| (&*need.skill, need.count)));
+        let needs = operation.crew.iter().map(|need| (&*need.skill, need.count));
+        let skills = seat_skills(needs, is_handed_over(self.station, operation));
         let (mut levels, mut workers) = (Vec::new(), Vec::new());
         for (text, skill) in named.iter().map(AsRef::as_ref).zip(skills) {
             // A column called "crew" may hold words such as "senior". A number there is a badge.
@@ -119,7 +135,7 @@ impl<'a> Roster<'a> {
             if let Some(known) = self.lookup.find(text) {
                 workers.push(self.ids[known].clone());
                 if stated.is_empty() {
-                    levels.push(level_on(day, &self.workers[known], skill, report));
+                    levels.push(level_on(day, &self.station.workers[known], skill, report));
                 }
             } else if let Some(level) = word() {
                 levels.push(level);
@@ -148,7 +164,7 @@ impl<'a> Roster<'a> {
             report.list(warning, &operation.id);
             workers.clear();
         }
-        Ok(Crew { levels, workers })
+        Ok(Crew { levels, workers, percents: Vec::new() })
     }
 }
 

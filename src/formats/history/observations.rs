@@ -9,7 +9,7 @@ use firstpass_engine::document::{Observation, SeatLevel};
 use indexmap::IndexSet;
 
 use super::catalogue::Catalogue;
-use super::crew::{Crew, seat_skills};
+use super::crew::{Crew, is_handed_over, seat_skills};
 
 /// What tells apart the records of one operation on one serial.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -60,6 +60,7 @@ struct Operation {
     id: Arc<str>,
     /// Each need's skill and count.
     needs: Vec<(Arc<str>, i64)>,
+    is_handed_over: bool,
 }
 
 /// One for each serial, operation, attempt, time and point, in the order of first appearance.
@@ -85,6 +86,7 @@ impl Observations {
         let operations = catalogue.station.operations.iter().map(|it| Operation {
             id: it.id.as_str().into(),
             needs: it.crew.iter().map(|need| (need.skill.as_str().into(), need.count)).collect(),
+            is_handed_over: is_handed_over(catalogue.station, it),
         });
         Self {
             records: Vec::new(),
@@ -153,16 +155,17 @@ impl Observations {
         let [serial, operation, occasion] = record.key.map(|it| it as usize);
         let (operation, crew) = (&self.operations[operation], &self.crews[record.crew as usize]);
         let Occasion { attempt, at, point } = self.occasions[occasion].clone();
-        let skills = seat_skills(operation.needs.iter().map(|need| (&need.0, need.1)));
-        let seat = |(&level, skill): (&u8, Option<&Arc<str>>)| SeatLevel {
-            percent: None,
+        let needs = operation.needs.iter().map(|need| (&need.0, need.1));
+        let skills = seat_skills(needs, operation.is_handed_over);
+        let seat = |(at, (&level, skill)): (usize, (&u8, Option<&Arc<str>>))| SeatLevel {
+            percent: crew.percents.get(at).copied(),
             skill: skill.unwrap_or(&self.no_skill).clone(),
             level,
         };
         let name = |index: u32| self.names[index as usize].clone();
         let [work_time, rework_time] = record.rest.as_ref().map_or([None; 2], |rest| rest.times);
         let mut seats = Vec::with_capacity(crew.levels.len());
-        seats.extend(crew.levels.iter().zip(skills).map(seat));
+        seats.extend(crew.levels.iter().zip(skills).enumerate().map(seat));
         Observation {
             serial: self.serials[serial].clone(),
             operation: operation.id.clone(),

@@ -12,7 +12,7 @@ use crate::formats::names::{clean, stated_level, suggestion};
 use crate::formats::report::{Report, merge, quoted};
 use crate::formats::table::{Cell, Numbers};
 
-const FIELDS: [&str; 11] = [
+const FIELDS: [&str; 12] = [
     "serial",
     "operation",
     "at",
@@ -20,6 +20,7 @@ const FIELDS: [&str; 11] = [
     "point",
     "crew_levels",
     "workers",
+    "crew_percents",
     "values",
     "categories",
     "work_time",
@@ -91,6 +92,7 @@ impl<'b> Record<'_, 'b> {
                 .scalar("/point", field("point"), |it, _| values::label(&it.text(), "a point")),
         };
         let (levels, workers) = (self.levels(field("crew_levels")), self.workers(field("workers")));
+        let percents = self.percents(field("crew_percents"));
         let mut values = self.values("values", field("values"), operation);
         values.extend(self.values("categories", field("categories"), operation));
         let times = ["/work_time", "/rework_time"].map(|path| {
@@ -100,7 +102,17 @@ impl<'b> Record<'_, 'b> {
             })
         });
         let Some((serial, operation)) = serial.zip(operation) else { return };
-        let added = self.collector.crew(operation, levels, &workers, &occasion).and_then(|crew| {
+        let crew = self.collector.crew(operation, levels, &workers, &occasion);
+        let added = crew.and_then(|mut crew| {
+            let (stated, members) = (percents.len(), crew.levels.len());
+            if stated == members {
+                crew.percents = percents;
+            } else if stated > 0 {
+                let detail = format!(
+                    "there are {stated} percents for {members} known levels; give one for each"
+                );
+                self.fault("/crew_percents", "out_of_range", detail);
+            }
             self.collector.add(&serial, operation, &Entry { occasion, crew, values, times })
         });
         self.collector.report.keep(added.map_err(|fault| fault.at(self.at)));
@@ -157,6 +169,20 @@ impl<'b> Record<'_, 'b> {
             }
         }
         levels
+    }
+
+    fn percents(&mut self, value: &Value) -> Vec<u8> {
+        let members = self.list("/crew_percents", value).iter().enumerate();
+        let percents = members.map(|(at, item)| {
+            let percent =
+                item.as_f64().filter(|it| it.fract() == 0.0 && (0.0..=100.0).contains(it));
+            if percent.is_none() {
+                let detail = "expected a whole number from 0 to 100";
+                self.fault(&format!("/crew_percents/{at}"), "out_of_range", detail);
+            }
+            percent.unwrap_or_default() as u8
+        });
+        percents.collect()
     }
 
     fn workers(&mut self, value: &Value) -> Vec<String> {

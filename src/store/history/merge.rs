@@ -171,6 +171,7 @@ fn copy_rows(project: Uuid, batch: &[Observation]) -> Result<Vec<u8>> {
 }
 
 /// Levels stay when the same workers are sent without them, and workers when as many levels are.
+/// Percents stay when the same crew is sent without them.
 async fn upsert(db: &mut PgConnection, project: Uuid, batch: &[Observation]) -> Result<()> {
     let query = sqlx::query(
         "insert into quality_records as old (project_id, serial, operation, attempt, at, point,
@@ -183,8 +184,11 @@ async fn upsert(db: &mut PgConnection, project: Uuid, batch: &[Observation]) -> 
                  measured, crew, workers, categories, work_time, rework_time)
          on conflict (project_id, serial, operation, attempt, at, point) do update set
              crew = case
-                 when excluded.crew = '[]'
-                     and (excluded.workers is null or excluded.workers = old.workers) then old.crew
+                 when (excluded.workers is null or excluded.workers = old.workers)
+                     and (excluded.crew = '[]' or excluded.crew = (
+                         select jsonb_agg(seat - 'percent' order by nth)
+                         from jsonb_array_elements(old.crew) with ordinality as seats (seat, nth)))
+                 then old.crew
                  else excluded.crew end,
              workers = coalesce(excluded.workers, case
                  when jsonb_array_length(excluded.crew) in (0, jsonb_array_length(old.workers))

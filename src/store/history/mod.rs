@@ -59,7 +59,7 @@ pub struct QualityRecord {
     /// Tells apart several readings of one attempt, such as ten holes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub point: Option<String>,
-    /// In the order of the operation's seats.
+    /// In the order of the operation's seats. Work that was handed over has one crew after another.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schema(example = json!([3, 1]))]
     pub crew_levels: Vec<u32>,
@@ -67,6 +67,11 @@ pub struct QualityRecord {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schema(example = json!([]))]
     pub workers: Vec<String>,
+    /// Where they took turns, each one's share of their seat's work, from 0 to 100. Default: equal
+    /// shares.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schema(example = json!([]))]
+    pub crew_percents: Vec<u32>,
     /// Part measurements and characteristics. One that passes or fails is 1 if it failed, else 0.
     #[schema(example = json!({"part_profile": 0.0501, "gap": -0.2628}))]
     pub values: IndexMap<String, f64>,
@@ -87,6 +92,7 @@ pub struct QualityRecord {
 impl From<Observation> for QualityRecord {
     fn from(record: Observation) -> Self {
         let categories = record.categories.iter().map(|it| (it.0.to_string(), it.1.to_string()));
+        let percents = record.crew.iter().map(|seat| seat.percent.map(u32::from));
         Self {
             serial: record.serial.to_string(),
             operation: record.operation.to_string(),
@@ -95,6 +101,7 @@ impl From<Observation> for QualityRecord {
             point: record.point.as_deref().map(Into::into),
             crew_levels: record.crew.iter().map(|seat| seat.level.into()).collect(),
             workers: record.workers.iter().map(ToString::to_string).collect(),
+            crew_percents: percents.collect::<Option<_>>().unwrap_or_default(),
             values: record.values.iter().map(|(name, value)| (name.to_string(), *value)).collect(),
             categories: categories.collect(),
             work_time: record.work_time,

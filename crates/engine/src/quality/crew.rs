@@ -85,7 +85,7 @@ impl Crew {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Ability {
     pub level: u8,
-    /// Their own effect, in eighths of a level. Coarse steps keep the searches' tables few.
+    /// Their own effect, or the rest of a blend, in eighths of a level. Coarse steps keep the searches' tables few.
     pub eighths: i8,
 }
 
@@ -94,9 +94,31 @@ impl Ability {
         Self { level, eighths: 0 }
     }
 
-    /// The level that they work at, if their stated one counts only up to `ceiling`.
+    /// Those who take turns in a seat, as one: their mean, weighted by their shares of the work.
+    /// `level` is the rounded mean of the levels, and `eighths` the rest. With no work it is level 0.
+    pub fn blend(parts: impl IntoIterator<Item = (Ability, f32)>) -> Ability {
+        let (mut levels, mut eighths, mut work) = (0.0, 0.0, 0.0);
+        for (ability, share) in parts {
+            let share = f64::from(share);
+            levels += share * f64::from(ability.level);
+            eighths += share * f64::from(ability.eighths);
+            work += share;
+        }
+        if work <= 0.0 {
+            return Self::of_level(0);
+        }
+        // A half goes up however its shares were rounded, so that percents and times agree.
+        let rounded = |value: f64| (value + 1e-4).round();
+        let level = rounded(levels / work);
+        let rest = 8.0 * (levels / work - level) + eighths / work;
+        Self { level: level as u8, eighths: rounded(rest) as i8 }
+    }
+
+    /// The level that they work at, if their stated one counts only up to `ceiling`. What they fall
+    /// short of it comes off the stated one, so that a blend just above the ceiling is not below it.
     pub(super) fn effective(self, ceiling: u8) -> f32 {
-        f32::from(self.level.min(ceiling)) + f32::from(self.eighths) / 8.0
+        let rest = f32::from(self.eighths) / 8.0;
+        (f32::from(self.level) + rest).min(f32::from(ceiling) + rest.max(0.0))
     }
 
     /// A different number for each.

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::crew::{CREW_TERMS, Crew, Ladder, Seat};
+use super::crew::{CREW_TERMS, Crew, Ladder, Seat, TOP_LEVEL};
 
 pub(super) const CREW_FEATURES: usize = 3;
 /// Rows fit on the stack because a model reads no more inputs than this.
@@ -65,8 +65,9 @@ impl Source {
     pub fn of_crew(&self, seats: impl Iterator<Item = Seat> + Clone) -> Option<f64> {
         let mean = |only: Option<usize>| {
             let chosen = seats.clone().filter(|seat| only.is_none() || seat.skill == only);
-            let (sum, count) = chosen
-                .fold((0.0, 0.0), |(s, n), seat| (s + f64::from(seat.ability.level), n + 1.0));
+            let (sum, count) = chosen.fold((0.0, 0.0), |(s, n), seat| {
+                (s + f64::from(seat.ability.effective(TOP_LEVEL)), n + 1.0)
+            });
             (count > 0.0).then_some(sum / count)
         };
         match self {
@@ -115,6 +116,16 @@ pub(super) struct FeatureSpace {
 impl FeatureSpace {
     pub fn width(&self) -> usize {
         CREW_FEATURES + self.inputs.len()
+    }
+
+    /// Writes all the features that a crew decides. `unknown` stands in for one with no seats.
+    pub fn put_seats(&self, features: &mut [f32], seats: &[Seat], unknown: Crew) {
+        put_crew(features, placed(self.ladder, seats).unwrap_or(unknown));
+        for (feature, input) in features[CREW_FEATURES..].iter_mut().zip(&self.inputs) {
+            if let Some(value) = input.source.of_crew(seats.iter().copied()) {
+                *feature = input.feature(value);
+            }
+        }
     }
 
     /// A feature held to what the history spans. Curves and kernels read this, so that only the
@@ -188,6 +199,10 @@ impl FeatureSpace {
 
 pub(super) fn crew_of(features: &[f32]) -> Crew {
     Crew { highest: features[0], mean: features[1], lowest: features[2] }
+}
+
+pub(super) fn placed(ladder: Ladder, seats: &[Seat]) -> Option<Crew> {
+    Crew::new(ladder, seats.iter().map(|seat| seat.ability.effective(TOP_LEVEL)))
 }
 
 pub(super) fn put_crew(features: &mut [f32], crew: Crew) {

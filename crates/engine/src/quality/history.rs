@@ -4,9 +4,10 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use chrono::{DateTime, Utc};
 
-use super::crew::{Ability, Ladder, Seat, TOP_LEVEL};
+use super::crew::{Ladder, Seat, TOP_LEVEL};
 use super::features::Source;
-use crate::document::Observation;
+use super::turns::{Turn, Turns};
+use crate::document::{Continuity, Observation};
 use crate::station::{Characteristic, Station};
 
 /// The square of anything larger could overflow, and it is no measurement.
@@ -141,11 +142,11 @@ impl<'a> History<'a> {
         self.records.iter().flatten().map(|own| &*own.serial).collect::<HashSet<_>>().len()
     }
 
-    /// Who did the work of a record, at the levels that they then had, each with their id if it is known.
-    pub fn crew<'r>(&self, record: Record<'r>, skills: &[String]) -> Vec<(Seat, Option<&'r str>)> {
+    /// Who did the work of a record, seat by seat, at the levels that they then had.
+    pub fn crew<'r>(&self, record: Record<'r>, skills: &[String]) -> Vec<Turns<'r>> {
         let Some(own) = record.first(|own| !own.crew.is_empty()) else { return Vec::new() };
         let day = record.at().map(|at| self.station.clock.in_zone(at).date_naive());
-        let seats = own.crew.iter().enumerate().map(|(at, seat)| {
+        let members = own.crew.iter().enumerate().map(|(at, seat)| {
             let id =
                 own.workers.get(at).filter(|_| own.workers.len() == own.crew.len()).map(|id| &**id);
             // The station may have learnt of a promotion only after the record was stored.
@@ -154,17 +155,25 @@ impl<'a> History<'a> {
                     let mut earlier = self.station.workers[worker].earlier_levels.iter();
                     earlier.find(|own| *own.skill == *seat.skill && day < own.until)
                 });
-            let ability =
-                Ability::of_level(earlier.map_or(seat.level, |own| own.level).min(TOP_LEVEL));
-            (Seat { skill: skills.iter().position(|own| **own == *seat.skill), ability }, id)
+            let level = earlier.map_or(seat.level, |own| own.level).min(TOP_LEVEL);
+            let turn = Turn { worker: id, level, percent: seat.percent };
+            (skills.iter().position(|own| **own == *seat.skill), turn)
         });
-        seats.collect()
+        let operation = &self.station.operations[self.index[&*own.operation]];
+        let took_turns = operation.continuity == Continuity::HandOver
+            && own.crew.len() > operation.seats().count();
+        Turns::deal(members, |skill| {
+            let of_skill =
+                operation.seats().filter(|it| self.station.skills[it.skill] == skills[skill]);
+            took_turns.then(|| of_skill.count())
+        })
     }
 
+    /// With no skills named nobody shares a seat, so it spans each person's level.
     pub fn ladder(&self) -> Ladder {
         let records = self.records.iter().flat_map(|own| own.chunk_by(|a, b| a.serial == b.serial));
         let levels =
-            records.flat_map(|own| self.crew(Record(own), &[])).map(|seat| seat.0.ability.level);
+            records.flat_map(|own| self.crew(Record(own), &[])).map(|own| own.seat().ability.level);
         let span = levels.fold(None, |span: Option<(u8, u8)>, level| {
             Some(span.map_or((level, level), |(lowest, highest)| {
                 (lowest.min(level), highest.max(level))

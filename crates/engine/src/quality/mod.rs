@@ -1,6 +1,6 @@
 //! Learns each operation's quality from history, and predicts it. See `docs/quality.md`.
 //!
-//! Training runs through `history` and `training_set` (rows), `trend` (pooled ridge) with `changes`
+//! Training runs through `history`, `turns` and `training_set` (rows), `trend` (pooled ridge) with `changes`
 //! and `people` (drift, and workers' own effects), `tuning`, `fitting` and `boosting` (the SVR and the
 //! trees), `noise`, `shape` and `calibration` (residual scatter), and ends in `stored` and `scoring`.
 //! `forecast` serves the planner from the result, and `prediction` and `backtest` serve clients.
@@ -45,6 +45,7 @@ mod training_set;
 mod trees;
 mod trend;
 mod tuning;
+mod turns;
 mod watch;
 
 pub use backtest::backtest;

@@ -8,6 +8,7 @@ use super::history::{History, Record};
 use super::report::{ModelReport, WorkerEffect};
 use super::shape::Shapes;
 use super::stored::OperationModel;
+use super::turns::Turns;
 
 /// The format that this release writes. It only adds to format 1, which is read as it is.
 const FORMAT: u32 = 2;
@@ -52,11 +53,8 @@ impl Model {
         operation: &OperationModel,
     ) -> Vec<Seat> {
         let workers = if history.station.learns_workers { &self.0.report.workers[..] } else { &[] };
-        let credited = |(mut seat, id): (Seat, Option<&str>)| {
-            seat.ability.eighths = id.map_or(0, |id| WorkerEffect::eighths_of(workers, id));
-            seat
-        };
-        history.crew(record, &operation.signature.skills).into_iter().map(credited).collect()
+        let credited = |own: &Turns| own.credited(|id| WorkerEffect::eighths_of(workers, id));
+        history.crew(record, &operation.signature.skills).iter().map(credited).collect()
     }
 
     /// How well it predicts.

@@ -5,8 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::crew::{Crew, TOP_LEVEL};
-use super::features::put_crew;
+use super::crew::Crew;
 use super::linear::mean;
 use super::report::WorkerEffect;
 use super::target::nominal;
@@ -20,8 +19,8 @@ const GUESS_WEIGHT: f64 = 2.0;
 const GUESSED_WORTH: f64 = 0.3;
 const LARGEST_EFFECT: f64 = 2.0;
 const SWEEPS: usize = 20;
-/// The step, in levels, over which a trend's slope is taken.
-const NUDGE: f32 = 0.25;
+/// The step, in eighths of a level, over which a trend's slope is taken.
+const NUDGE: i8 = 2;
 
 /// What is known of one worker: each row that names them, with its weighted slope in their level.
 #[derive(Default)]
@@ -31,6 +30,16 @@ struct Appearances {
     effect: f64,
 }
 
+impl Appearances {
+    /// Several turns on one row are one piece of evidence.
+    fn add(&mut self, row: usize, slope: f64) {
+        match self.rows.last_mut().filter(|last| last.0 == row) {
+            Some(last) => last.1 += slope,
+            None => self.rows.push((row, slope)),
+        }
+    }
+}
+
 /// The effects that best explain what the trends leave, beyond those that their rows have already.
 pub(super) fn effects(trends: &[Trend]) -> Vec<WorkerEffect> {
     let (mut workers, mut residuals) = (BTreeMap::<&str, Appearances>::new(), Vec::new());
@@ -38,13 +47,21 @@ pub(super) fn effects(trends: &[Trend]) -> Vec<WorkerEffect> {
         for ((&row, left), factor) in trend.target.rows.iter().zip(trend.left()).zip(&trend.factors)
         {
             let mut residual = left * factor;
-            for (seat, id) in trend.table.workers[row].iter().enumerate() {
-                let Some(id) = id else { continue };
-                let (own, slope) =
-                    (workers.entry(id).or_default(), slope(trend, row, seat) * factor);
-                residual += slope * f64::from(trend.table.crews[row][seat].ability.eighths) / 8.0;
-                own.rows.push((residuals.len(), slope));
-                own.records.insert((trend.table.operation, row));
+            for (seat, turns) in trend.table.turns[row].iter().enumerate() {
+                if turns.shares().all(|(turn, _)| turn.worker.is_none()) {
+                    continue;
+                }
+                let slope = slope(trend, row, seat) * factor;
+                let credit =
+                    trend.table.crews[row][seat].ability.eighths - turns.seat().ability.eighths;
+                residual += slope * f64::from(credit) / 8.0;
+                for (turn, share) in turns.shares() {
+                    let Some(own) = turn.worker.map(|id| workers.entry(id).or_default()) else {
+                        continue;
+                    };
+                    own.add(residuals.len(), slope * f64::from(share));
+                    own.records.insert((trend.table.operation, row));
+                }
             }
             residuals.push(residual);
         }
@@ -88,11 +105,10 @@ fn slope(trend: &Trend, row: usize, seat: usize) -> f64 {
     }
     let mut features = table.row(row).to_vec();
     let [less, more] = [-NUDGE, NUDGE].map(|nudge| {
-        let levels = crew.iter().enumerate().map(|(at, own)| {
-            own.ability.effective(TOP_LEVEL) + if at == seat { nudge } else { 0.0 }
-        });
-        put_crew(&mut features, Crew::new(table.layout.ladder, levels).unwrap_or_default());
+        let mut crew = crew.clone();
+        crew[seat].ability.eighths += nudge;
+        table.layout.put_seats(&mut features, &crew, Crew::default());
         trend.at(&features)
     });
-    (more - less) / f64::from(2.0 * NUDGE)
+    (more - less) / (f64::from(2 * NUDGE) / 8.0)
 }

@@ -3,12 +3,13 @@
 use chrono::{DateTime, Utc};
 
 use super::columns::{Column, columns};
-use super::crew::{Crew, Experience, Ladder, Seat, TOP_LEVEL};
-use super::features::{CREW_FEATURES, FeatureSpace, MAX_TERMS, crew_of, put_crew};
+use super::crew::{Crew, Experience, Ladder, Seat};
+use super::features::{CREW_FEATURES, FeatureSpace, MAX_TERMS, crew_of, placed, put_crew};
 use super::history::{History, Record};
 use super::linear::mean;
 use super::signature::Signature;
 use super::target::Target;
+use super::turns::Turns;
 use crate::station::Inspection;
 
 /// A characteristic needs this many measurements to be modelled.
@@ -26,8 +27,8 @@ pub(super) struct TrainingSet<'a> {
     pub records: Vec<Record<'a>>,
     pub times: Vec<Option<DateTime<Utc>>>,
     pub crews: Vec<Vec<Seat>>,
-    /// The id of whoever had each seat, where that is known.
-    pub workers: Vec<Vec<Option<&'a str>>>,
+    /// Who filled each of those seats.
+    pub turns: Vec<Vec<Turns<'a>>>,
     /// Row after row.
     features: Vec<f32>,
     /// Each row's highest level, where the crew is known.
@@ -68,9 +69,10 @@ impl<'a> TrainingSet<'a> {
         }));
 
         let signature = Signature::of(history.station, operation, inspection);
-        let crews = records.iter().map(|record| history.crew(*record, &signature.skills));
-        let (crews, workers): (Vec<Vec<Seat>>, Vec<Vec<Option<&str>>>) =
-            crews.map(|own| own.into_iter().unzip()).unzip();
+        let turns: Vec<Vec<Turns>> =
+            records.iter().map(|record| history.crew(*record, &signature.skills)).collect();
+        let crews: Vec<Vec<Seat>> =
+            turns.iter().map(|crew| crew.iter().map(Turns::seat).collect()).collect();
         if !signature.skills.is_empty() && crews.iter().all(Vec::is_empty) {
             warnings.push(format!("{id}: the history names no crew, so all crews predict alike"));
         }
@@ -91,7 +93,7 @@ impl<'a> TrainingSet<'a> {
             times: records.iter().map(|record| record.at()).collect(),
             records,
             crews,
-            workers,
+            turns,
             features,
             led_by,
             complete,
@@ -115,18 +117,14 @@ impl<'a> TrainingSet<'a> {
 
     /// Gives each named worker their own effect, in eighths of a level.
     pub fn credit(&mut self, eighths: impl Fn(&str) -> i8) {
-        for (crew, ids) in self.crews.iter_mut().zip(&self.workers) {
-            crew.iter_mut()
-                .zip(ids)
-                .for_each(|(seat, id)| seat.ability.eighths = id.map_or(0, &eighths));
-        }
+        let seats = self.crews.iter_mut().flatten().zip(self.turns.iter().flatten());
+        seats.for_each(|(seat, turns)| *seat = turns.credited(&eighths));
         let (ladder, width) = (self.layout.ladder, self.layout.width());
         self.experience = experience(ladder, &self.crews, self.signature.skills.len());
-        let ranges = &mut self.layout.ranges[..CREW_FEATURES];
-        ranges.fill((f32::MAX, f32::MIN));
+        self.layout.ranges.fill((f32::MAX, f32::MIN));
         for (row, seats) in self.features.chunks_mut(width).zip(&self.crews) {
-            put_crew(row, placed(ladder, seats).unwrap_or(self.experience.typical));
-            widen(ranges, row);
+            self.layout.put_seats(row, seats, self.experience.typical);
+            widen(&mut self.layout.ranges, row);
         }
     }
 
@@ -182,10 +180,6 @@ fn complete_rows(columns: &[Column], crews: &[Vec<Seat>], targets: &[Target]) ->
     let enough =
         |target: &Target| target.rows.iter().filter(|&&row| complete[row]).count() >= 2 * MIN_ROWS;
     if targets.iter().all(enough) { complete } else { vec![true; crews.len()] }
-}
-
-pub(super) fn placed(ladder: Ladder, seats: &[Seat]) -> Option<Crew> {
-    Crew::new(ladder, seats.iter().map(|seat| seat.ability.effective(TOP_LEVEL)))
 }
 
 fn experience(ladder: Ladder, crews: &[Vec<Seat>], skills: usize) -> Experience {

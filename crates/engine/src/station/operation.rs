@@ -1,6 +1,7 @@
 //! One piece of work, and what is known of it on the aircraft in hand.
 
 use super::{Inspection, Link, Need, Time};
+use crate::document::Continuity;
 
 /// Once it has begun, an operation stands for the work that is left of it. A finished one is a
 /// milestone at its end, a running one starts now, and a paused one starts when it resumes.
@@ -21,6 +22,8 @@ pub(crate) struct Operation {
     pub inspection: Option<Inspection>,
     pub release: Time,
     pub uninterrupted: bool,
+    /// Its own, or else the station's.
+    pub continuity: Continuity,
     /// What the shop floor has reported. Only replans set it.
     pub news: News,
 }

@@ -202,6 +202,7 @@ impl Builder<'_> {
             }),
             release: release.unwrap_or(0).max(0),
             uninterrupted: document.uninterrupted && occupies,
+            continuity: document.continuity.or(self.document.continuity).unwrap_or_default(),
             ..Operation::default()
         }
     }

@@ -5,6 +5,7 @@ mod learning;
 mod process;
 mod records;
 mod storage;
+mod turns;
 
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
