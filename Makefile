@@ -14,6 +14,7 @@ run: release
 ## Runs the tests. Each starts a PostgreSQL of its own.
 test:
 	@scripts/install-postgres
+	@scripts/install-pgbouncer
 	cargo test --workspace --locked --no-fail-fast
 
 lint: $(VENV)/installed node_modules/installed

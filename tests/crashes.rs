@@ -6,7 +6,7 @@ use rustix::process::{Signal, kill_process};
 use serde_json::json;
 
 use crate::harness::stations::small;
-use crate::harness::{Client, Process, Server, firstpass, sql, until};
+use crate::harness::{Client, Process, Server, firstpass, id, sql, until};
 
 /// One job at a time, and quick to miss a dead colleague.
 const WATCHFUL: &[&str] = &["--jobs", "1", "--worker-timeout", "3"];
@@ -31,6 +31,23 @@ fn a_killed_workers_search_is_finished_by_another_within_30_s() {
     server.stop(&job);
     assert!(killed.elapsed() < Duration::from_secs(30));
     assert_eq!(server.items(&format!("{project}/plans")).len(), 1);
+}
+
+#[test]
+fn a_killed_workers_job_waits_as_queued_and_is_next() {
+    let server = Server::with(&["--jobs", "0", "--worker-timeout", "3"]);
+    let mut worker = server.worker(WATCHFUL);
+    let (_, lost) = server.long_search();
+    server.searching(&lost, 1);
+    let (_, later) = server.long_search();
+    worker.end(Signal::KILL);
+
+    let waiting = server.watch(&lost, |job| job["status"] == "queued");
+    assert_eq!((&waiting["attempts"], &waiting["progress"]), (&json!(1), &json!(0.0)));
+    assert!(waiting["started_at"].is_null() && waiting["best_makespan"].is_null(), "{waiting}");
+    let mut next = server.worker(WATCHFUL);
+    assert!(next.event("job started").to_string().contains(id(&waiting)));
+    assert_eq!(server.get(&later).expect(200)["attempts"], 0);
 }
 
 #[test]

@@ -80,13 +80,18 @@ fn authorise(request: &Request, keys: &[Key]) -> Result<Caller, Problem> {
     let digest = keys::digest(secret.trim());
     let key = keys.iter().find(|key| key.sha256 == digest && key.revoked_at.is_none());
     let key = key.ok_or_else(|| refuse("invalid_key", "this API key is unknown or revoked"))?;
-    let route = request.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
-    let only_reads = request.method().is_safe() || route == Some("/v1/models/{id}/predictions");
+    let only_reads = request.method().is_safe() || only_asks(request);
     if key.scope == Scope::Read && !only_reads {
         let detail = "this API key can only read; use one with the scope `write`";
         return Err(Problem::new(StatusCode::FORBIDDEN, "insufficient_scope", detail));
     }
     Ok(Caller(key.id))
+}
+
+/// Whether it has a body only to put a question, and changes nothing.
+pub fn only_asks(request: &Request) -> bool {
+    let route = request.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
+    route == Some("/v1/models/{id}/predictions")
 }
 
 fn check_local(request: &Request, origins: &[HeaderValue]) -> Result<(), Problem> {

@@ -26,8 +26,10 @@ pub use limits::Limits;
 use metrics_exporter_prometheus::PrometheusHandle;
 use problem::Problem;
 use sqlx::PgPool;
+use tokio::sync::Semaphore;
 use tower_http::catch_panic::CatchPanicLayer;
 
+use crate::jobs::Predictors;
 use crate::store::Store;
 
 /// How a server treats its clients.
@@ -48,20 +50,24 @@ struct Service {
     polls: polls::Polls,
     keys: access::Keyring,
     bodies: body::BodyMemory,
-    predictors: routes::Predictors,
+    predictors: Predictors,
+    /// Bounds the blocking threads of requests that only ask, as `writes` does those of the rest.
+    askers: Arc<Semaphore>,
     metrics: PrometheusHandle,
 }
 
 type App = Arc<Service>;
 
 pub fn router(store: &Store, settings: Settings, metrics: PrometheusHandle) -> Router {
+    // With those of upkeep and of four jobs, these are the 20 that a default PgBouncer serves.
     let app = Arc::new(Service {
-        reads: store.pool(7, Duration::from_secs(3)),
+        reads: store.pool(4, Duration::from_secs(3)),
         polls: polls::Polls::start(store.pool(1, Duration::from_secs(2))),
-        writes: store.pool(8, Duration::from_secs(5)),
+        writes: store.pool(5, Duration::from_secs(5)),
         keys: access::Keyring::default(),
         bodies: body::BodyMemory::new(&settings.limits),
-        predictors: routes::Predictors::default(),
+        predictors: Predictors::default(),
+        askers: Arc::new(Semaphore::new(8)),
         settings,
         metrics,
     });

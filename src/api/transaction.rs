@@ -2,10 +2,12 @@
 //! acts wholly and once or not at all, and is answered only after its commit.
 //!
 //! The handler runs on a blocking thread, where it may parse and validate as it goes. The pool
-//! of connections for writes bounds those threads.
+//! of connections for writes bounds those threads. A request that only asks gets such a thread
+//! too, and no transaction until it has its answer.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::body::{Body, to_bytes};
 use axum::extract::{FromRequestParts, Request, State};
@@ -20,10 +22,18 @@ use tokio::sync::{Mutex, OwnedMutexGuard};
 use tracing::Instrument;
 use uuid::Uuid;
 
-use super::access::Caller;
+use super::access::{Caller, only_asks};
 use super::body::Received;
 use super::{App, Problem};
 use crate::store::answers::{Answer, Claim, Claimed};
+
+/// How long a request that only asks waits for a thread.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+/// In the response to a request that only asks: the project with which a remembered answer is to
+/// be deleted.
+#[derive(Clone, Copy)]
+pub struct Concerns(pub Uuid);
 
 struct Open {
     transaction: PgTransaction<'static>,
@@ -71,12 +81,30 @@ pub async fn around_writes(
     if request.method().is_safe() {
         return Ok(next.run(request).await);
     }
-    let (parts, body) = request.into_parts();
+    let asks = only_asks(&request);
+    let (mut parts, body) = request.into_parts();
     let body = app.bodies.receive(&app.settings.limits, &parts.headers, body).await?;
-    let transaction = app.writes.begin().await?;
-    let write = write(transaction, parts, body, next).in_current_span();
-    let runtime = tokio::runtime::Handle::current();
-    tokio::task::spawn_blocking(move || runtime.block_on(write)).await.map_err(Problem::internal)?
+    parts.extensions.insert(body.bytes.clone());
+    if !asks {
+        let transaction = app.writes.begin().await?;
+        return on_blocking_thread(write(transaction, parts, body, next)).await;
+    }
+    let turn = tokio::time::timeout(PATIENCE, app.askers.clone().acquire_owned()).await;
+    let turn = turn.map_err(|_| {
+        Problem::unavailable("busy", "too many predictions at once; try again shortly")
+    })?;
+    on_blocking_thread(async move {
+        let _turn = turn;
+        ask(&app, parts, body, next).await
+    })
+    .await
+}
+
+async fn on_blocking_thread(
+    work: impl Future<Output = Result<Response, Problem>> + Send + 'static,
+) -> Result<Response, Problem> {
+    let (runtime, work) = (tokio::runtime::Handle::current(), work.in_current_span());
+    tokio::task::spawn_blocking(move || runtime.block_on(work)).await.map_err(Problem::internal)?
 }
 
 async fn write(
@@ -86,23 +114,49 @@ async fn write(
     next: Next,
 ) -> Result<Response, Problem> {
     let claim = claim(&parts, &body.bytes)?;
-    if let Some(claim) = &claim {
-        match claim.take(&mut transaction).await? {
-            Claimed::First => {}
-            Claimed::Repeat(answer) => return repeat(answer),
-            Claimed::OtherRequest => {
-                let detail = "this Idempotency-Key was used with another route or body";
-                let status = StatusCode::UNPROCESSABLE_ENTITY;
-                return Err(Problem::new(status, "idempotency_key_reused", detail));
-            }
-        }
+    if let Some(claim) = &claim
+        && let Some(earlier) = take(claim, &mut transaction).await?
+    {
+        return Ok(earlier);
     }
     let open = Arc::new(Mutex::new(Open { transaction, project: None }));
     parts.extensions.insert(open.clone());
-    parts.extensions.insert(body.bytes.clone());
-    let mut response = next.run(Request::from_parts(parts, Body::empty())).await;
+    let response = next.run(Request::from_parts(parts, Body::empty())).await;
     let open = Arc::into_inner(open).ok_or_else(|| Problem::internal("transaction still held"))?;
-    let Open { mut transaction, project } = open.into_inner();
+    conclude(open.into_inner(), claim, response).await
+}
+
+/// Asking twice does no harm, so the key is taken afterwards, and twins still get one answer.
+async fn ask(app: &App, parts: Parts, body: Received, next: Next) -> Result<Response, Problem> {
+    let claim = claim(&parts, &body.bytes)?;
+    let response = next.run(Request::from_parts(parts, Body::empty())).await;
+    let Some(claim) = claim else { return Ok(response) };
+    let mut transaction = app.writes.begin().await?;
+    if let Some(earlier) = take(&claim, &mut transaction).await? {
+        return Ok(earlier);
+    }
+    let project = response.extensions().get::<Concerns>().map(|project| project.0);
+    conclude(Open { transaction, project }, Some(claim), response).await
+}
+
+/// Takes the key, or gives the answer that it already has.
+async fn take(claim: &Claim, db: &mut PgConnection) -> Result<Option<Response>, Problem> {
+    match claim.take(db).await? {
+        Claimed::First => Ok(None),
+        Claimed::Repeat(answer) => repeat(answer).map(Some),
+        Claimed::OtherRequest => {
+            let detail = "this Idempotency-Key was used with another route or body";
+            Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "idempotency_key_reused", detail))
+        }
+    }
+}
+
+/// Commits a success, and remembers it under its key.
+async fn conclude(
+    Open { mut transaction, project }: Open,
+    claim: Option<Claim>,
+    mut response: Response,
+) -> Result<Response, Problem> {
     if !response.status().is_success() {
         return Ok(response);
     }

@@ -61,7 +61,7 @@ async fn serve(arguments: Arguments, shutdown: CancellationToken) -> anyhow::Res
     let Some(store) = shutdown.run_until_cancelled(Store::open(options)).await.transpose()? else {
         return Ok(());
     };
-    let chores = store.pool(2, Duration::from_secs(5));
+    let chores = store.pool(1, Duration::from_secs(5));
     ensure!(
         !exposed || keys::list(&chores).await?.iter().any(|key| key.revoked_at.is_none()),
         "{address} can be reached from other machines, so it needs an API key; make one with \

@@ -1,8 +1,10 @@
-//! Runs queued jobs. graphile_worker hands each to one slot, and frees those of a dead worker.
+//! Runs queued jobs. graphile_worker hands each to one slot, and keeps the slots' heartbeats.
 
 mod attempt;
 mod compute;
 mod model_age;
+mod predictions;
+mod recovery;
 mod upkeep;
 
 use std::fmt;
@@ -10,6 +12,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use graphile_worker::{IntoTaskHandlerResult, TaskHandler, WorkerContext, WorkerOptions};
+pub use predictions::Predictors;
 use serde::{Deserialize, Serialize};
 use sqlx::PgPool;
 use tokio::task::JoinSet;
@@ -18,6 +21,11 @@ pub use upkeep::keep_up;
 use uuid::Uuid;
 
 use crate::store::{Store, jobs};
+
+/// Other processes judge a worker by their own timeouts, so a long one must not slow its heart.
+const SLOWEST_HEARTBEAT: Duration = Duration::from_secs(2);
+/// graphile_worker's own sweep puts a dead worker's job last. [`recovery`] always comes before it.
+const NO_SWEEP: Duration = Duration::from_secs(365 * 86_400);
 
 /// How a process runs jobs.
 #[derive(clap::Args)]
@@ -68,12 +76,16 @@ impl TaskHandler for Dispatch {
 
 /// Runs jobs until `shutdown`, and then hands the unfinished ones back.
 pub async fn work(store: Store, settings: Settings, shutdown: CancellationToken) {
-    // A slot needs a connection to listen on, one for its job's input, and one to report with.
-    let db = store.pool(3 * settings.jobs + 1, Duration::from_secs(3));
-    let runner = Runner { db, shutdown };
+    // A slot needs a connection to listen on, and one for its job's input or result. Reports and
+    // heartbeats are short, and need only one that is always left.
+    let db = store.pool(2 * settings.jobs + 1, Duration::from_secs(3));
     let timeout = Duration::from_secs(settings.worker_timeout.into());
+    // First, so that a process that replaces a dead one begins with that one's jobs.
+    shutdown.run_until_cancelled(recovery::requeue(&db, timeout)).await;
+    let runner = Runner { db, shutdown };
     let slots: JoinSet<()> = (0..settings.jobs).map(|_| slot(runner.clone(), timeout)).collect();
-    slots.join_all().await;
+    let watch = runner.shutdown.run_until_cancelled(recovery::watch(&runner.db, timeout));
+    tokio::join!(slots.join_all(), watch);
 }
 
 /// A graphile worker gives up when an idle slot cannot reach the database, and aborts its other
@@ -85,9 +97,9 @@ async fn slot(runner: Runner, timeout: Duration) {
             .concurrency(1)
             .define_job::<Dispatch>()
             .add_extension(runner.clone())
-            .heartbeat_interval(timeout / 5)
-            .sweep_interval(timeout / 5)
-            .sweep_threshold(timeout)
+            .heartbeat_interval(SLOWEST_HEARTBEAT.min(timeout / 5))
+            .sweep_interval(NO_SWEEP)
+            .sweep_threshold(NO_SWEEP)
             .recovery_delay(Duration::ZERO)
             .listen_os_shutdown_signals(false)
             .shutdown_signal(runner.shutdown.clone().cancelled_owned())

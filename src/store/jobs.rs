@@ -157,7 +157,7 @@ pub async fn add(db: &mut PgConnection, job: NewJob<'_>) -> Result<Job> {
 }
 
 /// A job that is dispatched again keeps its place in the queue.
-async fn dispatch(db: &mut PgConnection, id: Uuid) -> Result<()> {
+pub(super) async fn dispatch(db: &mut PgConnection, id: Uuid) -> Result<()> {
     sqlx::query(
         "select graphile_worker.add_job($1, json_build_object('id', id), job_key => id::text,
              run_at => created_at) is null

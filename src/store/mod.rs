@@ -6,9 +6,11 @@ pub mod history;
 pub mod jobs;
 pub mod keys;
 pub mod projects;
+pub mod recovery;
 pub mod results;
 pub mod serials;
 
+use std::io::ErrorKind;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
@@ -31,8 +33,9 @@ pub struct Store {
 impl Store {
     /// Waits for the database, and brings its schema up to date.
     pub async fn open(options: PgConnectOptions) -> anyhow::Result<Self> {
-        let store =
-            Self { options: options.application_name("firstpass").disable_statement_logging() };
+        // PgBouncer refuses `extra_float_digits`, and since release 12 floats are exact without it.
+        let options = options.application_name("firstpass").extra_float_digits(None);
+        let store = Self { options: options.disable_statement_logging() };
         let mut connection = store.first_connection().await?;
         sqlx::query("select pg_advisory_lock($1)")
             .bind(MIGRATION_LOCK)
@@ -52,20 +55,41 @@ impl Store {
         let mut told = false;
         loop {
             let attempt = tokio::time::timeout(PATIENCE, self.options.connect()).await;
-            match attempt.unwrap_or(Err(Error::PoolTimedOut)) {
+            let error = match attempt.unwrap_or(Err(Error::PoolTimedOut)) {
                 Ok(connection) => return Ok(connection),
-                Err(error) if is_passing(&error) && began.elapsed() < PATIENCE => {
-                    if !told && began.elapsed() > Duration::from_secs(2) {
-                        tracing::warn!(%error, "waiting for the database");
-                        told = true;
-                    }
-                    tokio::time::sleep(Duration::from_millis(100)).await;
-                }
-                Err(error) => {
-                    let (host, port) = (self.options.get_host(), self.options.get_port());
-                    anyhow::bail!("cannot connect to PostgreSQL at {host}:{port}: {error}");
-                }
+                Err(error) => error,
+            };
+            let of_tls = self.tls_failure(&error);
+            if of_tls.is_some() || !is_passing(&error) || began.elapsed() >= PATIENCE {
+                let (host, port) = (self.options.get_host(), self.options.get_port());
+                let cause = of_tls.unwrap_or_else(|| error.to_string());
+                anyhow::bail!("cannot connect to PostgreSQL at {host}:{port}: {cause}");
             }
+            if !told && began.elapsed() > Duration::from_secs(2) {
+                tracing::warn!(%error, "waiting for the database");
+                told = true;
+            }
+            tokio::time::sleep(Duration::from_millis(100)).await;
+        }
+    }
+
+    /// A failure of TLS, in words. It comes as an error of I/O, but no wait will mend it.
+    fn tls_failure(&self, error: &Error) -> Option<String> {
+        let Error::Io(error) = error else { return None };
+        // Over TCP, the only files that connecting opens are certificates and keys.
+        let is_tcp =
+            self.options.get_socket().is_none() && !self.options.get_host().starts_with('/');
+        match error.kind() {
+            ErrorKind::InvalidData if is_tcp => Some(format!(
+                "TLS failed: {error}. Its certificate must name that host, and come from an \
+                 authority that the system trusts or that `sslrootcert=FILE` in DATABASE_URL names"
+            )),
+            ErrorKind::NotFound | ErrorKind::PermissionDenied | ErrorKind::IsADirectory
+                if is_tcp =>
+            {
+                Some(format!("{error}; check the files of `sslrootcert`, `sslcert` and `sslkey`"))
+            }
+            _ => None,
         }
     }
 

@@ -117,6 +117,19 @@ impl Crate {
         Ok(module)
     }
 
+    /// The modules that name a path which has `first` in it and ends with `last`, or with a glob.
+    pub fn naming(&self, first: &str, last: &str) -> Vec<&str> {
+        let fits = |path: &Vec<String>| {
+            path.iter().any(|name| name == first) && path.last().is_some_and(|name| name == last)
+        };
+        let names = |source: &Source| {
+            let is_glob =
+                |own: &(String, Vec<String>)| own.0 == "*" && own.1.iter().any(|it| it == first);
+            source.paths.iter().any(fits) || source.uses.iter().any(is_glob)
+        };
+        self.0.iter().filter(|own| names(own.1)).map(|own| own.0.as_str()).collect()
+    }
+
     /// Each module with the other modules that it names, and with the other names that begin a path.
     pub fn imports(&self) -> BTreeMap<&str, (BTreeSet<Module>, BTreeSet<String>)> {
         let each = self.0.iter().map(|(module, source)| {

@@ -104,3 +104,23 @@ fn each_part_of_the_binary_keeps_away_from_what_it_must() {
     }
     assert_eq!(trespasses, [""; 0]);
 }
+
+#[test]
+fn the_api_computes_nothing_and_holds_no_model() {
+    let binary = Crate::read("src");
+    assert!(binary.naming("results", "model").contains(&"jobs/predictions"), "calls are seen");
+    assert!(binary.naming("quality", "Model").contains(&"jobs/predictions"), "imports are seen");
+    let computing: [(&str, &[&str]); 3] = [
+        ("firstpass_engine", &["firstpass_engine", "plan", "evaluate", "compare", "replan"]),
+        ("quality", &["train", "backtest", "Model"]),
+        ("results", &["model"]),
+    ];
+    let mut trespasses = Vec::new();
+    for (first, items) in computing {
+        for item in items {
+            let modules = binary.naming(first, item).into_iter().filter(|it| is_within(it, "api"));
+            trespasses.extend(modules.map(|module| format!("{module} uses {first}::{item}")));
+        }
+    }
+    assert_eq!(trespasses, [""; 0]);
+}

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 pub use client::{Client, id};
 pub use process::{Process, fails, firstpass, succeeds};
-pub use server::{Server, sql};
+pub use server::{Server, Session, sql};
 
 /// Polls until `check` gives something. The deadline only keeps a broken test from hanging.
 #[track_caller]

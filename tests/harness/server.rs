@@ -7,6 +7,7 @@ use std::process::Command;
 use rustix::process::Pid;
 use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
 use tempfile::TempDir;
+use tokio::runtime::Runtime;
 
 use super::{Client, Process, firstpass};
 
@@ -70,14 +71,28 @@ impl Server {
     }
 }
 
-/// Runs statements, and gives the first column of their last row, which must be a `bigint`.
+/// A connection to a database. Its locks last until it is dropped.
+pub struct Session {
+    db: PgConnection,
+    runtime: Runtime,
+}
+
+impl Session {
+    pub fn open(url: &str) -> Self {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        Self { db: runtime.block_on(PgConnection::connect(url)).unwrap(), runtime }
+    }
+
+    /// Runs statements, and gives the first column of their last row, which must be a `bigint`.
+    pub fn sql(&mut self, statements: &str) -> i64 {
+        let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut self.db);
+        self.runtime.block_on(rows).unwrap().last().map_or(0, |row| row.get(0))
+    }
+}
+
+/// Runs statements in a session of their own.
 pub fn sql(url: &str, statements: &str) -> i64 {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    runtime.block_on(async {
-        let mut db = PgConnection::connect(url).await.unwrap();
-        let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut db).await.unwrap();
-        rows.last().map_or(0, |row| row.get(0))
-    })
+    Session::open(url).sql(statements)
 }
 
 fn launch(folder: &Path, flags: &[String]) -> (Process, Client) {

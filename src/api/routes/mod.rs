@@ -12,7 +12,6 @@ mod results;
 mod submit;
 mod workers;
 
-pub use models::Predictors;
 use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;

@@ -1,24 +1,18 @@
 //! Quality models, and predictions from them.
 
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
-
-use axum::Json;
 use axum::extract::State;
-use firstpass_engine::Station;
-use firstpass_engine::quality::{Model, ModelReport, PredictionRequest, Predictions, TrainOptions};
+use axum::{Extension, Json};
+use firstpass_engine::quality::{ModelReport, PredictionRequest, Predictions, TrainOptions};
 use serde::Serialize;
-use sqlx::PgConnection;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::projects;
 use super::results::{Listing, of_project, show};
 use super::submit::{Accepted, Submission};
 use crate::api::extract::{JsonBody, Path};
 use crate::api::paging::{Page, PageQuery, Paging};
 use crate::api::reply::Reply;
-use crate::api::transaction::Change;
+use crate::api::transaction::Concerns;
 use crate::api::{App, Problem};
 use crate::store::jobs::JobKind;
 use crate::store::results::{self, Origin, ResultKind, ResultSummary};
@@ -30,36 +24,6 @@ struct StoredModel {
     origin: Origin,
     #[serde(flatten)]
     report: ModelReport,
-}
-
-/// A model, and the station that it was trained on.
-struct Predictor {
-    id: Uuid,
-    station: Station,
-    model: Model,
-}
-
-/// The models last loaded. Loading one takes far longer than predicting a few rows.
-#[derive(Default)]
-pub struct Predictors(Mutex<VecDeque<Arc<Predictor>>>);
-
-impl Predictors {
-    const KEPT: usize = 3;
-
-    async fn get(&self, db: &mut PgConnection, origin: &Origin) -> Reply<Arc<Predictor>> {
-        let kept = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(found) = kept().iter().find(|predictor| predictor.id == origin.id) {
-            return Ok(found.clone());
-        }
-        let project = projects::find(&mut *db, origin.project_id, Some(origin.revision)).await?;
-        let station = Station::new(&project.document()?)?;
-        let model = results::model(db, origin.id).await?;
-        let loaded = Arc::new(Predictor { id: origin.id, station, model });
-        let mut kept = kept();
-        kept.truncate(Self::KEPT - 1);
-        kept.push_front(loaded.clone());
-        Ok(loaded)
-    }
 }
 
 /// Train a model
@@ -104,13 +68,11 @@ pub async fn get_model(State(app): State<App>, Path(id): Path<Uuid>) -> Reply {
 pub async fn predict(
     State(app): State<App>,
     Path(id): Path<Uuid>,
-    mut change: Change,
     body: JsonBody,
-) -> Reply<Json<Predictions>> {
-    let origin = results::origin(&mut *change, ResultKind::Model, id).await?;
+) -> Reply<(Extension<Concerns>, Json<Predictions>)> {
+    let origin = results::origin(&app.reads, ResultKind::Model, id).await?;
     let origin = origin.ok_or_else(|| Problem::missing("model", id))?;
-    change.concerns(origin.project_id);
     let request: PredictionRequest = body.read()?;
-    let predictor = app.predictors.get(&mut change, &origin).await?;
-    Ok(Json(predictor.model.predict(&predictor.station, &request)?))
+    let predictions = app.predictors.predict(&app.reads, &origin, &request).await??;
+    Ok((Extension(Concerns(origin.project_id)), Json(predictions)))
 }
