@@ -121,6 +121,18 @@ impl Ability {
         (f32::from(self.level) + rest).min(f32::from(ceiling) + rest.max(0.0))
     }
 
+    /// The ability `near` if it is within a quarter of a level, and else the nearest half level.
+    #[must_use]
+    pub fn coarsely(self, near: Self) -> Self {
+        let [own, other] =
+            [self, near].map(|own| 8 * i32::from(own.level) + i32::from(own.eighths));
+        if own.abs_diff(other) <= 2 {
+            near
+        } else {
+            Self { eighths: (self.eighths + 2).div_euclid(4) * 4, ..self }
+        }
+    }
+
     /// A different number for each.
     pub fn code(self) -> u64 {
         u64::from(self.level) << 8 | u64::from(self.eighths as u8)
