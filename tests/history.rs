@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::Server;
 use crate::harness::stations::small;
+use crate::harness::{Server, id};
 
 const TABLE: &str = "serial,operation,crew_levels,part_profile,gap\n\
                      MSN2,A10,3|1,0.0501,-0.2628\nMSN1,A10,1|1,0.04,0.31\n";
@@ -228,4 +228,28 @@ fn those_who_took_turns_are_stored_with_their_skills_and_shares() {
         let fault = server.post(&records, &json!([record])).refused(422, "out_of_range");
         assert_eq!(fault["pointer"], pointer);
     }
+}
+
+#[test]
+fn a_replan_stores_the_shares_of_stints_that_were_clocked_to_the_second() {
+    let (server, mut station) = (Server::start(), small());
+    station["start"] = json!("2027-01-04T08:00:00Z");
+    station["continuity"] = json!("hand_over");
+    station["operations"][1]["crew"] = json!([{"skill": "fitter"}]);
+    let project = server.project(&station);
+    let plan = server.run(&format!("{project}/plans"), &json!({"iterations": 1}));
+    let stints = json!([
+        {"from": "2027-01-04T10:29:48Z", "crew": ["W1"]},
+        {"from": "2027-01-04T13:30:11.5Z", "crew": ["W2"]},
+    ]);
+    let end = "2027-01-04T14:30:29Z";
+    let finished =
+        json!([{"id": "A05"}, {"id": "A10", "end": end, "stints": stints, "values": {"gap": 0.1}}]);
+    let news = json!({"serial": "S1", "now": end, "finished": finished, "iterations": 1});
+    assert_eq!(server.run(&format!("/v1/plans/{}/replans", id(&plan)), &news)["makespan"], 390);
+    let expected = json!({
+        "serial": "S1", "operation": "A10", "crew_levels": [3, 1], "workers": ["W1", "W2"],
+        "crew_percents": [75, 25], "values": {"gap": 0.1},
+    });
+    assert_eq!(server.items(&format!("{project}/quality-records")), [expected]);
 }

@@ -61,6 +61,7 @@ fn news_is_rounded_to_the_nearest_unit() {
             "now": at(end),
             "finished": [{"id": "A", "start": at(start), "end": at(end)}],
             "absences": [{"worker": "W", "from": at(end), "to": at(back)}],
+            "overtime": [{"worker": "W", "from": at("16:00:09"), "to": at("17:20:00")}],
         });
         let plan = try_replan(&station, None, &plan(&station, None, json!({})), news).unwrap();
         assert_eq!([times(&plan, "A"), times(&plan, "B")], [(1, 3), (5, 6)], "{unit}");
