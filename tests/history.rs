@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::Server;
 use crate::harness::stations::small;
+use crate::harness::{Server, id};
 
 const TABLE: &str = "serial,operation,crew_levels,part_profile,gap\n\
                      MSN2,A10,3|1,0.0501,-0.2628\nMSN1,A10,1|1,0.04,0.31\n";
@@ -195,4 +195,61 @@ fn a_measuring_machines_file_gives_limits_and_then_history() {
         upload["sample"],
         json!([{"serial": "S1", "operation": "A05", "values": {"bore": 6.35}}])
     );
+}
+
+#[test]
+fn those_who_took_turns_are_stored_with_their_skills_and_shares() {
+    let (server, mut station) = (Server::start(), small());
+    station["continuity"] = json!("hand_over");
+    station["operations"][1]["crew"] = json!([{"skill": "fitter"}, {"skill": "riveter"}]);
+    let records = format!("{}/quality-records", server.project(&station));
+    let mut record = json!({
+        "serial": "S1", "operation": "A10", "workers": ["W2", "W1", "W1", "W1"],
+        "crew_percents": [70, 70, 30, 30], "values": {"gap": 0.1},
+    });
+    server.post(&records, &json!([record])).expect(200);
+    record["crew_levels"] = json!([1, 1, 3, 1]);
+    assert_eq!(server.items(&records), [record.clone()]);
+
+    // The same people keep their shares, and others do not inherit them.
+    let table = |workers: &str| format!("serial,operation,workers,gap\nS1,A10,{workers},0.1\n");
+    server.send("POST", &records, table("W2|W1|W1|W1")).expect(200);
+    assert_eq!(server.items(&records), [record.clone()]);
+    record["crew_percents"] = json!([10, 10, 90, 90]);
+    server.post(&records, &json!([record])).expect(200);
+    assert_eq!(server.items(&records), [record.clone()]);
+    server.send("POST", &records, table("W1|W1|W2|W1")).expect(200);
+    assert!(server.items(&records)[0]["crew_percents"].is_null());
+
+    for (percents, pointer) in
+        [(json!([50, 50]), "/0/crew_percents"), (json!([1, 101, 1, 1]), "/0/crew_percents/1")]
+    {
+        record["crew_percents"] = percents;
+        let fault = server.post(&records, &json!([record])).refused(422, "out_of_range");
+        assert_eq!(fault["pointer"], pointer);
+    }
+}
+
+#[test]
+fn a_replan_stores_the_shares_of_stints_that_were_clocked_to_the_second() {
+    let (server, mut station) = (Server::start(), small());
+    station["start"] = json!("2027-01-04T08:00:00Z");
+    station["continuity"] = json!("hand_over");
+    station["operations"][1]["crew"] = json!([{"skill": "fitter"}]);
+    let project = server.project(&station);
+    let plan = server.run(&format!("{project}/plans"), &json!({"iterations": 1}));
+    let stints = json!([
+        {"from": "2027-01-04T10:29:48Z", "crew": ["W1"]},
+        {"from": "2027-01-04T13:30:11.5Z", "crew": ["W2"]},
+    ]);
+    let end = "2027-01-04T14:30:29Z";
+    let finished =
+        json!([{"id": "A05"}, {"id": "A10", "end": end, "stints": stints, "values": {"gap": 0.1}}]);
+    let news = json!({"serial": "S1", "now": end, "finished": finished, "iterations": 1});
+    assert_eq!(server.run(&format!("/v1/plans/{}/replans", id(&plan)), &news)["makespan"], 390);
+    let expected = json!({
+        "serial": "S1", "operation": "A10", "crew_levels": [3, 1], "workers": ["W1", "W2"],
+        "crew_percents": [75, 25], "values": {"gap": 0.1},
+    });
+    assert_eq!(server.items(&format!("{project}/quality-records")), [expected]);
 }

@@ -85,7 +85,7 @@ impl Crew {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Ability {
     pub level: u8,
-    /// Their own effect, in eighths of a level. Coarse steps keep the searches' tables few.
+    /// Their own effect, or the rest of a blend, in eighths of a level. Coarse steps keep the searches' tables few.
     pub eighths: i8,
 }
 
@@ -114,9 +114,11 @@ impl Ability {
         Self { level: level as u8, eighths: rounded(rest) as i8 }
     }
 
-    /// The level that they work at, if their stated one counts only up to `ceiling`.
+    /// The level that they work at, if their stated one counts only up to `ceiling`. What they fall
+    /// short of it comes off the stated one, so that a blend just above the ceiling is not below it.
     pub(super) fn effective(self, ceiling: u8) -> f32 {
-        f32::from(self.level.min(ceiling)) + f32::from(self.eighths) / 8.0
+        let rest = f32::from(self.eighths) / 8.0;
+        (f32::from(self.level) + rest).min(f32::from(ceiling) + rest.max(0.0))
     }
 
     /// The ability `near` if it is within a quarter of a level, and else the nearest half level.

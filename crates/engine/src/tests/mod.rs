@@ -14,6 +14,7 @@ mod right_shift;
 mod robust;
 mod shifts;
 mod shop_floor;
+mod timestamps;
 mod validation;
 mod windows;
 
