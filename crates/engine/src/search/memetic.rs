@@ -19,7 +19,7 @@ const BROOD_OPERATIONS: usize = 8192;
 /// Members begin at least this share of the founders' mean distance apart.
 const SPACING: f64 = 0.4;
 /// Gaps make wide plateaus of equal makespans, on which a population drifts together too soon.
-const SPACING_WITH_GAPS: f64 = 1.0;
+const SPACING_WITH_GAPS: f64 = 1.2;
 /// Founders blur the priority rule by up to this share of the critical path.
 const FOUNDING_NOISE: f64 = 0.5;
 

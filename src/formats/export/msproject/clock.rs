@@ -1,7 +1,7 @@
 //! From the plan's times to the file's, which are local and have no zone.
 
 use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
-use firstpass_engine::document::{StationDocument, TimePoint};
+use firstpass_engine::document::{Plan, StationDocument, TimePoint};
 
 use crate::formats::dates::Zone;
 
@@ -12,8 +12,8 @@ pub struct Clock {
 }
 
 impl Clock {
-    pub fn new(station: &StationDocument) -> Self {
-        let start = station.start.as_ref().and_then(|it| DateTime::parse_from_rfc3339(it).ok());
+    pub fn new(station: &StationDocument, plan: &Plan) -> Self {
+        let start = plan.start_at.as_ref().and_then(|it| DateTime::parse_from_rfc3339(it).ok());
         Self { start: start.zip(Zone::of(station)), minutes: station.time_unit.minutes() }
     }
 

@@ -25,7 +25,7 @@ const FIXED_DURATION: u8 = 1;
 const START_NO_EARLIER_THAN: u8 = 4;
 
 pub fn write(station: &StationDocument, plan: &Plan, steps: &[Step]) -> Vec<u8> {
-    let clock = Clock::new(station);
+    let clock = Clock::new(station, plan);
     let calendars = Calendars::new(station, plan, &clock);
     let mut xml = Xml::default();
     xml.line(r#"<?xml version="1.0" encoding="UTF-8" standalone="yes"?>"#);
