@@ -79,7 +79,7 @@ fn each_part_of_the_engine_uses_only_what_it_may() {
 fn no_files_of_the_engine_import_each_other_in_a_circle() {
     let engine = Crate::read("crates/engine/src");
     let mut left = engine.imports();
-    assert!(left["robust/lanes"].0.contains("station/assignment"), "re-exports are followed");
+    assert!(left["robust/unusual"].0.contains("station/assignment"), "re-exports are followed");
     loop {
         let names: BTreeSet<&str> = left.keys().copied().collect();
         let used: BTreeSet<String> = left.values().flat_map(|own| own.0.clone()).collect();

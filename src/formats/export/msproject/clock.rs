@@ -13,7 +13,11 @@ pub struct Clock {
 
 impl Clock {
     pub fn new(station: &StationDocument, plan: &Plan) -> Self {
-        let start = plan.start_at.as_ref().and_then(|it| DateTime::parse_from_rfc3339(it).ok());
+        let start = plan
+            .start_at
+            .as_ref()
+            .or(station.start.as_ref())
+            .and_then(|it| DateTime::parse_from_rfc3339(it).ok());
         Self { start: start.zip(Zone::of(station)), minutes: station.time_unit.minutes() }
     }
 
