@@ -20,7 +20,12 @@ impl<const L: usize> LaneShift<'_, L> {
     /// infinite if no plan has its order.
     pub fn run(&mut self, candidate: &Candidate, lengths: &[Lanes<L>], first: usize) -> f64 {
         let Some(mut sequencing) = self.sequencing.take() else {
-            return run(self, Trial { candidate, lengths, sequence: None }, &[], first);
+            return run(
+                self,
+                Trial { candidate, lengths, sequence: None, planned_ends: &[] },
+                &[],
+                first,
+            );
         };
         let ((plan, sequence), anchor) = (&mut *sequencing, self.flat.goal.anchor.as_ref());
         let (length, floor) =
@@ -29,8 +34,12 @@ impl<const L: usize> LaneShift<'_, L> {
         if plan.run(&candidate.list, &candidate.crews, length, floor) {
             let order = if self.flat.has_relays { &candidate.list[..] } else { &[] };
             sequence.follow((&plan.start, &plan.end, &candidate.crews), order);
-            cost =
-                run(self, Trial { candidate, lengths, sequence: Some(sequence) }, &plan.start, 0);
+            cost = run(
+                self,
+                Trial { candidate, lengths, sequence: Some(sequence), planned_ends: &plan.end },
+                &plan.start,
+                0,
+            );
         }
         self.sequencing = Some(sequencing);
         cost

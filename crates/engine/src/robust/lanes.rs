@@ -30,6 +30,8 @@ pub(super) struct Trial<'a, const L: usize> {
     pub lengths: &'a [Lanes<L>],
     /// Its plan's sequence, unless its list is that.
     pub sequence: Option<&'a Sequence<'a>>,
+    /// The ends of that plan.
+    pub planned_ends: &'a [Time],
 }
 
 /// Every event has two slots, so that a trial can be taken back. Then comes one slot that is all zeros,

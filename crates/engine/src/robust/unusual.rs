@@ -154,6 +154,8 @@ impl<const L: usize> LaneShift<'_, L> {
         if link.awaits_end() {
             let event = self.flat.end_event[other] as usize;
             origin = self.ends[self.slots[event] as usize].0;
+        } else if link.follows_end() && station.operations[other].is_running() {
+            origin = [trial.planned_ends[other]; L];
         } else if link.follows_end() {
             let assignment = self.assignment(other, trial);
             origin = walk_gaps(&assignment, None, &[assignment.length; L], &mut origin).0;

@@ -179,7 +179,13 @@ impl<'a> RightShift<'a> {
     fn bound(&self, link: Link, run: &Execution) -> Time {
         let (start, mut end) = (run.start[link.other], run.end[link.other]);
         if link.follows_end() && !link.awaits_end() {
-            end = self.assignments[link.other].span_from(start).1;
+            // The planned length of running work includes its wait for a link on its end.
+            let is_running = self.station.operations[link.other].is_running();
+            end = if is_running {
+                self.schedule.end[link.other]
+            } else {
+                self.assignments[link.other].span_from(start).1
+            };
         }
         self.station.bound(link, (start, end))
     }

@@ -112,8 +112,12 @@ impl<'a> Hours<'a> {
     }
 
     /// The first moment from `time` at which work can begin and go on for `unbroken` units.
-    #[inline]
-    pub fn start(&self, mut time: Time, unbroken: Time) -> Time {
+    #[inline(always)]
+    pub fn start(&self, time: Time, unbroken: Time) -> Time {
+        if unbroken == 1 { self.stretch_from(time).0 } else { self.unbroken_start(time, unbroken) }
+    }
+
+    fn unbroken_start(&self, mut time: Time, unbroken: Time) -> Time {
         loop {
             let (from, mut to) = self.stretch_from(time);
             while self.is_relay()
@@ -130,13 +134,16 @@ impl<'a> Hours<'a> {
     }
 
     /// The moment at which `work` units begun at `time` are done.
-    #[inline]
-    pub fn finish(&self, mut time: Time, mut work: Time) -> Time {
+    #[inline(always)]
+    pub fn finish(&self, time: Time, work: Time) -> Time {
         match self {
-            Self::Always => return time + work,
-            Self::One(calendar) => return calendar.add(time, work),
-            Self::Several(_) | Self::Relay(_) => {}
+            Self::Always => time + work,
+            Self::One(calendar) => calendar.add(time, work),
+            Self::Several(_) | Self::Relay(_) => self.combined_finish(time, work),
         }
+    }
+
+    fn combined_finish(&self, mut time: Time, mut work: Time) -> Time {
         while work > 0 {
             let (from, to) = self.stretch_from(time);
             let done = work.min(to.saturating_sub(from));

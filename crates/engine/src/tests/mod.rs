@@ -9,6 +9,7 @@ mod evaluation;
 pub(crate) mod generated;
 mod news;
 mod planning;
+mod relays;
 mod replanning;
 mod right_shift;
 mod robust;

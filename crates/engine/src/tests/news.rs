@@ -274,3 +274,19 @@ fn a_revision_cannot_change_the_clock_and_new_work_has_no_defaults() {
     let news = json!({"now": 10, "running": [{"id": "B"}]});
     assert_eq!(pointers(revised(renamed, &old, news).1), ["/running/0/start", "/running/0/crew"]);
 }
+
+#[test]
+fn a_negative_lag_counts_from_the_held_end_of_running_work() {
+    let station = station(json!({"operations": [
+        {"id": "late", "duration": 5, "release": 50},
+        {"id": "A", "duration": 10, "predecessors": [{"id": "late", "type": "FF"}]},
+        {"id": "B", "duration": 10, "predecessors": [{"id": "A", "type": "FF", "lag": -4}]},
+    ]}));
+    let running = json!([{"id": "A", "start": 0}, {"id": "B", "start": 0}]);
+    let new = super::shifts::replan(
+        &station,
+        &plan(&station, None, json!({})),
+        json!({"now": 1, "running": running}),
+    );
+    assert_eq!((times(&new, "A"), times(&new, "B")), ((0, 55), (0, 51)));
+}
