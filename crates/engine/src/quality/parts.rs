@@ -171,7 +171,29 @@ impl<'a> PartDraw<'a> {
 /// The normal numbers of a draw from this one on are for parts. Those before are for residuals.
 const PART_DRAWS: usize = 1 << 20;
 
+/// Sets the choice of a row apart from the normal numbers of the same draw, which are mixed alike.
+const ROW_DRAWS: u64 = 0x2057;
+
 /// Which of `count` rows a draw stands for. It has nothing to do with the draw's residuals.
 pub(super) fn row_of(draw: u64, count: usize) -> usize {
-    ((u128::from(crate::random::mix([draw])) * count as u128) >> 64) as usize
+    ((u128::from(crate::random::mix([ROW_DRAWS, draw])) * count as u128) >> 64) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    /// Rows are in the order of their results, so any tie would bias every forecast.
+    #[test]
+    fn the_row_of_a_draw_says_nothing_of_its_residuals() {
+        let mut random = Random::new(&[1]);
+        let draws: Vec<u64> = (0..10_000).map(|_| random.bits()).collect();
+        for number in 0..16 {
+            let signed = draws
+                .iter()
+                .map(|&draw| (2.0 * row_of(draw, 2) as f64 - 1.0) * normal(draw, number));
+            assert!(moments(signed).0.abs() < 0.04, "residual {number}");
+        }
+    }
 }
