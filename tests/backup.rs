@@ -8,7 +8,15 @@ use serde_json::json;
 use crate::harness::stations::small;
 use crate::harness::{Server, file, id, succeeds};
 
-const EMPTY: &str = "drop schema public, graphile_worker cascade; create schema public";
+/// The server that runs the database also queries it, so the drop can lose a deadlock to it.
+const EMPTY: &str = "do $$ begin loop
+    begin
+        drop schema public, graphile_worker cascade;
+        create schema public;
+        exit;
+    exception when deadlock_detected then null;
+    end;
+end loop; end $$";
 
 #[test]
 fn a_backup_is_restored_into_a_new_data_folder() {
