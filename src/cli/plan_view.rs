@@ -5,6 +5,7 @@ use firstpass_engine::document::{
 };
 
 use super::terminal::{percent, printable, table};
+use crate::formats::lateness;
 
 /// The risk drivers, due dates and windows that are shown. The JSON report has them all.
 const WORST: usize = 10;
@@ -78,10 +79,6 @@ fn rows(operation: &PlannedOperation) -> Vec<[String; 10]> {
 fn crew(seats: &[Seat]) -> String {
     let seats = seats.iter().map(|it| format!("{} ({} {})", it.worker, it.skill, it.level));
     seats.collect::<Vec<_>>().join(", ")
-}
-
-fn lateness(operation: &PlannedOperation) -> Option<i64> {
-    operation.due.map(|due| (operation.end - due).max(0))
 }
 
 /// The name and value of each figure on hand-overs, due dates and windows that the plan has.

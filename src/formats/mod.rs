@@ -26,6 +26,7 @@ mod tolerance;
 mod xml;
 
 use export::book::Book;
+pub(crate) use export::lateness;
 use firstpass_engine::document::{Evaluation, Plan, StationDocument};
 use firstpass_engine::{Faults, Station};
 pub use history::{Observations, Overwrites};

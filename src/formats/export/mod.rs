@@ -54,7 +54,7 @@ fn relay(planned: &PlannedOperation) -> String {
 }
 
 /// By how much it is planned to end after its due date, if it has one.
-fn lateness(planned: &PlannedOperation) -> Option<i64> {
+pub fn lateness(planned: &PlannedOperation) -> Option<i64> {
     planned.due.map(|due| (planned.end - due).max(0))
 }
 

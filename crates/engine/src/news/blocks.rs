@@ -14,15 +14,14 @@ pub(super) fn read(
     faults: &mut Faults,
 ) {
     let directory = Directory::new(station);
+    let read_span = |from: &TimePoint, to: &TimePoint, pointer: String, faults: &mut Faults| {
+        let (from, to) = station.clock.for_news().read_span(from, to, &pointer, faults)?;
+        Some((elapsed(from), elapsed(to)))
+    };
     let absences = request.absences.iter().enumerate().filter_map(|(at, absence)| {
         directory.workers.find(&absence.worker, || format!("/absences/{at}/worker"), faults);
-        let (from, to) = station.clock.for_news().read_span(
-            &absence.from,
-            &absence.to,
-            &format!("/absences/{at}"),
-            faults,
-        )?;
-        Some(NewAbsence { from: elapsed(from), to: elapsed(to), ..absence.clone() })
+        let (from, to) = read_span(&absence.from, &absence.to, format!("/absences/{at}"), faults)?;
+        Some(NewAbsence { from, to, ..absence.clone() })
     });
     let absences: Vec<NewAbsence> = absences.collect();
     known.absences.retain(|old| {
@@ -32,13 +31,8 @@ pub(super) fn read(
 
     let overtime = request.overtime.iter().enumerate().filter_map(|(at, own)| {
         directory.workers.find(&own.worker, || format!("/overtime/{at}/worker"), faults);
-        let (from, to) = station.clock.for_news().read_span(
-            &own.from,
-            &own.to,
-            &format!("/overtime/{at}"),
-            faults,
-        )?;
-        Some(NewOvertime { from: elapsed(from), to: elapsed(to), ..own.clone() })
+        let (from, to) = read_span(&own.from, &own.to, format!("/overtime/{at}"), faults)?;
+        Some(NewOvertime { from, to, ..own.clone() })
     });
     let overtime: Vec<NewOvertime> = overtime.collect();
     known.overtime.retain(|old| {
@@ -61,13 +55,8 @@ pub(super) fn read(
             );
             faults.add("outage_exceeds_capacity", format!("/outages/{at}/units"), detail);
         }
-        let (from, to) = station.clock.for_news().read_span(
-            &outage.from,
-            &outage.to,
-            &format!("/outages/{at}"),
-            faults,
-        )?;
-        Some(NewOutage { from: elapsed(from), to: elapsed(to), ..outage.clone() })
+        let (from, to) = read_span(&outage.from, &outage.to, format!("/outages/{at}"), faults)?;
+        Some(NewOutage { from, to, ..outage.clone() })
     });
     let outages: Vec<NewOutage> = outages.collect();
     known.outages.retain(|old| {
