@@ -80,7 +80,7 @@ async fn demonstrate(db: &PgPool, url: &str) -> anyhow::Result<String> {
 }
 
 fn summary(plan: &Plan, report: &Evaluation) -> String {
-    let unit = if plan.time_unit.minutes() == 1 { "minutes" } else { "hours" };
+    let unit = plan_view::unit(plan);
     let Evaluation { mean_makespan, p80_makespan, scenarios, .. } = report;
     let Plan { makespan, lower_bound, .. } = plan;
     let figures = [

@@ -28,7 +28,7 @@ pub fn plan(station: &StationDocument, plan: &Plan) -> String {
     ];
     let mut text = table(headings, operations.into_iter().flat_map(rows));
 
-    let unit = if plan.time_unit == TimeUnit::Hour { "hours" } else { "minutes" };
+    let unit = unit(plan);
     let Plan { makespan, lower_bound, risk, search, .. } = plan;
     let proof = if plan.optimal { "optimal".into() } else { format!("lower bound {lower_bound}") };
     text += &format!("\n{}: makespan {makespan} {unit} ({proof})", printable(&station.name));
@@ -48,6 +48,10 @@ pub fn plan(station: &StationDocument, plan: &Plan) -> String {
     let ending = if search.stopped_early { ", stopped early" } else { "" };
     let (method, seconds, schedules) = (plan.method.name(), search.seconds, search.schedules);
     text + &format!("\n{method}: {seconds:.2} s, {schedules} schedules{ending}")
+}
+
+pub fn unit(plan: &Plan) -> &'static str {
+    if plan.time_unit == TimeUnit::Hour { "hours" } else { "minutes" }
 }
 
 /// The operation, and under it each stint after the first.

@@ -1,6 +1,8 @@
 //! The hours in which reported work has gone on.
 
-use crate::station::{Assignment, Calendar, FAR, Hours, Station, Time, Turn, merged, without};
+use crate::station::{
+    Assignment, Calendar, FAR, Hours, StartRule, Station, Time, Turn, merged, without,
+};
 
 /// The calendars on which a reported crew works on an operation. One that shares no hours was at work
 /// all the same, so the project's stand in.
@@ -56,7 +58,7 @@ impl<'a> AsReported<'a> {
         let Self { station, index, crew, .. } = *self;
         match &self.turns {
             Some(calendar) => Assignment::unblocked(
-                &station.operations[index],
+                StartRule::of(&station.operations[index]),
                 Hours::One(calendar),
                 station.length(index, 0),
             ),

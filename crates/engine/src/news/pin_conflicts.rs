@@ -3,7 +3,9 @@
 use crate::document::ReplanRequest;
 use crate::fault::{Error, Faults};
 use crate::schedule::bounds::heads;
-use crate::station::{Assignment, Earliest, Hours, Link, Need, Station, Time, fill_seats};
+use crate::station::{
+    Assignment, Earliest, Hours, Link, Need, StartRule, Station, Time, fill_seats,
+};
 
 /// An operation at its pinned start with no rework, or one that is running.
 #[derive(Clone, Copy)]
@@ -168,7 +170,11 @@ impl<'a> Judge<'a> {
                         &station.calendars,
                         team.calendars.iter().copied().chain(operation.usable),
                     );
-                    is_open(&Assignment::unblocked(operation, hours, assignment.length))
+                    is_open(&Assignment::unblocked(
+                        StartRule::of(operation),
+                        hours,
+                        assignment.length,
+                    ))
                 }));
         let end = assignment.span_from(start).1;
         // The link that sets an operation's earliest start, if that is later than `than`.

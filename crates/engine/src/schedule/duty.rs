@@ -3,23 +3,24 @@
 use std::collections::BTreeMap;
 
 use super::Packing;
-use crate::station::{Calendar, FAR, Time};
+use crate::station::{Buckets, Calendar, FAR, Time};
 
 /// Time cut into periods in which nobody comes or goes.
-#[derive(Default)]
 pub(super) struct Duty {
     /// When each begins, and then the end of time.
     from: Vec<Time>,
+    buckets: Buckets,
     /// For each, the crew words of those who are at work, and then of those whose shift it is.
     masks: Vec<u64>,
     words: usize,
 }
 
 impl Duty {
+    /// It has one period only, unless some work follows duty.
     pub fn new(packing: &Packing, calendars: &[Calendar]) -> Self {
         let words = packing.crew_words;
         let (mut row, mut followers) = (vec![0; 2 * words], BTreeMap::new());
-        for class in &packing.classes {
+        for class in packing.classes.iter().filter(|_| packing.eagerness().is_some()) {
             for (calendar, word) in
                 [(class.presence, class.word), (class.calendar, words + class.word)]
             {
@@ -34,20 +35,21 @@ impl Duty {
         });
         let mut changes: Vec<(Time, usize, u64)> = changes.collect();
         changes.sort_unstable();
-        let mut duty = Self { from: vec![Time::MIN], masks: row.clone(), words };
+        let (mut from, mut masks) = (vec![Time::MIN], row.clone());
         for together in changes.chunk_by(|a, b| a.0 == b.0) {
             together.iter().for_each(|&(_, word, mask)| row[word] ^= mask);
-            duty.from.push(together[0].0);
-            duty.masks.extend_from_slice(&row);
+            from.push(together[0].0);
+            masks.extend_from_slice(&row);
         }
-        duty.from.push(Time::MAX);
-        duty
+        let buckets = Buckets::new(&from);
+        from.push(Time::MAX);
+        Self { from, buckets, masks, words }
     }
 
     /// The period that holds `time`.
     #[inline(always)]
     pub fn find(&self, time: Time) -> usize {
-        self.from.partition_point(|from| *from <= time) - 1
+        self.seek(self.buckets.near(time), time)
     }
 
     /// The same, sought from one that begins no later.

@@ -115,11 +115,7 @@ impl Frame {
                     |own| if forward { own.release } else { own.due.map_or(Time::MIN, |due| -due) },
                 )
                 .collect(),
-            duty: if packing.eagerness().is_some() {
-                Duty::new(packing, &calendars)
-            } else {
-                Duty::default()
-            },
+            duty: Duty::new(packing, &calendars),
             calendars,
             empty: Timeline::new(station, packing, if forward { 1 } else { -1 }),
         }

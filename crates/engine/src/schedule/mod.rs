@@ -13,6 +13,7 @@ pub(crate) mod lists;
 mod named;
 mod naming;
 mod packing;
+mod placing;
 pub(crate) mod relaxation;
 mod relaying;
 mod request;

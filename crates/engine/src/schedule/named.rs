@@ -25,26 +25,4 @@ impl<'a> Named<'a> {
     pub fn network(&self) -> Network<'_> {
         self.precedence.forward()
     }
-
-    /// Places each operation of a list that keeps the order of every link.
-    #[cfg(test)]
-    pub fn place(
-        &self,
-        list: &[u32],
-        crews: super::Jagged<usize>,
-        length: Vec<crate::station::Time>,
-    ) -> super::Schedule {
-        let (mut decoder, mut masks) = (self.decoder(), vec![0; self.packing.stride]);
-        decoder.follow(list, super::Patience::BRIEF, |decoder, index, ready| {
-            decoder.place_named::<super::AnyShape>(
-                index,
-                ready,
-                &crews[index],
-                length[index],
-                &mut masks,
-            );
-            true
-        });
-        super::Schedule::new(self.station, (decoder.start, decoder.end), length, crews)
-    }
 }

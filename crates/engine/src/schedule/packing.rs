@@ -7,7 +7,7 @@
 use indexmap::IndexMap;
 
 use super::Jagged;
-use crate::station::{Need, Operation, Station};
+use crate::station::{Need, Operation, StartRule, Station};
 
 /// Whether workers who could swap places are told apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,6 +27,9 @@ pub(crate) struct Packing {
     /// over an absence.
     pub follows_duty: Vec<bool>,
     pub is_milestone: Vec<bool>,
+    /// For each operation, its start rule and the calendar that it keeps to with any crew. Like the
+    /// two above, they are apart from the rest of it so that they stay in the cache.
+    pub timing: Vec<(StartRule, Option<u32>)>,
     /// `None` for a resource that can never run short.
     pub fields: Vec<Option<Field>>,
     /// A second field for a resource with outages where work can pause. It counts the units that
@@ -43,7 +46,6 @@ pub(crate) struct Packing {
     pub grouped: Vec<u64>,
     /// By [`Station::crewings`].
     pub crewings: Vec<CrewMasks>,
-    /// Each operation's crewing, apart from the rest of it so that it stays in the cache.
     pub crewing_of: Vec<usize>,
 }
 
@@ -121,12 +123,17 @@ impl Packing {
         });
         let follows_duty: Vec<bool> = follows_duty.collect();
         let most_legs = station.crewings.iter().map(|own| own.legs.len()).max().unwrap_or(1);
+        let timing = station.operations.iter().zip(&follows_duty).map(|(own, &follows)| {
+            let calendar =
+                if follows { Some(station.crewings[own.crewing].hours) } else { own.usable };
+            (StartRule::of(own), calendar.map(|at| at as u32))
+        });
         let mut packing = Self {
+            timing: timing.collect(),
             stride: most_legs * crew_words + usize::from(follows_duty.contains(&true)),
             most_legs,
             follows_duty,
             is_milestone: station.operations.iter().map(Operation::is_milestone).collect(),
-
             resource_words,
             crew_words,
             fields,

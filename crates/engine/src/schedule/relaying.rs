@@ -45,8 +45,9 @@ struct Outset {
 }
 
 enum Attempt {
-    /// `idle` is the time in which it could have advanced with other workers.
-    Fits { end: Time, idle: Time },
+    /// `idle` is the time in which it could have advanced with other workers. No start before `next`
+    /// does better.
+    Fits { end: Time, idle: Time, next: Time },
     /// A crew that it counted on is busy later, and has now been ruled out.
     Again,
     /// Nor can it start before this time.
@@ -59,10 +60,12 @@ pub(super) struct Relaying {
     seating: Seating,
     legs: Legs,
     best: Legs,
-    /// Those whom it had before, who may be seated, and who have been free since the start.
+    /// Those whom it had before, who may be seated, who have been free since the start, and who have
+    /// been in the period in hand.
     wish: Vec<u64>,
     allowed: Vec<u64>,
     free: Vec<u64>,
+    free_lately: Vec<u64>,
     pool: Vec<u64>,
     /// The first start that had room at all.
     pub first_fit: Option<Slot>,
@@ -73,7 +76,7 @@ impl Relaying {
         let words = packing.crew_words;
         let legs =
             Legs { masks: vec![0; words * MOST_LEGS], until: [Time::MIN; MOST_LEGS], count: 0 };
-        let [wish, allowed, free, pool] = [(); 4].map(|()| vec![0; words]);
+        let [wish, allowed, free, free_lately, pool] = [(); 5].map(|()| vec![0; words]);
         Self {
             words,
             seating: Seating::new(packing),
@@ -82,6 +85,7 @@ impl Relaying {
             wish,
             allowed,
             free,
+            free_lately,
             pool,
             first_fit: None,
         }
@@ -120,12 +124,12 @@ impl Relaying {
     #[inline(always)]
     fn search<S: Shape>(&mut self, quest: &Quest, masks: &mut [u64]) -> Slot {
         let words = self.words::<S>();
-        let given =
-            masks.chunks_exact(words).take_while(|leg| leg.iter().any(|bits| *bits != 0)).count();
-        self.legs.masks[..given * words].copy_from_slice(&masks[..given * words]);
-        self.legs.count = given;
-        for word in 0..words {
-            self.wish[word] = (0..given).fold(0, |wish, leg| wish | masks[leg * words + word]);
+        self.wish[..words].fill(0);
+        self.legs.count = 0;
+        for leg in masks.chunks_exact(words).take_while(|leg| leg.iter().any(|bits| *bits != 0)) {
+            self.legs.masks[self.legs.count * words..][..words].copy_from_slice(leg);
+            (0..words).for_each(|word| self.wish[word] |= leg[word]);
+            self.legs.count += 1;
         }
         let (mut best, mut cost) =
             (Slot { start: Time::MAX, end: Time::MAX, segment: 0 }, i64::MAX);
@@ -140,9 +144,9 @@ impl Relaying {
             };
             self.try_starts::<S>(quest, teams, &mut best, &mut cost);
         }
-        masks.fill(0);
-        masks[..self.best.count * words]
-            .copy_from_slice(&self.best.masks[..self.best.count * words]);
+        for (at, (bits, found)) in masks.iter_mut().zip(&self.best.masks).enumerate() {
+            *bits = if at < self.best.count * words { *found } else { 0 };
+        }
         best
     }
 
@@ -159,7 +163,12 @@ impl Relaying {
         let (words, assignment) = (self.words::<S>(), &request.assignment);
         let idle_weight =
             if quest.is_eager || request.demands.is_empty() { 0 } else { IDLE_WEIGHT };
-        let time = request.first().0;
+        // Other work gets to its hours in `find_opening`.
+        let time = if assignment.is_uninterrupted() {
+            request.first::<S>().0
+        } else {
+            assignment.ready(request.ready.earliest)
+        };
         let mut outset = Outset {
             time,
             segment: request.ready.segment,
@@ -178,20 +187,21 @@ impl Relaying {
                 match self.attempt::<S>(quest, teams, outset) {
                     Attempt::Again => {}
                     Attempt::Fails(time) => break time,
-                    Attempt::Fits { end, idle } => {
+                    Attempt::Fits { end, idle, next } => {
                         let slot = Slot { start: outset.time, end, segment: outset.segment };
                         let cost = i64::from(end) + idle_weight * i64::from(idle);
                         self.first_fit =
                             self.first_fit.filter(|first| first.start <= slot.start).or(Some(slot));
                         if cost < *best_cost {
                             (*best, *best_cost) = (slot, cost);
-                            self.best.masks.copy_from_slice(&self.legs.masks);
+                            self.best.masks[..MOST_LEGS * words]
+                                .copy_from_slice(&self.legs.masks[..MOST_LEGS * words]);
                             (self.best.until, self.best.count) = (self.legs.until, self.legs.count);
                         }
                         if idle == 0 {
                             return;
                         }
-                        break outset.next_change(quest);
+                        break next;
                     }
                 }
             };
@@ -207,23 +217,24 @@ impl Relaying {
                 (outset.time, outset.closes) = request.assignment.hours.stretch_from(outset.time);
             }
             outset.segment = timeline.seek(outset.segment, outset.time);
-            let (workers, resources) = timeline.row(outset.segment).split_at(words);
-            if !request.has_resources(resources, false) || !quest.crews.are_enough(workers) {
-                outset.time = timeline.segments[outset.segment].to;
-                continue;
+            while !request.has_resources(&timeline.row(outset.segment)[words..], false) {
+                let segment = timeline.segments[outset.segment];
+                (outset.time, outset.segment) = (segment.to, segment.next as usize);
             }
-            if let Some(time) = self.obstacle::<S>(quest, outset) {
-                outset.time = time;
+            if outset.time >= outset.closes {
                 continue;
             }
             outset.period = frame.duty.seek(outset.period, outset.time);
-            (0..words).for_each(|word| {
-                self.pool[word] = workers[word] & frame.duty.at_work(outset.period)[word]
-            });
-            if quest.crews.are_enough(&self.pool[..words]) {
+            let (workers, at_work) =
+                (timeline.row(outset.segment), frame.duty.at_work(outset.period));
+            (0..words).for_each(|word| self.pool[word] = workers[word] & at_work[word]);
+            if !quest.crews.are_enough(&self.pool[..words]) {
+                outset.time = outset.next_change(quest);
+            } else if let Some(time) = self.obstacle::<S>(quest, outset) {
+                outset.time = time;
+            } else {
                 return;
             }
-            outset.time = outset.next_change(quest);
         }
     }
 
@@ -248,6 +259,7 @@ impl Relaying {
             (self.words::<S>(), &quest.request.assignment, &quest.frame.duty);
         let Outset { mut time, mut segment, mut period, closes: mut stretch_end } = outset;
         let (mut left, mut idle, mut last) = (assignment.length, 0, 0);
+        let mut next = outset.next_change(quest);
         self.free[..words].copy_from_slice(&self.allowed[..words]);
         self.legs.count = if quest.most_legs > 0 { 0 } else { self.legs.count };
         self.legs.until = [Time::MIN; MOST_LEGS];
@@ -263,11 +275,11 @@ impl Relaying {
             if let Err(time) = self.scan::<S>(
                 quest,
                 &mut segment,
-                (outset.time, stop),
+                (outset.time, opens, stop),
                 is_first.then_some((at_work, closes)),
             ) {
                 // Without idle time, a later start could not end sooner.
-                return Attempt::Fails(if idle == 0 { time } else { outset.next_change(quest) });
+                return Attempt::Fails(if idle == 0 { time } else { next });
             }
             let is_at_work = |leg: &usize| {
                 (0..words).all(|word| self.legs.masks[leg * words + word] & !at_work[word] == 0)
@@ -282,23 +294,26 @@ impl Relaying {
             if (leg.is_none() && is_first)
                 || (assignment.is_uninterrupted() && (leg.is_none() || opens > time))
             {
-                return Attempt::Fails(outset.next_change(quest));
+                return Attempt::Fails(next);
             }
             let Some(leg) = leg else {
+                // Whoever starts before this period reaches it with no less work left.
+                (0..words)
+                    .for_each(|word| self.pool[word] = self.free_lately[word] & at_work[word]);
+                if idle == 0 && quest.most_legs > 0 && !quest.crews.are_enough(&self.pool[..words])
+                {
+                    next = opens;
+                }
                 (idle, time) = (idle + closes.saturating_sub(opens), closes);
                 continue;
             };
             if (0..words).any(|word| self.legs.masks[leg * words + word] & !self.free[word] != 0) {
                 (0..words).for_each(|word| self.allowed[word] &= self.free[word] | !at_work[word]);
-                return if quest.most_legs > 0 {
-                    Attempt::Again
-                } else {
-                    Attempt::Fails(outset.next_change(quest))
-                };
+                return if quest.most_legs > 0 { Attempt::Again } else { Attempt::Fails(next) };
             }
             (self.legs.until[leg], last, time, left) = (stop, leg, stop, left - (stop - opens));
         }
-        Attempt::Fits { end: time, idle }
+        Attempt::Fits { end: time, idle, next }
     }
 
     /// Follows the timeline up to the end of a span, and keeps track of who is free in all of it. Fails
@@ -309,10 +324,11 @@ impl Relaying {
         &mut self,
         quest: &Quest,
         at: &mut usize,
-        (start, stop): (Time, Time),
+        (start, opens, stop): (Time, Time, Time),
         starters: Option<(&[u64], Time)>,
     ) -> Result<(), Time> {
         let (words, timeline, first) = (self.words::<S>(), quest.timeline, *at);
+        self.free_lately[..words].fill(u64::MAX);
         loop {
             let (segment, (workers, resources)) =
                 (timeline.segments[*at], timeline.row(*at).split_at(words));
@@ -323,7 +339,11 @@ impl Relaying {
                 return Err(segment.to);
             }
             let absent = &quest.frame.empty.absent[segment.block as usize * words..];
-            (0..words).for_each(|word| self.free[word] &= workers[word] | absent[word]);
+            let is_past = if segment.to <= opens { u64::MAX } else { 0 };
+            for word in 0..words {
+                self.free[word] &= workers[word] | absent[word];
+                self.free_lately[word] &= workers[word] | absent[word] | is_past;
+            }
             if let Some((starters, closes)) = starters {
                 (0..words).for_each(|word| self.pool[word] = self.free[word] & starters[word]);
                 if !quest.crews.are_enough(&self.pool[..words]) {

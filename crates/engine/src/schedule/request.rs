@@ -2,6 +2,7 @@
 
 use super::packing::Demand;
 use super::timeline::Segment;
+use super::{AnyShape, Shape};
 use crate::station::{Assignment, Earliest, Time};
 
 /// What links and the release allow, and where in the timeline to look from.
@@ -29,14 +30,24 @@ pub(super) struct Request<'a> {
 
 impl Request<'_> {
     #[inline(always)]
-    pub fn first(&self) -> (Time, Time) {
-        self.assignment.span_from(self.assignment.ready(self.ready.earliest))
+    pub fn first<S: Shape>(&self) -> (Time, Time) {
+        self.span_from::<S>(self.assignment.ready(self.ready.earliest))
     }
 
-    /// That span as the slot of an operation that occupies nothing.
+    /// The compiler cannot tell from the hours alone that they are always open.
+    #[inline(always)]
+    pub fn span_from<S: Shape>(&self, time: Time) -> (Time, Time) {
+        if S::MAY_PAUSE {
+            self.assignment.span_from(time)
+        } else {
+            (time, time + self.assignment.length)
+        }
+    }
+
+    /// The first span as the slot of an operation that occupies nothing.
     #[inline(always)]
     pub fn first_slot(&self) -> Slot {
-        let (start, end) = self.first();
+        let (start, end) = self.first::<AnyShape>();
         Slot { start, end, segment: self.ready.segment }
     }
 
@@ -50,8 +61,12 @@ impl Request<'_> {
 
     #[inline(always)]
     pub fn has_resources(&self, resources: &[u64], is_idle: bool) -> bool {
-        if is_idle { self.idle_demands } else { self.demands }.iter().all(|demand| {
+        let is_met = |demand: &Demand| {
             resources[demand.word].wrapping_sub(demand.amount) & demand.guards == demand.guards
-        })
+        };
+        match if is_idle { self.idle_demands } else { self.demands } {
+            [one] => is_met(one),
+            several => several.iter().all(is_met),
+        }
     }
 }

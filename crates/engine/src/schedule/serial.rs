@@ -4,6 +4,7 @@
 
 use super::crowding::Crowded;
 use super::packing::CrewMasks;
+use super::placing::Shares;
 use super::relaying::{Quest, Relaying};
 use super::request::{Ready, Request, Slot};
 use super::seating::Seating;
@@ -29,18 +30,17 @@ pub(crate) struct Decoder<'a> {
     pub start: Vec<Time>,
     pub end: Vec<Time>,
     /// For each placed operation, a segment that begins no later than its end.
-    end_segment: Vec<u32>,
+    pub(super) end_segment: Vec<u32>,
     seating: Seating,
     free: Vec<u64>,
     found: Vec<u64>,
-    best: Vec<u64>,
-    relaying: Relaying,
+    pub(super) best: Vec<u64>,
+    pub(super) relaying: Relaying,
     pub(super) unscheduling: Unscheduling,
     /// The timeline before each place of a list that may be unscheduled.
     pub(super) marks: Vec<Mark>,
     pub(super) crowded: Vec<Crowded>,
-    /// For each class in a crew: its word, its mask and how many it gives.
-    shares: Vec<(usize, u64, u32)>,
+    pub(super) shares: Shares,
 }
 
 impl<'a> Decoder<'a> {
@@ -65,7 +65,7 @@ impl<'a> Decoder<'a> {
             unscheduling: Unscheduling::default(),
             marks: vec![Mark::default(); count],
             crowded: Vec::new(),
-            shares: Vec::with_capacity(packing.classes.len()),
+            shares: Shares::new(packing),
         }
     }
 
@@ -112,7 +112,7 @@ impl<'a> Decoder<'a> {
         if S::MAY_PAUSE && self.has_calendars {
             Hours::of(
                 &self.frame.calendars,
-                calendars.chain(self.station.operations[operation].usable),
+                calendars.chain(self.packing.timing[operation].1.map(|at| at as usize)),
             )
         } else {
             Hours::default()
@@ -121,12 +121,9 @@ impl<'a> Decoder<'a> {
 
     /// Those of a crew that keeps clear of absences, or those in which any crew could work.
     #[inline(always)]
-    fn hours_of<S: Shape>(&self, operation: usize, crew: &[u64]) -> Hours<'a> {
+    pub(super) fn hours_of<S: Shape>(&self, operation: usize, crew: &[u64]) -> Hours<'a> {
         if self.follows_duty::<S>(operation) {
-            return Hours::of(
-                &self.frame.calendars,
-                [self.station.crewings[self.packing.crewing_of[operation]].hours],
-            );
+            return self.hours::<S>(operation, std::iter::empty());
         }
         self.hours::<S>(
             operation,
@@ -135,7 +132,7 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline(always)]
-    fn follows_duty<S: Shape>(&self, operation: usize) -> bool {
+    pub(super) fn follows_duty<S: Shape>(&self, operation: usize) -> bool {
         S::MAY_PAUSE && self.packing.follows_duty[operation]
     }
 
@@ -148,7 +145,7 @@ impl<'a> Decoder<'a> {
         hours: Hours<'a>,
     ) -> Request<'a> {
         let assignment = if S::MAY_PAUSE && self.has_calendars {
-            Assignment::unblocked(&self.station.operations[operation], hours, length)
+            Assignment::unblocked(self.packing.timing[operation].0, hours, length)
         } else {
             Assignment::unbroken(length)
         };
@@ -250,7 +247,7 @@ impl<'a> Decoder<'a> {
     #[inline(always)]
     fn fit_crew<S: Shape>(&self, request: &Request, crew: &[u64]) -> Slot {
         let (timeline, words) = (&self.timeline, self.words::<S>());
-        let (mut start, mut end) = request.first();
+        let (mut start, mut end) = request.first::<S>();
         let mut first = timeline.seek(request.ready.segment, start);
         let mut at = first;
         loop {
@@ -270,8 +267,8 @@ impl<'a> Decoder<'a> {
             }
             at = segment.next as usize;
             if !fits {
-                (start, end) = request.assignment.span_from(segment.to);
-                at = timeline.seek(at, start);
+                (start, end) = request.span_from::<S>(segment.to);
+                at = if S::MAY_PAUSE { timeline.seek(at, start) } else { at };
                 first = at;
             }
         }
@@ -358,7 +355,7 @@ impl<'a> Decoder<'a> {
         let words = self.words::<S>();
         let (timeline, free, wish) = (&self.timeline, &mut self.free[..words], &wish[..words]);
         let enough = |free: &[u64]| masks.are_enough(&free[..words]);
-        let (mut start, mut end) = request.first();
+        let (mut start, mut end) = request.first::<S>();
         let mut first = request.ready.segment;
         while end <= limit {
             first = timeline.seek(first, start);
@@ -398,7 +395,7 @@ impl<'a> Decoder<'a> {
                 at = segment.next as usize;
             };
             first = obstacle;
-            (start, end) = request.assignment.span_from(timeline.segments[obstacle].to);
+            (start, end) = request.span_from::<S>(timeline.segments[obstacle].to);
         }
         None
     }
@@ -414,79 +411,5 @@ impl<'a> Decoder<'a> {
     ) -> Option<&[u64]> {
         let masks = &self.packing.crewings[self.packing.crewing_of[operation]];
         self.seating.fill::<S>(masks, pool, preference, crew).then_some(&self.seating.seated[..])
-    }
-
-    /// Gives an operation the slot that was last found for it. A milestone occupies nothing, though
-    /// rework can give it a length.
-    #[inline(always)]
-    fn place<S: Shape>(&mut self, operation: usize, slot: Slot, masks: &[u64]) {
-        (self.start[operation], self.end[operation]) = (slot.start, slot.end);
-        if slot.start == slot.end || self.packing.is_milestone[operation] {
-            self.end_segment[operation] = slot.segment as u32;
-            return;
-        }
-        if self.timeline.keeps_journal {
-            self.timeline.note(slot.segment, slot.end);
-        }
-        if self.follows_duty::<S>(operation) {
-            let mut crew = std::mem::take(&mut self.best);
-            self.relaying.released_at::<S>(slot.end, &mut crew);
-            let first = self.commit::<S>(operation, slot, &crew);
-            for &until in
-                self.relaying.ends().iter().filter(|&&until| slot.start < until && until < slot.end)
-            {
-                self.relaying.released_at::<S>(until, &mut crew);
-                self.timeline.take_workers(self.packing, first, until, &crew);
-            }
-            self.best = crew;
-        } else {
-            self.commit::<S>(operation, slot, &masks[..self.words::<S>()]);
-        }
-    }
-
-    /// Takes the slot's resources and crew, and gives the segment with which it now begins.
-    #[inline(always)]
-    fn commit<S: Shape>(&mut self, operation: usize, slot: Slot, crew: &[u64]) -> usize {
-        let (packing, words) = (self.packing, self.words::<S>());
-        self.shares.clear();
-        for (word, (taken, grouped)) in crew[..words].iter().zip(&packing.grouped).enumerate() {
-            let mut rest = taken & grouped;
-            while rest != 0 {
-                let mask = packing.classes
-                    [packing.class_of_bit[64 * word + rest.trailing_zeros() as usize] as usize]
-                    .mask;
-                self.shares.push((word, mask, (rest & mask).count_ones()));
-                rest &= !mask;
-            }
-        }
-        let first = self.timeline.split(slot.segment, slot.start);
-        let mut at = first;
-        while self.timeline.segments[at].from < slot.end {
-            if self.timeline.segments[at].to > slot.end {
-                self.timeline.split(at, slot.end);
-            }
-            let segment = self.timeline.segments[at];
-            let is_idle = S::MAY_PAUSE
-                && segment.block != 0
-                && self
-                    .hours_of::<S>(operation, crew)
-                    .first_within(segment.from, segment.to)
-                    .is_none();
-            let (timeline, demands) = (
-                &mut self.timeline,
-                if is_idle { &packing.idle_demands } else { &packing.demands },
-            );
-            let row = &mut timeline.rows[at * timeline.stride..][..timeline.stride];
-            (0..words).for_each(|word| row[word] &= !crew[word] | packing.grouped[word]);
-            for &(word, mask, count) in &self.shares {
-                row[word] = row[word] & !mask | (row[word] & mask).unbounded_shr(count) & mask;
-            }
-            for demand in &demands[operation] {
-                row[words + demand.word] -= demand.amount;
-            }
-            at = segment.next as usize;
-        }
-        self.end_segment[operation] = at as u32;
-        first
     }
 }

@@ -22,8 +22,8 @@ pub(super) struct Segment {
 pub(super) struct Timeline {
     pub segments: Vec<Segment>,
     /// A [`Packing`] row for each segment: the crew words, then the resource words.
-    pub rows: Vec<u64>,
-    pub stride: usize,
+    rows: Vec<u64>,
+    stride: usize,
     /// For each block, the crew words of those who are absent.
     pub absent: Vec<u64>,
     used: usize,
@@ -141,19 +141,21 @@ impl Timeline {
         self.used = mark.used;
     }
 
-    /// Takes some workers from a segment on, up to `until`.
+    /// A segment, split so that it ends by `until`. `None` if it does not begin before that.
     #[inline(always)]
-    pub fn take_workers(&mut self, packing: &Packing, mut at: usize, until: Time, crew: &[u64]) {
-        while self.segments[at].from < until {
-            if self.segments[at].to > until {
-                self.split(at, until);
-            }
-            for class in packing.classes_in(crew).map(|class| &packing.classes[class]) {
-                let bits = &mut self.rows[at * self.stride + class.word];
-                *bits = *bits & !class.mask | (*bits & class.mask) >> 1 & class.mask;
-            }
-            at = self.segments[at].next as usize;
+    pub fn cut_at(&mut self, segment: usize, until: Time) -> Option<Segment> {
+        if self.segments[segment].from >= until {
+            return None;
         }
+        if self.segments[segment].to > until {
+            self.split(segment, until);
+        }
+        Some(self.segments[segment])
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, segment: usize) -> &mut [u64] {
+        &mut self.rows[segment * self.stride..][..self.stride]
     }
 
     #[inline(always)]

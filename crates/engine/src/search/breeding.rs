@@ -15,7 +15,10 @@ const MOST_SHIFTS: usize = 4;
 /// mutation then moves up to one operation in this many.
 const OPERATIONS_PER_SHIFT: usize = 12;
 /// The share of the founders in which every operation is eager.
-const EAGER_FOUNDERS: f64 = 0.3;
+const EAGER_FOUNDERS: f64 = 0.15;
+/// In the others, those are whose rent is below a limit from this range: holding an idle zone over a
+/// shift costs nothing, and lets a scarce trade begin work that it cannot finish that day.
+const EAGER_RENTS: (f64, f64) = (0.3, 0.8);
 /// The chance that a child forgets the crews of a stretch of its list.
 const FORGET_CREWS: f64 = 0.5;
 /// The chance that a child's moves may put a successor first, where its link allows that.
@@ -120,10 +123,13 @@ impl<'a> Breeder<'a> {
         };
         self.list = instance.network(Direction::Forward).list_by(self.list.len(), key);
         self.crews.fill(0);
-        if let Some(word) =
-            instance.packing.eagerness().filter(|_| noise == 0.0 || random.chance(EAGER_FOUNDERS))
-        {
-            self.crews.chunks_mut(instance.packing.stride).for_each(|own| own[word] = 1);
+        if let Some(word) = instance.packing.eagerness() {
+            let is_eager = noise == 0.0 || random.chance(EAGER_FOUNDERS);
+            let limit = EAGER_RENTS.0 + (EAGER_RENTS.1 - EAGER_RENTS.0) * random.unit();
+            for (own, &rent) in self.crews.chunks_mut(instance.packing.stride).zip(&instance.rents)
+            {
+                own[word] = u64::from(is_eager || rent < limit);
+            }
         }
         member.cost = f64::INFINITY;
         if self.pass(Direction::Forward, 0, member, &|| noise > 0.0 && give_up()).is_some() {
@@ -261,7 +267,9 @@ impl<'a> Breeder<'a> {
         if random.chance(FORGET_CREWS) {
             let from = random.below(self.list.len());
             for &operation in self.list[from..].iter().take(random.within(1, self.list.len())) {
-                self.crews[operation as usize * stride..][..stride].fill(0);
+                self.crews[operation as usize * stride..]
+                    [..instance.packing.eagerness().unwrap_or(stride)]
+                    .fill(0);
             }
         }
         for _ in 0..random.within(0, MOST_SHIFTS / 2) {

@@ -17,6 +17,8 @@ pub(crate) struct Instance<'a> {
     pub(super) urgency: Vec<Time>,
     pub(super) has_overtaking: bool,
     pub(super) has_gaps: bool,
+    /// For each operation, how scarce the resources are that it holds: 1 for all of the busiest.
+    pub(super) rents: Vec<f64>,
     sequential: Precedence,
 }
 
@@ -29,13 +31,13 @@ impl<'a> Instance<'a> {
             #[cfg(target_arch = "x86_64")]
             grid: Grid::new(station, &packing, &frames, &lengths),
             urgency: bounds::urgencies(station),
+            rents: rents(station, &lengths),
             station,
             kinds: Kinds::new(station, lengths),
             packing,
             frames,
             has_overtaking: station.has_overtaking(),
-            has_gaps: station.has_calendars()
-                || station.resources.iter().any(|own| !own.outages.is_empty()),
+            has_gaps: station.has_gaps(),
             sequential: Precedence::of(station, Link::is_sequential),
         }
     }
@@ -55,4 +57,19 @@ impl<'a> Instance<'a> {
             Direction::Backward => self.sequential.backward(),
         }
     }
+}
+
+fn rents(station: &Station, lengths: &[Time]) -> Vec<f64> {
+    let shares = |index: usize| {
+        let demands = station.operations[index].demands.iter();
+        demands
+            .map(|&(at, units)| (at, f64::from(units) / f64::from(station.resources[at].capacity)))
+    };
+    let mut loads = vec![0.0; station.resources.len()];
+    for (index, &length) in lengths.iter().enumerate() {
+        shares(index).for_each(|(at, share)| loads[at] += share * f64::from(length));
+    }
+    let most = loads.iter().copied().fold(1.0, f64::max);
+    let rent = |index| shares(index).map(|(at, share)| share * loads[at] / most).sum();
+    (0..lengths.len()).map(rent).collect()
 }

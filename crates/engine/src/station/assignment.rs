@@ -16,12 +16,25 @@ pub(crate) struct Assignment<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum StartRule {
+pub(crate) enum StartRule {
     /// It is under way, so it "starts" now even in closed time.
     AtOnce,
     WhenOpen,
     /// Its whole length must fit one open stretch.
     Unbroken,
+}
+
+impl StartRule {
+    #[inline(always)]
+    pub fn of(operation: &Operation) -> Self {
+        if operation.is_fixed() {
+            Self::AtOnce
+        } else if operation.uninterrupted {
+            Self::Unbroken
+        } else {
+            Self::WhenOpen
+        }
+    }
 }
 
 /// Whose absences and outages stop the work.
@@ -60,7 +73,10 @@ impl Station {
                 || demands.iter().any(|demand| !resources[demand.0].outages.is_empty()));
         Assignment {
             blockers: can_be_blocked.then_some(Blockers { workers, crew, resources, demands }),
-            ..Assignment::unblocked(operation, hours, operation.duration)
+            has_pinned_crew: hours.is_relay()
+                && operation.news.crew.is_some()
+                && !operation.has_begun(),
+            ..Assignment::unblocked(StartRule::of(operation), hours, operation.duration)
         }
     }
 
@@ -97,29 +113,14 @@ impl Station {
 impl<'a> Assignment<'a> {
     /// For a caller that keeps track of absences and outages itself, as the decoder's timeline does.
     #[inline(always)]
-    pub fn unblocked(operation: &Operation, hours: Hours<'a>, length: Time) -> Self {
-        let start_rule = if operation.is_fixed() {
-            StartRule::AtOnce
-        } else if operation.uninterrupted {
-            StartRule::Unbroken
-        } else {
-            StartRule::WhenOpen
-        };
-        let has_pinned_crew =
-            hours.is_relay() && operation.news.crew.is_some() && !operation.has_begun();
-        Self { hours, length, start_rule, has_pinned_crew, blockers: None }
+    pub fn unblocked(start_rule: StartRule, hours: Hours<'a>, length: Time) -> Self {
+        Self { hours, length, start_rule, has_pinned_crew: false, blockers: None }
     }
 
     /// Work that nothing ever stops.
     #[inline(always)]
     pub fn unbroken(length: Time) -> Self {
-        Self {
-            hours: Hours::default(),
-            length,
-            start_rule: StartRule::WhenOpen,
-            has_pinned_crew: false,
-            blockers: None,
-        }
+        Self::unblocked(StartRule::WhenOpen, Hours::default(), length)
     }
 
     /// The same with another length, as with planned rework.

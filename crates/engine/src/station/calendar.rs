@@ -1,6 +1,6 @@
 //! Working time as a list of open stretches, with constant-time conversion to and from the clock.
 
-use super::{FAR, Time, merged};
+use super::{Buckets, FAR, Time, merged};
 
 /// Open stretches in order. All time before 0 and after the horizon counts as open, so that
 /// every question has an answer.
@@ -17,37 +17,6 @@ struct Stretch {
     to: Time,
     /// The working time at `from`.
     work: Time,
-}
-
-/// Finds a stretch at or shortly before a key without a search.
-#[derive(Clone, Debug)]
-struct Buckets {
-    origin: Time,
-    shift: u32,
-    first: Vec<u32>,
-}
-
-impl Buckets {
-    fn new(keys: &[Time]) -> Self {
-        let origin = keys.get(1).map_or(0, |key| key - 1);
-        let span = (keys[keys.len() - 1] - origin).max(1) as usize;
-        let shift = (span / (2 * keys.len())).max(1).ilog2();
-        let mut index = 0;
-        let first = (0..=span >> shift).map(|bucket| {
-            let key = origin + (bucket << shift) as Time;
-            while keys.get(index + 1).is_some_and(|next| *next <= key) {
-                index += 1;
-            }
-            index as u32
-        });
-        Self { origin, shift, first: first.collect() }
-    }
-
-    #[inline]
-    fn near(&self, key: Time) -> usize {
-        let bucket = key.saturating_sub(self.origin).max(0) as usize >> self.shift;
-        self.first[bucket.min(self.first.len() - 1)] as usize
-    }
 }
 
 impl Calendar {

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod availability;
+mod buckets;
 mod calendar;
 mod clock;
 mod crewing;
@@ -31,7 +32,8 @@ mod window;
 mod window_conflicts;
 mod working_time;
 
-pub(crate) use assignment::Assignment;
+pub(crate) use assignment::{Assignment, StartRule};
+pub(crate) use buckets::Buckets;
 pub(crate) use calendar::Calendar;
 pub(crate) use clock::Clock;
 pub(crate) use crewing::{Crewing, MOST_LEGS, Team};

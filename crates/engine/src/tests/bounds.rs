@@ -33,7 +33,7 @@ proptest! {
         let (named, count, random) = (Named::new(&station), station.operations.len(), &mut Random::new(&[seed]));
         let makespans = (0..2000).map(|_| {
             let crews = Jagged::new((0..count).map(|index| station.random_crew(index, random)));
-            named.place(&named.network().list_by(count, |_| random.bits()), crews, station.standard_lengths()).makespan()
+            super::placed(&named, &named.network().list_by(count, |_| random.bits()), crews, station.standard_lengths()).makespan()
         });
         let best = makespans.min().unwrap();
         prop_assert!(bounds::lower_bound(&station) <= best);

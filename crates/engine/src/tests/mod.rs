@@ -24,6 +24,8 @@ use serde_json::{Value, json};
 use crate::document::{Observation, Plan, PlannedOperation, SeatLevel, from_json};
 use crate::quality::{Model, TrainOptions, train};
 use crate::random::Random;
+use crate::schedule::{AnyShape, Jagged, Named, Patience, Schedule};
+use crate::station::Time;
 use crate::{Fault, Station, Unobserved};
 
 const METHODS: [&str; 5] = ["robust", "two_level_tabu", "static", "static_random", "static_tabu"];
@@ -125,4 +127,14 @@ pub(crate) fn cases(count: u32) -> proptest::test_runner::Config {
         max_shrink_iters: 0,
         ..Default::default()
     }
+}
+
+/// Places each operation of a list that keeps the order of every link.
+fn placed(named: &Named, list: &[u32], crews: Jagged<usize>, lengths: Vec<Time>) -> Schedule {
+    let (mut decoder, mut masks) = (named.decoder(), vec![0; named.packing.stride]);
+    decoder.follow(list, Patience::BRIEF, |decoder, at, ready| {
+        decoder.place_named::<AnyShape>(at, ready, &crews[at], lengths[at], &mut masks);
+        true
+    });
+    Schedule::new(named.station, (decoder.start, decoder.end), lengths, crews)
 }

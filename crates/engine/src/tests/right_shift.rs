@@ -120,7 +120,7 @@ fn random_plan(station: &Station, random: &mut Random) -> Schedule {
     let passed = ForwardPass::new(station).schedule(&list, &crews, &lengths, &floors);
     let plan = passed.filter(|_| random.chance(0.5));
     let plan = plan.unwrap_or_else(|| {
-        named.place(&named.network().list_by(count, |_| random.bits()), crews, lengths)
+        super::placed(&named, &named.network().list_by(count, |_| random.bits()), crews, lengths)
     });
     assert_eq!(broken_rules(station, &plan), [""; 0]);
     plan
