@@ -67,6 +67,93 @@ pub fn time_of_day(text: &str) -> Option<NaiveTime> {
     formats.iter().find_map(|format| NaiveTime::parse_from_str(text.trim(), format).ok())
 }
 
+/// In English, German, French, Spanish, Italian and Portuguese. Three letters of each will do.
+const MONTHS: [&str; 12] = [
+    "january januar jänner janvier enero gennaio janeiro",
+    "february februar février fevrier febrero febbraio fevereiro",
+    "march märz mrz maerz mars marzo março",
+    "april avril abril aprile",
+    "may mai mayo maggio maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août aout agosto",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre decembre diciembre dicembre dezembro",
+];
+const WEEKDAYS: [&str; 7] = [
+    "monday montag mo lundi lunes lunedì segunda",
+    "tuesday dienstag di mardi martes martedì terça",
+    "wednesday mittwoch mi mercredi miércoles mercoledì quarta",
+    "thursday donnerstag do jeudi jueves giovedì quinta",
+    "friday freitag fr vendredi viernes venerdì sexta",
+    "saturday samstag sa samedi sábado sabato",
+    "sunday sonntag so dimanche domingo domenica",
+];
+
+/// The one entry of `names` that a word is, or is short for.
+fn named(word: &str, names: &[&str]) -> Option<u32> {
+    if !word.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    let word = word.to_lowercase();
+    let fits = |name: &str| name == word || (word.chars().count() > 2 && name.starts_with(&word));
+    let mut found = (0..).zip(names).filter(|entry| entry.1.split(' ').any(fits));
+    found.next().filter(|_| found.next().is_none()).map(|entry| entry.0)
+}
+
+/// What a text may mean: the same date twice, unless its day and month could change places.
+struct Readings {
+    day_first: Option<NaiveDate>,
+    month_first: Option<NaiveDate>,
+    time: Option<NaiveTime>,
+    is_dotted: bool,
+}
+
+fn readings(text: &str) -> Option<Readings> {
+    // P6 marks an actual date with an A, and one that a constraint holds with a star.
+    let text = text.strip_suffix(" A").unwrap_or(text).trim_end_matches('*');
+    let (date, time) = match text.find(':') {
+        Some(colon) => {
+            let date = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+            let time = text[date.len()..].trim_end_matches('Z');
+            (date.trim_end_matches(['T', ' ', ',']), Some(time_of_day(time)?))
+        }
+        None => (text, None),
+    };
+    // Chinese dates have their signs for year, month and day in place of marks.
+    let parts = date.split(|c: char| !c.is_alphanumeric() || c > 'ÿ');
+    let mut parts: Vec<&str> = parts.filter(|part| !matches!(*part, "" | "de")).take(5).collect();
+    let mut weekday = None;
+    if parts.len() == 4 {
+        let at = [0, 3].into_iter().find(|at| named(parts[*at], &WEEKDAYS).is_some())?;
+        weekday = named(parts.remove(at), &WEEKDAYS);
+    }
+    let [first, second, third] = parts[..] else { return None };
+    let on = |year: &str, month: &str, day: &str| {
+        let century = if year.len() == 2 { 2000 } else { 0 };
+        let year = year.parse::<u16>().ok().map(i32::from)? + century;
+        let month = month.parse().ok().or_else(|| Some(named(month, &MONTHS)? + 1))?;
+        let date = NaiveDate::from_ymd_opt(year, month, day.parse().ok()?);
+        date.filter(|date| (1899..=9000).contains(&date.year()))
+    };
+    let mut both = match first.len() == 4 && first.parse::<u16>().is_ok() {
+        true => [on(first, second, third); 2],
+        false => [on(third, second, first), on(third, first, second)],
+    };
+    let is_on_weekday = |date: &NaiveDate| Some(date.weekday().num_days_from_monday()) == weekday;
+    if both.iter().flatten().any(is_on_weekday) {
+        both = both.map(|date| date.filter(is_on_weekday));
+    }
+    // A month in letters says nothing of the order in which numbers are written.
+    if [first, second].iter().any(|part| part.starts_with(char::is_alphabetic)) {
+        both = [both[0].or(both[1]); 2];
+    }
+    let is_dotted = date.trim_start_matches(|c: char| !c.is_ascii_digit()).contains('.');
+    Some(Readings { day_first: both[0], month_first: both[1], time, is_dotted })
+}
+
 /// A date with or without a time of day, in the years that a plan could mean.
 pub fn read(text: &str, order: Option<DateOrder>) -> Result<(NaiveDate, Option<NaiveTime>), Fault> {
     let invalid = || {
@@ -74,36 +161,17 @@ pub fn read(text: &str, order: Option<DateOrder>) -> Result<(NaiveDate, Option<N
             format!("{} is not a date such as 2027-01-31 or 2027-01-31 08:00", quoted(text));
         Fault::new("invalid_date", detail)
     };
-    let (date, time) = match text.find(':') {
-        Some(colon) => {
-            let date = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
-            let time = text[date.len()..].trim_end_matches('Z');
-            (date.trim_end_matches(['T', ' ', ',']), Some(time_of_day(time).ok_or_else(invalid)?))
-        }
-        None => (text, None),
-    };
-    let parts = date.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty());
-    let parts: Vec<&str> = parts.filter(|part| part.parse::<chrono::Weekday>().is_err()).collect();
-    let [first, second, third] = parts[..] else { return Err(invalid()) };
-    let on = |year: &str, month: &str, day: &str| {
-        let century = if year.len() == 2 { 2000 } else { 0 };
-        let named = || month.parse::<chrono::Month>().ok().map(|it| it.number_from_month());
-        let year = year.parse::<u16>().ok().map(i32::from)? + century;
-        let date =
-            NaiveDate::from_ymd_opt(year, month.parse().ok().or_else(named)?, day.parse().ok()?);
-        date.filter(|date| (1899..=9000).contains(&date.year()))
-    };
-    let dotted = date.contains('.').then_some(DateOrder::Dmy);
-    let date = match (on(third, second, first), on(third, first, second), order.or(dotted)) {
-        _ if first.len() == 4 && first.parse::<u16>().is_ok() => on(first, second, third),
+    let Readings { day_first, month_first, time, is_dotted } =
+        readings(text).ok_or_else(invalid)?;
+    let date = match (day_first, month_first, order.or(is_dotted.then_some(DateOrder::Dmy))) {
         (Some(day_first), Some(month_first), None) if day_first != month_first => {
             let (text, option) = (quoted(text), option("date_order"));
             let detail =
                 format!("{text} is {day_first} or {month_first}; set {option} to dmy or mdy");
             return Err(Fault::new("ambiguous_date", detail));
         }
-        (day_first, month_first, Some(DateOrder::Mdy)) => month_first.or(day_first),
-        (day_first, month_first, _) => day_first.or(month_first),
+        (.., Some(DateOrder::Mdy)) => month_first.or(day_first),
+        _ => day_first.or(month_first),
     };
     Ok((date.ok_or_else(invalid)?, time))
 }
@@ -116,12 +184,11 @@ pub fn iso(text: &str) -> Result<NaiveDateTime, Fault> {
     read(text, None).map(|(date, time)| date.and_time(time.unwrap_or_default()))
 }
 
-/// The order that a date such as `31/01/2027` shows by a number that cannot be a month.
+/// The order that a date shows by a number that cannot be a month, or by its day of the week.
 pub fn order_shown(text: &str) -> Option<DateOrder> {
-    let mut parts = text.split(['/', '-']).map(|part| part.parse::<u8>().ok());
-    match (parts.next()??, parts.next()??, read(text, None).is_ok()) {
-        (13.., _, true) => Some(DateOrder::Dmy),
-        (_, 13.., true) => Some(DateOrder::Mdy),
+    match readings(text).filter(|it| !it.is_dotted)? {
+        Readings { day_first: Some(_), month_first: None, .. } => Some(DateOrder::Dmy),
+        Readings { day_first: None, month_first: Some(_), .. } => Some(DateOrder::Mdy),
         _ => None,
     }
 }

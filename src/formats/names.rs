@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use firstpass_engine::Fault;
 use unicode_normalization::UnicodeNormalization;
 
-use super::report::quoted;
+use super::report::{listed, quoted};
 
 /// Text without the padding, no-break spaces and split accents that saving and pasting add.
 pub fn clean(text: &str) -> String {
@@ -104,9 +104,9 @@ pub fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> S
 #[derive(Default)]
 pub struct Lookup {
     exact: HashMap<String, usize>,
-    /// `None` where several fit.
-    loose: HashMap<String, Option<usize>>,
-    by_name: HashMap<String, Option<usize>>,
+    loose: HashMap<String, Vec<usize>>,
+    by_name: HashMap<String, Vec<usize>>,
+    ids: HashMap<usize, String>,
 }
 
 impl Lookup {
@@ -121,9 +121,10 @@ impl Lookup {
 
     pub fn add(&mut self, index: usize, id: &str, name: Option<&str>) {
         self.exact.entry(id.to_owned()).or_insert(index);
-        self.loose.entry(loosely(id)).and_modify(|one| *one = None).or_insert(Some(index));
+        self.loose.entry(loosely(id)).or_default().push(index);
+        self.ids.insert(index, id.to_owned());
         if let Some(name) = name {
-            self.by_name.entry(loosely(name)).and_modify(|one| *one = None).or_insert(Some(index));
+            self.by_name.entry(loosely(name)).or_default().push(index);
         }
     }
 
@@ -131,11 +132,25 @@ impl Lookup {
         self.exact.get(id).copied()
     }
 
+    /// All that a text could mean.
+    pub fn candidates(&self, text: &str) -> &[usize] {
+        if let Some(index) = self.exact.get(text) {
+            return std::slice::from_ref(index);
+        }
+        let text = loosely(text);
+        self.loose.get(&text).or_else(|| self.by_name.get(&text)).map_or(&[], Vec::as_slice)
+    }
+
     pub fn find(&self, text: &str) -> Option<usize> {
-        self.exact(text).or_else(|| {
-            let text = loosely(text);
-            *self.loose.get(&text).or_else(|| self.by_name.get(&text))?
-        })
+        if let [only] = self.candidates(text) { Some(*only) } else { None }
+    }
+
+    /// As `find`, but a text that could mean several is a fault.
+    pub fn resolve(&self, text: &str) -> Result<Option<usize>, Fault> {
+        let several @ [_, _, ..] = self.candidates(text) else { return Ok(self.find(text)) };
+        let ids = listed(several.iter().map(|index| &self.ids[index]));
+        let detail = format!("{} is ambiguous; write one of the ids {ids}", quoted(text));
+        Err(Fault::new("ambiguous_name", detail))
     }
 }
 

@@ -135,7 +135,15 @@ impl<'a> Collector<'a> {
     /// Finds an operation, or counts its row as skipped. A measuring machine's program may be
     /// called anything, so for its files the option stands in.
     pub fn operation(&mut self, text: &str, is_from_machine: bool) -> Option<usize> {
-        let found = self.catalogue.operation_ids.find(text);
+        let found = match self.catalogue.operation_ids.resolve(text) {
+            Ok(found) => found,
+            Err(_) if is_from_machine && self.chosen.is_some() => None,
+            Err(fault) => {
+                self.counts.skipped_rows += 1;
+                self.report.list("rows whose operation is ambiguous are left out", fault.detail);
+                return None;
+            }
+        };
         let (found, warning) = match found {
             None if is_from_machine => (self.chosen, "the file's operations are taken as set"),
             _ => (found, "operations were matched by name, or despite case, spaces or zeros"),

@@ -50,6 +50,7 @@ pub fn is_heading(text: &str) -> bool {
     let text = key(text);
     [SERIAL, OPERATION, LEVELS, WORKERS, NAME, VALUE, UNIT, AT, ATTEMPT, POINT, NOMINAL, DEVIATION]
         .iter()
+        .chain(&[LOWER, UPPER, TIMES[0].0, TIMES[1].0])
         .any(|words| among(&text, words))
 }
 

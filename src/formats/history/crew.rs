@@ -103,7 +103,7 @@ impl<'a> Roster<'a> {
 
     /// The workers that a cell names. Beside one who is known, an id with a digit is a leaver's.
     pub fn named_in<'t>(&self, text: &'t str) -> Vec<&'t str> {
-        let is_known = |text: &str| self.lookup.find(text).is_some();
+        let is_known = |text: &str| !self.lookup.candidates(text).is_empty();
         seats(text, is_known, |part| {
             let mut words = part.split_whitespace();
             words.clone().any(is_known)
@@ -132,7 +132,7 @@ impl<'a> Roster<'a> {
         for (text, skill) in named.iter().map(AsRef::as_ref).zip(skills) {
             // A column called "crew" may hold words such as "senior". A number there is a badge.
             let word = || level(text).filter(|_| !text.contains(char::is_numeric));
-            if let Some(known) = self.lookup.find(text) {
+            if let Some(known) = self.lookup.resolve(text)? {
                 workers.push(self.ids[known].clone());
                 if stated.is_empty() {
                     levels.push(level_on(day, &self.station.workers[known], skill, report));

@@ -65,7 +65,9 @@ impl<'c, 'a> Table<'c, 'a> {
         let serial = columns.serial.map_or(implied[0].as_ref(), |column| line.cell(column));
         let operation = columns.operation.map_or(implied[1].as_ref(), |column| row.get(column));
         let is_comment = row.cells[0].1.text().starts_with("# ");
-        let is_keyed = columns.serial.and(columns.operation).is_some();
+        // A line of totals may lie within the cells that are merged for its serial.
+        let is_own = |column: Option<usize>| column.is_some_and(|it| !row.inherits(it));
+        let is_keyed = is_own(columns.serial) && is_own(columns.operation);
         let is_note = is_comment || (!is_keyed && row.is_aside());
         match serial.zip(operation).filter(|_| !is_note) {
             Some((serial, operation)) => line.read(plain(&serial.text()), &operation.text()),
@@ -102,7 +104,8 @@ impl<'r, 'a> Line<'r, 'a> {
         column: Option<usize>,
         read: impl FnOnce(&'r Cell, &mut Collector<'a>) -> Result<T, Fault>,
     ) -> Option<T> {
-        let value = read(self.cell(column?)?, self.collector);
+        let cell = self.cell(column?)?;
+        let value = cell.checked(read(cell, self.collector));
         self.keep(value, column)
     }
 
@@ -116,8 +119,7 @@ impl<'r, 'a> Line<'r, 'a> {
             let warning = "notes, units and totals are left out";
             self.collector.report.list(warning, self.header.row_name(self.row));
         } else {
-            let detail = "the cell is empty; every row needs its serial and its operation, also \
-                          below a merged cell";
+            let detail = "the cell is empty; every row needs its serial and its operation";
             self.keep::<()>(Err(Fault::new("missing_field", detail)), empty);
         }
     }
@@ -125,6 +127,13 @@ impl<'r, 'a> Line<'r, 'a> {
     fn read(&mut self, serial: &str, operation: &str) {
         let Self { row, header, columns, .. } = *self;
         if !header.fits(row, &mut self.collector.report) {
+            return;
+        }
+        let names = columns.long.iter().flat_map(|long| [long.name, long.unit]);
+        let names = names.chain([columns.serial, columns.operation]).flatten();
+        let mut defects = names.chain(columns.workers.iter().copied());
+        if let Some((fault, at)) = defects.find_map(|at| Some((row.get(at)?.defect()?, at))) {
+            self.keep::<()>(Err(fault), Some(at));
             return;
         }
         let is_from_machine = columns.long.as_ref().is_some_and(Long::is_from_machine);

@@ -8,7 +8,7 @@ use super::moments::time_of_day;
 use super::rows::Table;
 use crate::formats::detect::Source;
 use crate::formats::report::{listed, option};
-use crate::formats::table::{Book, Cell, HEADER_ROWS, Header, Numbers, Row, Rows};
+use crate::formats::table::{Book, Cell, HEADER_ROWS, Header, Numbers, Row, Rows, header_at};
 use crate::formats::{ReadOptions, dates};
 
 /// The rows that are looked at for the decimal mark before any is read.
@@ -25,26 +25,30 @@ pub fn read(
     let mut tables = 0;
     for sheet in book.sheets(options, &mut collector.report)? {
         let mut numbers = book.numbers(options);
-        let mut rows = book.rows(sheet.as_deref())?;
-        let (mut found, mut above) = (None, 0);
-        for row in rows.by_ref().take(HEADER_ROWS) {
-            let row = row?;
-            above += 1;
-            if let Some(columns) = Columns::find(&row, &collector.catalogue, serial.is_none()) {
-                found = Some((columns, Header { sheet: sheet.clone(), row }));
-                break;
-            } else if row.cells.len() > widest.cells.len() {
-                widest = row;
-            }
-        }
-        let Some((mut columns, header)) = found else {
-            if let (Some(sheet), 1..) = (sheet, above) {
+        // A fault further down is met again when the rows are read, and listed with the others.
+        let top: Vec<Row> =
+            book.rows(sheet.as_deref())?.take(HEADER_ROWS).map_while(Result::ok).collect();
+        let catalogue = &collector.catalogue;
+        let is_heading = |text: &str| {
+            columns::is_heading(text) || columns::name_in(0, text, catalogue).is_some()
+        };
+        let found = (0..top.len()).find_map(|at| {
+            let (row, above) = header_at(&top, at, &is_heading);
+            Some((Columns::find(&row, catalogue, serial.is_none())?, row, above))
+        });
+        let Some((mut columns, row, above)) = found else {
+            let top = book.top(sheet.as_deref())?;
+            if let Some(sheet) = sheet.filter(|_| !top.is_empty()) {
                 let warning = "sheets with no serial and operation columns are left out";
                 collector.report.list(warning, sheet);
             }
+            widest = Row::widest([widest].into_iter().chain(top));
             continue;
         };
+        let header = Header { sheet: sheet.clone(), row };
         tables += 1;
+        book.doubt_formulas(sheet.as_deref(), &mut collector.report)?;
+        let rows = Box::new(book.rows(sheet.as_deref())?.skip(above));
         survey(rows, &mut columns, &mut numbers, collector);
         let mut table = Table::new(header, columns, numbers, serial, collector)?;
         for row in book.rows(sheet.as_deref())?.skip(above) {

@@ -7,7 +7,8 @@ use firstpass_engine::document::TimeUnit;
 
 use crate::formats::names::{among, key};
 use crate::formats::report::quoted;
-use crate::formats::sheets::span::{self, Span, Unit};
+use crate::formats::sheets::span::{self, Span};
+use crate::formats::sheets::units::Unit;
 use crate::formats::table::{Cell, Numbers};
 
 const MAX_LABEL: usize = 200;

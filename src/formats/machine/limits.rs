@@ -73,6 +73,7 @@ fn operation_of(
     if let Some(found) = named().find_map(|id| ids.find(id)) {
         return Ok(found);
     }
+    named().try_for_each(|id| ids.resolve(id).map(drop))?;
     let option = option("operation");
     match named().next_back() {
         None if station.operations.len() == 1 => Ok(0),

@@ -35,8 +35,14 @@ impl Reader<'_> {
                 self.places.insert(format!("/calendars/{position}"), line.place());
                 position
             });
-            self.shift(position, line);
-            self.holidays(position, line);
+            // Cells that are merged along with the calendar's have been read.
+            let is_new = |fields: &[&str]| !fields.iter().all(|field| line.inherits(field));
+            if is_new(&["id", "days", "from", "to"]) {
+                self.shift(position, line);
+            }
+            if is_new(&["id", "holidays"]) {
+                self.holidays(position, line);
+            }
         }
     }
 

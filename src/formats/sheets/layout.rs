@@ -1,6 +1,6 @@
 //! The sheets of a station workbook, and the headings by which their columns are known.
 
-use super::span::is_unit;
+use super::units::is_unit;
 use crate::formats::names::{among, split_unit};
 use crate::formats::tolerance::{self, heading_key};
 
@@ -14,6 +14,7 @@ pub enum Kind {
     Resources,
     Workers,
     Operations,
+    Assignments,
     Links,
     Quality,
     EarlierLevels,
@@ -36,6 +37,10 @@ pub struct Layout {
 }
 
 impl Layout {
+    pub fn of(kind: Kind) -> &'static Self {
+        LAYOUTS.iter().find(|layout| layout.kind == kind).expect("each kind has a layout")
+    }
+
     /// Overtime has the columns of absences, so any mention of it in a sheet's name counts.
     pub fn is_called(&self, name: &str) -> bool {
         among(name, self.names) || (self.kind == Kind::Overtime && name.contains("overtime"))
@@ -52,14 +57,15 @@ const WORKER: Column = ("worker", "worker workerid employee employeeid 工人 �
 const SKILL: Column = ("skill", "skill trade requiredskill qualification role 工种");
 const PREDECESSORS: Column = (
     "predecessors",
-    "predecessors predecessor predecessordetails predecessorids predecessorid preds pred \
+    "predecessordetails predecessors predecessor predecessorids predecessorid preds pred \
      dependson dependencies dependency after follows prerequisites immediatepredecessors \
      immediatepredecessor precededby vorgänger prédécesseurs predecesoras predecessori \
+     antecesores predecessoras uniqueidpredecessors предшественники \
      前置任务 前置工序 紧前工序 紧前作业 紧前任务 紧前工作 前置 紧前 先行タスク",
 );
 
 /// Where a header fits several, the one that knows most of its columns is taken.
-pub const LAYOUTS: [Layout; 13] = [
+pub static LAYOUTS: [Layout; 14] = [
     Layout {
         kind: Kind::Operations,
         names: "operations operation tasks task tasktable tasktable1 tasklist activities schedule \
@@ -69,13 +75,14 @@ pub const LAYOUTS: [Layout; 13] = [
                 "id",
                 "id operationid taskid activityid opid jobid code taskcode activitycode no nr \
                  number num taskno tasknumber operationno operationnumber opno uniqueid uid ref \
-                 key row n 编号 标识号 序号 工序号 工序编号 任务编号 作业代码 代号",
+                 key row rownumber n nº 编号 标识号 序号 工序号 工序编号 任务编号 作业代码 代号",
             ),
             (
                 "name",
                 "name taskname operationname activityname jobname title description \
                  taskdescription activitydescription operationdescription vorgangsname \
-                 bezeichnung nom nomdelatâche nombre nombredetarea nome 名称 任务名称 工序名称 \
+                 bezeichnung nom nomdelatâche nombre nombredetarea nome nomeattività \
+                 nomedatarefa названиезадачи primary primarycolumn 名称 任务名称 工序名称 \
                  作业名称 タスク名",
             ),
             (
@@ -85,31 +92,62 @@ pub const LAYOUTS: [Layout; 13] = [
             (
                 "duration",
                 "duration originalduration plannedduration estimatedduration taskduration dur \
-                 time standardtime estimate length dauer durée duración durata duração 工期 \
+                 time standardtime estimate length dauer durée duración durata duração \
+                 remainingduration длительность 工期 \
                  原定工期 持续时间 时长 工时 作业时间 期間",
             ),
             ("unit", "durationunit durationunits timeunit unit units 单位"),
+            (
+                "start",
+                "start startdate plannedstart planstart startplanned scheduledstart begindate begin \
+                 starttime earlystart from anfang beginn startdatum starttermin von début datededébut \
+                 comienzo inicio fechadeinicio inizio início начало 开始 开始时间 开始日期 開始日",
+            ),
+            (
+                "finish",
+                "finish finishdate plannedfinish planfinish finishplanned scheduledfinish enddate end \
+                 plannedend planend endplanned endtime finishtime earlyfinish to ende enddatum \
+                 endtermin fertigstellen bis fin datedefin fechadefin fine término окончание 完成 结束 \
+                 完成时间 结束时间 完成日期 结束日期 終了日",
+            ),
             PREDECESSORS,
-            ("successors", "successors successor successordetails nachfolger 后续任务 紧后工序"),
+            (
+                "successors",
+                "successordetails successors successor nachfolger successeurs sucesoras 后续任务 紧后工序",
+            ),
             (
                 "resources",
                 "resources resource resourcenames resourcename equipment tooling tools assignedto \
-                 ressourcennamen ressourcen ressources nomsressources recursos 资源 资源名称 设备",
+                 machine machines ressourcennamen ressourcen ressource maschine ressources \
+                 nomsressources nomsdesressources recursos nombresdelosrecursos nomirisorse risorse \
+                 nomesdosrecursos названияресурсов 资源 资源名称 设备",
             ),
             ("crew", "crew skills requiredskills 班组 技能"),
             SKILL,
             ("count", "count crewsize headcount people 人数"),
             ("min_level", "minlevel minimumlevel requiredlevel 最低等级"),
             ("release", "release releasedate releasetime startnoearlierthan notbefore"),
-            ("due", "due duedate dueby duetime deadline stichtag échéance 期限 截止日期 交期"),
+            (
+                "due",
+                "due duedate dueby duetime deadline stichtag échéance fechalímite 期限 截止日期 交期",
+            ),
             CALENDAR,
             ("continuity", "continuity"),
             ("uninterrupted", "uninterrupted nobreaks 不可中断"),
-            ("milestone", "milestone meilenstein jalon 里程碑"),
-            ("active", "active aktiv 活动"),
-            ("summary", "summary issummary sammelvorgang 摘要"),
-            ("outline", "outlinelevel indentlevel gliederungsebene 大纲级别"),
-            ("wbs", "wbs outlinenumber wbscode pspcode 大纲数字"),
+            ("milestone", "milestone meilenstein jalon hito 里程碑"),
+            ("active", "active aktiv actif activo 活动"),
+            ("summary", "summary issummary sammelvorgang récapitulative resumen 摘要"),
+            ("activity_type", "activitytype"),
+            (
+                "outline",
+                "outlinelevel indentlevel gliederungsebene niveauhiérarchique niveldeesquema \
+                 livellostruttura 大纲级别",
+            ),
+            (
+                "wbs",
+                "wbs outlinenumber wbscode pspcode gliederungsnummer edt númerodeesquema \
+                 numérohiérarchique 大纲数字",
+            ),
             ("parent", "parent parentid parenttask"),
             METADATA,
         ],
@@ -117,6 +155,16 @@ pub const LAYOUTS: [Layout; 13] = [
             "id name label wbs",
             "duration crew skill resources predecessors release due calendar continuity",
         ],
+    },
+    Layout {
+        kind: Kind::Assignments,
+        names: "assignmenttable assignmenttable1 taskrsrc zuordnungstabelle",
+        columns: &[
+            ("operation", "taskid activityid taskname vorgangsname"),
+            ("resources", "resourceid resourcename ressourcenname"),
+            ("units", "units einheiten"),
+        ],
+        needs: &["operation", "resources"],
     },
     Layout {
         kind: Kind::Workers,
@@ -135,13 +183,13 @@ pub const LAYOUTS: [Layout; 13] = [
     },
     Layout {
         kind: Kind::Resources,
-        names: "resources resource resourcetable equipment ressourcen 资源 设备",
+        names: "resources resource resourcetable equipment ressourcen ressourcentabelle 资源 设备",
         columns: &[
-            ("id", "id resourceid resource code 编号 资源"),
-            ("name", "name resourcename description 名称 资源名称"),
+            ("id", "id resourceid resource code no nr 编号 资源"),
+            ("name", "name resourcename description nom nombre nome 名称 资源名称"),
             (
                 "capacity",
-                "capacity maxunits units quantity qty count available kapazität 容量 数量",
+                "capacity maxunits units quantity qty count available kapazität maxeinheiten 容量 数量",
             ),
             CALENDAR,
         ],

@@ -1,5 +1,5 @@
 //! Links as planners write them: `3`, `3FS+2h`, `7SS-30m`, `4FS+1ed`, `5FS+50%`,
-//! `6FS+8h on oven max 12h`.
+//! `6FS+8h on oven max 12h`, and GanttProject's `2-SS` and `1-FS=P-1D`.
 
 use firstpass_engine::Fault;
 use firstpass_engine::document::{LinkDocument, LinkType, OperationDocument, Predecessor};
@@ -10,15 +10,17 @@ use crate::formats::names::{Lookup, among, key};
 use crate::formats::report::quoted;
 use crate::formats::table::Cell;
 
-/// With the abbreviations of German, French and Spanish versions of MS Project.
+/// With the abbreviations of MS Project in German, French, Spanish, Italian, Portuguese and Russian.
 const TYPES: [(LinkType, &str); 4] = [
-    (LinkType::FS, "fs ea fd fc finishtostart finishstart"),
-    (LinkType::SS, "ss aa dd cc starttostart startstart"),
-    (LinkType::FF, "ff ee finishtofinish finishfinish"),
-    (LinkType::SF, "sf ae df cf starttofinish startfinish"),
+    (LinkType::FS, "fs ea fd fc fi ti он finishtostart finishstart"),
+    (LinkType::SS, "ss aa dd cc ii нн starttostart startstart"),
+    (LinkType::FF, "ff ee tt оо finishtofinish finishfinish"),
+    (LinkType::SF, "sf ae df cf if it но starttofinish startfinish"),
 ];
 /// A type and a lag take no more bytes than this.
 const LONGEST_SUFFIX: usize = 48;
+/// Before the sign of a percentage that counts on the clock.
+const ELAPSED: [char; 3] = ['e', 'f', 'é'];
 /// Before the calendar on which a lag counts.
 const ON: &str = " on ";
 /// Before the longest gap.
@@ -70,8 +72,9 @@ impl Links<'_> {
         }
         let text = cell.text();
         // A name may hold a comma, and so may a lag.
-        if let Some(index) =
-            self.ids.find(&text).filter(|_| text.contains(',') && !text.contains('"'))
+        if text.contains(',')
+            && !text.contains('"')
+            && let Some(index) = self.ids.resolve(&text)?
         {
             return Ok(vec![Predecessor::Id(self.operations[index].id.clone())]);
         }
@@ -100,7 +103,7 @@ impl Links<'_> {
         item.ends_with(digit)
             && (before.ends_with(['+', '-']) || before.to_ascii_lowercase().ends_with(MAX))
             && unit.len() < next.len()
-            && (unit == "%" || super::span::is_unit(unit))
+            && (unit == "%" || super::units::is_unit(unit))
             && [item, next].iter().all(|part| self.ids.find(part).is_none())
     }
 
@@ -146,14 +149,16 @@ impl Links<'_> {
         // `A FS` is a link to A even where another operation is called AFS.
         let cuts = (item.len().saturating_sub(LONGEST_SUFFIX).max(1)..=item.len()).rev();
         let cuts = cuts.filter_map(|at| item.split_at_checked(at));
-        for find in [Lookup::exact, Lookup::find] {
+        let any = |ids: &Lookup, id: &str| ids.candidates(id).first().copied();
+        for find in [Lookup::exact, any] {
             for (id, suffix) in cuts.clone() {
                 let Some(index) = find(self.ids, id) else { continue };
-                if suffix.is_empty() {
-                    return Ok(Some(Predecessor::Id(self.operations[index].id.clone())));
-                }
-                if let Some(link) = self.with_suffix(index, suffix)? {
-                    return Ok(Some(link));
+                let link = match suffix {
+                    "" => Some(Predecessor::Id(self.operations[index].id.clone())),
+                    _ => self.with_suffix(index, suffix)?,
+                };
+                if link.is_some() {
+                    return self.ids.resolve(id).map(|_| link);
                 }
             }
         }
@@ -163,8 +168,15 @@ impl Links<'_> {
     /// `None` when `suffix` is no type or lag, and so more of some other id.
     fn with_suffix(&self, index: usize, suffix: &str) -> Result<Option<Predecessor>, Fault> {
         let suffix = suffix.trim_matches([' ', ':', '(', ')', '[', ']']);
-        let letters = suffix.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(suffix.len());
+        let dashed = suffix
+            .strip_prefix('-')
+            .filter(|it| ["FS", "SS", "FF", "SF"].iter().any(|kind| it.starts_with(kind)));
+        let suffix = dashed.unwrap_or(suffix);
+        let letters = suffix.find(|c: char| !c.is_alphabetic()).unwrap_or(suffix.len());
         let (kind, lag) = (link_type(&suffix[..letters]).ok(), suffix[letters..].trim());
+        // GanttProject draws a task up to a link with `=`, and not with `>`. Either is a least gap.
+        let days = lag.strip_prefix(['=', '>']).and_then(|it| it.strip_prefix('P'));
+        let lag = days.filter(|it| it.ends_with('D')).unwrap_or(lag);
         // Without a type, `1-3` might be a range or an id, so a lag must show its unit.
         let is_lone_lag = letters == 0
             && lag.starts_with(['+', '-', '−'])
@@ -194,8 +206,8 @@ impl Links<'_> {
             let cell = if let Cell::Text(_) = cell { &Cell::Text(text) } else { cell };
             return self.values.length(cell, self.unit);
         };
-        let share = self.values.numbers.read(percent.trim_end_matches('e'))? / 100.0;
+        let share = self.values.numbers.read(percent.trim_end_matches(ELAPSED))? / 100.0;
         let lag = self.values.round_up(share * self.operations[predecessor].duration as f64)?;
-        Ok((lag, percent.ends_with('e')))
+        Ok((lag, percent.ends_with(ELAPSED)))
     }
 }

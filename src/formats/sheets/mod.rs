@@ -1,10 +1,16 @@
 //! Stations from tables: the workbook, a plain task list, or sheets added to a station.
 
 mod calendars;
+mod dated;
+mod demands;
 mod exceptions;
+mod ganttproject;
+mod header;
+mod hierarchy;
 mod layout;
 mod linking;
 mod links;
+mod load;
 mod measured;
 mod notation;
 mod operations;
@@ -17,7 +23,9 @@ mod sheet;
 pub mod span;
 mod task_list;
 pub mod template;
+pub mod units;
 mod values;
+mod worked;
 pub mod writer;
 
 use firstpass_engine::Fault;
@@ -26,22 +34,22 @@ use indexmap::IndexSet;
 use layout::Kind;
 use notation::Name;
 use sheet::Sheet;
+use units::Dialect;
 use values::Values;
 
 use super::ReadOptions;
 use super::dates::{self, Zone};
 use super::detect::Source;
-use super::names::{Lookup, key, suggestion};
+use super::names::{Lookup, split_unit, suggestion};
 use super::options::DateOrder;
 use super::places::Places;
-use super::report::{Report, listed, quoted};
-use super::table::{Book, HEADER_ROWS, Row};
+use super::report::{Report, quoted};
+use super::table::Book;
 
-const MAX_CELLS: usize = 3_000_000;
 /// The fields whose cells show the file's decimal mark.
 const NUMERIC: &str = "duration lag max_lag lower upper nominal tolerance upper_tolerance lower_tolerance actual scale mean sd fixed per_excess max";
 
-const DATED: &str = "release due start from to until holidays value";
+const DATED: &str = "release due start finish from to until holidays value";
 
 /// Builds a station sheet by sheet.
 struct Reader<'a> {
@@ -50,6 +58,9 @@ struct Reader<'a> {
     is_addition: bool,
     /// The kinds of sheet that the file has.
     kinds: Vec<Kind>,
+    /// How many of the station's resources a sheet lists, and how many with their capacities.
+    listed_resources: usize,
+    stated_resources: usize,
     skills: IndexSet<String>,
     skill_ids: Lookup,
     values: Values,
@@ -66,13 +77,14 @@ pub fn read(
     report: &mut Report,
 ) -> Result<StationDocument, Fault> {
     let hours_per_day = options.hours_in_day()?;
-    let mut book = Book::open(source, &|text| layout::Heading::new(0, text).is_known())?;
-    let mut sheets = load(&mut book, base.is_some(), options, report)?;
+    let mut book = Book::open(source, &header::is_heading)?;
+    let mut sheets = load::load(&mut book, base.is_some(), options, report)?;
     let mut station = base.cloned().unwrap_or_default();
     let stated_zone =
         options.time_zone.as_deref().map(|name| Zone::named(Some(name))).transpose()?;
     let mut values = Values {
         numbers: book.numbers(options),
+        dialect: dialect(&sheets),
         unit: station.time_unit,
         bare: options.duration_unit.map(Into::into),
         hours_per_day,
@@ -90,6 +102,8 @@ pub fn read(
         station.time_zone = station.time_zone.or(options.time_zone.clone());
     }
     let mut reader = Reader {
+        listed_resources: station.resources.len(),
+        stated_resources: station.resources.len(),
         station,
         is_addition: base.is_some(),
         kinds: sheets.iter().map(|sheet| sheet.kind).collect(),
@@ -106,6 +120,7 @@ pub fn read(
             reader.skill(Name { text: skill.clone(), is_exact: true });
         }
     }
+    reader.values.dialect.remarks().for_each(|remark| reader.report.warn(remark));
     sheets.sort_by_key(|sheet| sheet.kind);
     for alike in sheets.chunk_by_mut(|a, b| a.kind == b.kind) {
         reader.read(alike)?;
@@ -122,65 +137,35 @@ fn date_order(sheets: &[Sheet]) -> Option<DateOrder> {
     shown.next().filter(|first| shown.all(|order| order == *first))
 }
 
-/// The sheets that are recognised, with their rows.
-fn load(
-    book: &mut Book,
-    is_addition: bool,
-    options: &ReadOptions,
-    report: &mut Report,
-) -> Result<Vec<Sheet>, Fault> {
-    let (mut sheets, mut cells, mut widest) = (Vec::new(), 0, Row::default());
-    for name in book.sheets(options, report)? {
-        let mut rows = book.rows(name.as_deref())?;
-        let mut top = rows.by_ref().take(HEADER_ROWS).collect::<Result<Vec<Row>, Fault>>()?;
-        let is_guide = name.as_deref().is_some_and(|name| key(name) == key(template::GUIDE));
-        let Some(mut sheet) = Sheet::find(name.as_deref(), &mut top).filter(|_| !is_guide) else {
-            if let Some(name) = name.filter(|_| !top.is_empty() && !is_guide) {
-                report.list("sheets with no header that is recognised are left out", name);
-            }
-            widest = top
-                .into_iter()
-                .chain([widest])
-                .rev()
-                .max_by_key(|row| row.cells.len())
-                .unwrap_or_default();
-            continue;
-        };
-        for row in std::mem::take(&mut sheet.rows).into_iter().map(Ok).chain(rows) {
-            let row = row?;
-            cells += row.cells.len();
-            if cells > MAX_CELLS {
-                return Err(Fault::new(
-                    "too_large",
-                    format!("a station has at most {MAX_CELLS} cells"),
-                ));
-            }
-            if !sheet.header.is_repeated_by(&row) && sheet.header.fits(&row, report) {
-                sheet.rows.push(row);
-            }
+/// What the file shows of the language of its units.
+fn dialect(sheets: &[Sheet]) -> Dialect {
+    let mut dialect = Dialect::default();
+    for sheet in sheets.iter().filter(|sheet| sheet.kind == Kind::Operations) {
+        for column in ["name", "duration", "predecessors"].iter().filter_map(|it| sheet.column(it))
+        {
+            dialect.learn_heading(split_unit(&sheet.header.title(column)).0);
         }
-        if matches!(sheet.kind, Kind::Resources | Kind::Rotations) {
-            sheet.drop_total(report);
+        dialect.learn_units(sheet.unit("duration").unwrap_or_default());
+        for line in sheet.lines() {
+            let links = line.text("predecessors").unwrap_or_default();
+            let lags =
+                notation::items(&links).into_iter().filter_map(|it| Some(it.rsplit_once('+')?.1));
+            lags.for_each(|lag| dialect.learn_units(lag));
+            ["duration", "unit"]
+                .iter()
+                .filter_map(|it| line.cell(it))
+                .for_each(|it| dialect.learn_units(&it.text()));
         }
-        sheets.push(sheet);
     }
-    let is_task_list = |sheet: &Sheet| sheet.kind == Kind::Operations && sheet.has("duration");
-    if sheets.is_empty() || !(is_addition || sheets.iter().any(is_task_list)) {
-        let likeliest = sheets.first().map_or(&widest, |sheet| &sheet.header.row);
-        let expected = match is_addition {
-            true => "of workers, resources, quality or operations, as in the template",
-            false => "with the columns `id` (or `name`) and `duration`",
-        };
-        let found = listed(likeliest.cells.iter().map(|cell| cell.1.text()));
-        let detail = format!("found no table {expected}; the likeliest header has: {found}");
-        return Err(Fault::new("missing_column", detail));
-    }
-    Ok(sheets)
+    dialect
 }
 
 impl Reader<'_> {
     /// Reads the sheets of one kind.
     fn read(&mut self, sheets: &mut [Sheet]) -> Result<(), Fault> {
+        if sheets[0].kind != Kind::Operations {
+            self.refuse_defects(sheets)?;
+        }
         match sheets[0].kind {
             Kind::Project => sheets.iter().for_each(|sheet| self.project(sheet)),
             Kind::Calendars => self.calendars(sheets),
@@ -193,6 +178,7 @@ impl Reader<'_> {
                 return Ok(());
             }
             Kind::Operations => self.operations(sheets)?,
+            Kind::Assignments => sheets.iter().for_each(|sheet| self.assignments(sheet)),
             Kind::Links => sheets.iter().for_each(|sheet| self.links(sheet)),
             Kind::Quality => {
                 for sheet in sheets.iter_mut().filter(|it| !it.is_measured()) {
@@ -212,6 +198,14 @@ impl Reader<'_> {
         }
         sheets.iter().for_each(|sheet| sheet.warn_of(&sheet.other_columns(), self.report));
         Ok(())
+    }
+
+    /// Stops at formulas with no result, from which all sorts of other faults would follow.
+    fn refuse_defects(&mut self, sheets: &[Sheet]) -> Result<(), Fault> {
+        let mut defects: Vec<Fault> = sheets.iter().flat_map(Sheet::defects).collect();
+        let last = defects.pop();
+        defects.into_iter().for_each(|fault| self.report.fault(fault));
+        last.map_or(Ok(()), Err)
     }
 
     /// The skill in the spelling that the station already has, so that `Fitter` is `fitter`.
@@ -242,7 +236,7 @@ fn find<'a>(
     report: &mut Report,
 ) -> Option<usize> {
     let id = line.required(field, report)?;
-    let found = ids.find(&id);
+    let found = report.keep(ids.resolve(&id).map_err(|fault| line.at(field, fault)))?;
     if found.is_none() && !report.is_full() {
         let near = suggestion(&id, known.map(String::as_str));
         let detail = format!("there is no {field} {}{near}", quoted(&id));

@@ -20,6 +20,7 @@ fn needs_quotes(text: &str) -> bool {
         || text.contains(is_unsafe)
         || clean(text) != text
         || Cell::Text(text.into()).is_missing()
+        || Cell::Text(text.into()).defect().is_some()
         || is_total(text)
         || unquoted(text).is_some()
 }

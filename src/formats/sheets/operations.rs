@@ -3,16 +3,16 @@
 use std::collections::HashSet;
 
 use firstpass_engine::Fault;
-use firstpass_engine::document::{NeedDocument, OperationDocument, ResourceDocument, TimePoint};
+use firstpass_engine::document::{NeedDocument, OperationDocument, TimePoint};
 use indexmap::IndexMap;
 
 use super::layout::Kind;
-use super::notation::{self, Name};
+use super::notation;
 use super::sheet::{Line, Sheet};
-use super::span::is_unit;
+use super::units::is_unit;
 use super::values::{continuity, flag, metadata};
-use super::{Reader, task_list};
-use crate::formats::names::{Lookup, among, key, stated_level, suggestion};
+use super::{Reader, hierarchy, task_list};
+use crate::formats::names::{among, key, stated_level, suggestion};
 use crate::formats::outline::{self, Node, label};
 use crate::formats::report::{listed, option, quoted};
 use crate::formats::table::Cell;
@@ -20,21 +20,32 @@ use crate::formats::table::Cell;
 impl Reader<'_> {
     pub(super) fn operations(&mut self, sheets: &mut [Sheet]) -> Result<(), Fault> {
         let sheets = self.chosen(sheets)?;
-        sheets.iter_mut().for_each(|sheet| task_list::settle_columns(sheet, self.report));
+        self.refuse_defects(sheets)?;
+        for sheet in sheets.iter_mut() {
+            task_list::join_merged_rows(sheet, self.report);
+            task_list::settle_columns(sheet, self.report);
+            self.settle_duration_unit(sheet);
+        }
+        let known = self.station.operations.len();
         let rows = self.name_operations(sheets);
         let mut nodes = vec![Node::default(); self.station.operations.len()];
         if !self.is_addition {
             let lines: Vec<Line> = rows.iter().map(|row| row.1).collect();
             let ids: Vec<&str> = self.station.operations.iter().map(|it| it.id.as_str()).collect();
-            nodes = task_list::outline(&lines, &ids);
+            nodes = hierarchy::nodes(&lines, &ids, &self.values, self.report);
         }
         let parents: HashSet<usize> = nodes.iter().filter_map(|node| node.parent).collect();
-        let mut resources =
-            Lookup::new(self.station.resources.iter().map(|it| (&*it.id, it.name.as_deref())));
-        let stated_resources = self.station.resources.len();
+        let is_summary = |at: usize| nodes[at].is_summary || parents.contains(&at);
+        let new_work: Vec<_> =
+            rows.iter().copied().filter(|row| row.0 >= known && !is_summary(row.0)).collect();
+        let dated = self.durations_from_dates(&new_work);
+        self.releases_from_dates(&new_work);
+        let mut pool = self.pool(rows.iter().map(|row| row.1));
         for &(at, line) in &rows {
-            self.duration(at, line, nodes[at].is_summary || parents.contains(&at));
-            self.demands(at, line, &mut resources, stated_resources);
+            if !dated.contains(&at) {
+                self.duration(at, line, is_summary(at));
+            }
+            self.demands(at, line, &mut pool);
             self.crew(at, line);
             let calendar = self.calendar_of(line);
             let Self { station, values, report, .. } = self;
@@ -52,7 +63,7 @@ impl Reader<'_> {
         }
         self.due_dates(&rows);
         self.listed_links(&rows);
-        self.refuse_summary_windows(&rows, |at| nodes[at].is_summary || parents.contains(&at));
+        self.refuse_summary_windows(&rows, is_summary);
         let tasks = std::mem::take(&mut self.station.operations);
         let lines: IndexMap<usize, Line> = rows.into_iter().collect();
         for (index, operation) in outline::flatten(tasks, &nodes, self.report)? {
@@ -73,8 +84,9 @@ impl Reader<'_> {
         }
         let name = |sheet: &Sheet| sheet.header.sheet.clone().unwrap_or_default();
         let is_named = |sheet: &Sheet| among(&key(&name(sheet)), "operations tasks task");
-        let rank =
-            |sheet: &Sheet| (!sheet.has("duration"), sheet.rows.is_empty(), !is_named(sheet));
+        let rank = |sheet: &Sheet| {
+            (!sheet.is_task_list(), !sheet.has("duration"), sheet.rows.is_empty(), !is_named(sheet))
+        };
         sheets.sort_by_key(rank);
         let equals = sheets.iter().take_while(|sheet| rank(sheet) == rank(&sheets[0]));
         if equals.clone().count() > 1 {
@@ -93,8 +105,13 @@ impl Reader<'_> {
     fn name_operations<'s>(&mut self, sheets: &'s [Sheet]) -> Vec<(usize, Line<'s>)> {
         let (known, mut changed) = (self.operation_ids(), HashSet::new());
         let mut rows = Vec::new();
-        for (number, line) in sheets.iter().flat_map(|sheet| (1_usize..).zip(sheet.lines())) {
-            let position = line.text("id").and_then(|id| known.find(&id));
+        let numbers: Vec<u64> =
+            sheets.iter().flat_map(|it| task_list::row_numbers(it, self.report)).collect();
+        for (number, line) in numbers.into_iter().zip(sheets.iter().flat_map(Sheet::lines)) {
+            let position = line.text("id").map_or(Ok(None), |id| known.resolve(&id));
+            let Some(position) = self.report.keep(position.map_err(|it| line.at("id", it))) else {
+                continue;
+            };
             if task_list::is_passed_over(line, position.is_none(), self.report) {
                 continue;
             }
@@ -108,7 +125,7 @@ impl Reader<'_> {
             let position = position.or_else(|| known.exact(&id));
             if let Some(position) = position.filter(|position| changed.insert(*position)) {
                 rows.push((position, line));
-            } else if self.is_addition && position.is_none() && line.cell("duration").is_none() {
+            } else if self.is_addition && position.is_none() && !line.has_length() {
                 let near = suggestion(&id, operations.iter().map(|it| it.id.as_str()));
                 let detail = format!(
                     "there is no operation {}, and a new one needs a duration{near}",
@@ -127,6 +144,14 @@ impl Reader<'_> {
     }
 
     fn duration(&mut self, at: usize, line: Line, is_summary: bool) {
+        // That of a summary is not used, and is often a formula.
+        if is_summary && line.cell("duration").is_none_or(|cell| cell.defect().is_some()) {
+            return;
+        }
+        if line.inherits("duration") {
+            self.report
+                .list("a merged duration holds for each of its rows, so also for", line.name());
+        }
         let operation = &mut self.station.operations[at];
         let beside = line.text("unit");
         if beside.as_ref().is_some_and(|unit| !is_unit(unit)) {
@@ -137,10 +162,13 @@ impl Reader<'_> {
         }
         let unit = beside.as_deref().filter(|unit| is_unit(unit)).or(line.sheet.unit("duration"));
         let is_milestone = line.cell("milestone").is_some_and(|cell| flag(cell) == Ok(true));
-        if line.cell("duration").is_none() && !(is_summary || is_milestone || self.is_addition) {
-            let fault =
-                Fault::new("missing_field", "the row has no duration; write 0 for a milestone");
-            self.report.fault(line.at("duration", fault));
+        if line.cell("duration").is_none() && !(is_milestone || self.is_addition) {
+            let (field, detail) = match line.sheet.has("duration") {
+                true => ("duration", "the row has no duration; write 0 for a milestone"),
+                _ if line.cell("start").is_none() => ("start", "the row has no start"),
+                _ => ("finish", "the row has no finish"),
+            };
+            self.report.fault(line.at(field, Fault::new("missing_field", detail)));
         }
         if let Some((length, elapsed)) =
             line.read("duration", self.report, |it| self.values.length(it, unit))
@@ -150,51 +178,6 @@ impl Reader<'_> {
                 self.report.list("elapsed durations count as working time in", label(operation));
             }
         }
-    }
-
-    /// Resources past the first `stated` were made from the task list, and grow to its demands.
-    fn demands(&mut self, at: usize, line: Line, ids: &mut Lookup, stated: usize) {
-        let Some(text) = line.cell("resources").map(Cell::text) else { return };
-        let Self { station, values, report, .. } = self;
-        let mut demands = IndexMap::new();
-        for item in notation::items(&text) {
-            let (name, units) = match ids.exact(item).filter(|_| !item.contains('"')) {
-                Some(_) => (Name::read(item), None),
-                None => notation::demand(item),
-            };
-            let units = units.map_or(Ok(1.0), |units| values.amount(units));
-            let Some(units) = report.keep(units.map_err(|fault| line.at("resources", fault)))
-            else {
-                continue;
-            };
-            if units.fract() != 0.0 {
-                report.list(
-                    "fractions of a resource are rounded up",
-                    format_args!("{item} in {}", line.name()),
-                );
-            }
-            let mut found =
-                if name.is_exact { ids.exact(&name.text) } else { ids.find(&name.text) };
-            if found.is_none() && !self.kinds.contains(&Kind::Resources) {
-                let warning =
-                    "resources with no stated capacity get the largest demand of one task";
-                report.list(warning, &name.text);
-                found = Some(station.resources.len());
-                ids.add(station.resources.len(), &name.text, None);
-                station
-                    .resources
-                    .push(ResourceDocument { id: name.text.clone(), ..Default::default() });
-            }
-            let id = found.map_or(name.text, |at| station.resources[at].id.clone());
-            let demand: &mut i64 = demands.entry(id).or_default();
-            *demand = demand.saturating_add(units.ceil() as i64);
-            if let Some(resource) =
-                found.filter(|at| *at >= stated).map(|at| &mut station.resources[at])
-            {
-                resource.capacity = resource.capacity.max(*demand);
-            }
-        }
-        station.operations[at].resources = demands;
     }
 
     fn crew(&mut self, at: usize, line: Line) {
@@ -231,7 +214,9 @@ impl Reader<'_> {
         let is_dated = |it: &OperationDocument| matches!(it.release, Some(TimePoint::Timestamp(_)));
         let has_start = station.start.is_some() || station.operations.iter().any(is_dated);
         for &(at, line) in rows {
-            let Some(cell) = line.cell("due") else { continue };
+            // MS Project's word for no date, in German, French, Spanish and Italian.
+            let is_stated = |cell: &&Cell| !among(&cell.text(), "NV NC NOD ND");
+            let Some(cell) = line.cell("due").filter(is_stated) else { continue };
             let due = values.point(cell, line.sheet.unit("due"), true);
             if has_start || matches!(due, Ok(TimePoint::Elapsed(_))) {
                 station.operations[at].due = report.keep(due.map_err(|it| line.at("due", it)));

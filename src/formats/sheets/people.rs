@@ -54,7 +54,11 @@ impl Reader<'_> {
             let capacity = line.read("capacity", report, |cell| values.whole(cell));
             resource.capacity = capacity.unwrap_or(resource.capacity);
             resource.calendar = calendar.or(resource.calendar.take());
+            if !line.sheet.is_roster {
+                self.stated_resources = self.station.resources.len();
+            }
         }
+        self.listed_resources = self.station.resources.len();
     }
 
     /// Skills stand in one cell, in a row each, or in a column each.
@@ -86,7 +90,7 @@ impl Reader<'_> {
                 let again = positions
                     .get(&id)
                     .copied()
-                    .filter(|_| sheet.has("skill") || sheet.has("level"));
+                    .filter(|_| sheet.has("skill") || sheet.has("level") || line.inherits("id"));
                 let position = again.unwrap_or_else(|| {
                     let new = WorkerDocument { id: id.clone(), ..WorkerDocument::default() };
                     earlier.position(&id, &mut self.station.workers, new)

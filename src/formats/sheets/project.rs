@@ -7,7 +7,7 @@ use firstpass_engine::document::TimeUnit;
 
 use super::Reader;
 use super::sheet::{Line, Sheet};
-use super::span::Unit;
+use super::units::Unit;
 use super::values::{continuity, flag, metadata, unit_of};
 use crate::formats::dates::Zone;
 use crate::formats::names::{among, key};

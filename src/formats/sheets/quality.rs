@@ -58,7 +58,7 @@ impl Reader<'_> {
                 });
             quality.upstream =
                 self.shared(&lines, "upstream", format!("{pointer}/upstream"), |this, _, cell| {
-                    Ok(this.upstream(cell, &ids))
+                    this.upstream(cell, &ids)
                 });
             self.station.operations[operation].quality = Some(quality);
         }
@@ -99,10 +99,10 @@ impl Reader<'_> {
         Some(value)
     }
 
-    fn upstream(&self, cell: &Cell, ids: &Lookup) -> Vec<String> {
+    fn upstream(&self, cell: &Cell, ids: &Lookup) -> Result<Vec<String>, Fault> {
         let id = |item: &str| {
             let name = Name::read(item).text;
-            ids.find(&name).map_or(name, |at| self.station.operations[at].id.clone())
+            Ok(ids.resolve(&name)?.map_or(name, |at| self.station.operations[at].id.clone()))
         };
         let text = cell.text();
         notation::items(&text).into_iter().filter(|_| !cell.is_missing()).map(id).collect()

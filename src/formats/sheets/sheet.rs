@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use firstpass_engine::Fault;
+use indexmap::IndexMap;
 
-use super::layout::{Heading, Kind, LAYOUTS, Layout};
+use super::layout::{Heading, Kind, Layout};
 use super::notation;
 use crate::formats::names::{among, key};
 use crate::formats::places::Place;
@@ -22,14 +23,13 @@ pub struct Sheet {
     pub kind: Kind,
     /// Whether its name says what it holds.
     pub is_named: bool,
+    /// Whether it lists resources without their capacities.
+    pub is_roster: bool,
     pub header: Header,
     fields: Vec<Field>,
     headings: Rc<Vec<(&'static str, String)>>,
     pub rows: Vec<Row>,
 }
-
-/// The most headings that are compared with the known ones.
-const MAX_HEADINGS: usize = 500;
 
 fn fields(layout: &Layout, headings: &[Heading]) -> Vec<Field> {
     let mut fields: Vec<Field> = Vec::new();
@@ -45,47 +45,23 @@ fn fields(layout: &Layout, headings: &[Heading]) -> Vec<Field> {
 }
 
 impl Sheet {
-    /// Finds the header among a table's first rows, which lose it and all above it.
-    pub fn find(name: Option<&str>, top: &mut Vec<Row>) -> Option<Self> {
-        let name_key = key(name.unwrap_or_default());
-        let mut best: Option<(_, usize, Kind, Vec<Field>)> = None;
-        for (index, row) in top.iter().enumerate() {
-            let cells = row.cells.iter().take(MAX_HEADINGS);
-            let headings: Vec<Heading> =
-                cells.map(|(at, cell)| Heading::new(*at, &cell.text())).collect();
-            if !headings.iter().any(Heading::is_known) {
-                continue;
-            }
-            for layout in &LAYOUTS {
-                let fields = fields(layout, &headings);
-                let has = |group: &&str| fields.iter().any(|field| among(field.name, group));
-                let is_named = layout.is_called(&name_key);
-                // A skill matrix has no fixed columns, so its sheet or first heading must say so.
-                let is_matrix = layout.kind == Kind::Workers && (is_named || names_workers(row));
-                let is_bare = is_matrix || (is_named && layout.kind == Kind::Resources);
-                if layout.needs.iter().take(if is_bare { 1 } else { usize::MAX }).all(has) {
-                    // "ID, Skills" could head operations too, but is far likelier to head workers.
-                    let is_workers = layout.kind == Kind::Workers;
-                    // On these sheets, Hours or Days beside a name do not make a task list.
-                    let is_of_times = is_named
-                        && matches!(
-                            layout.kind,
-                            Kind::Rotations | Kind::Exceptions | Kind::Overtime
-                        );
-                    let score =
-                        (has(&"duration") || is_of_times, is_named, fields.len(), is_workers);
-                    if best.as_ref().is_none_or(|(top_score, ..)| score > *top_score) {
-                        best = Some((score, index, layout.kind, fields));
-                    }
-                }
-            }
-        }
-        let ((_, is_named, ..), index, kind, fields) = best?;
-        let mut rows = top.split_off(index);
-        let header = Header { sheet: name.map(Into::into), row: rows.remove(0) };
+    /// A table with no rows yet.
+    pub fn new(layout: &Layout, is_named: bool, header: Header, headings: &[Heading]) -> Self {
+        let fields = fields(layout, headings);
         let headings =
             fields.iter().map(|field| (field.name, header.title(field.column))).collect();
-        Some(Self { kind, is_named, header, fields, headings: Rc::new(headings), rows })
+        let (kind, headings) = (layout.kind, Rc::new(headings));
+        Self { kind, is_named, is_roster: false, header, fields, headings, rows: Vec::new() }
+    }
+
+    pub fn field_names(&self) -> impl Iterator<Item = &'static str> {
+        self.fields.iter().map(|field| field.name)
+    }
+
+    /// Whether it gives operations their lengths.
+    pub fn is_task_list(&self) -> bool {
+        self.kind == Kind::Operations
+            && (self.has("duration") || self.has("start") && self.has("finish"))
     }
 
     pub fn has(&self, field: &str) -> bool {
@@ -118,6 +94,16 @@ impl Sheet {
         self.fields.retain(|it| it.name != field);
     }
 
+    /// Leaves a column out without a warning, since its content has been used.
+    pub fn ignore(&mut self, field: &str) {
+        self.fields.iter_mut().filter(|it| it.name == field).for_each(|it| it.name = "");
+    }
+
+    pub fn set_unit(&mut self, field: &str, unit: &str) {
+        let named = self.fields.iter_mut().filter(|it| it.name == field);
+        named.for_each(|field| field.unit = Some(unit.into()));
+    }
+
     pub fn unit(&self, field: &str) -> Option<&str> {
         self.fields.iter().find(|it| it.name == field)?.unit.as_deref()
     }
@@ -125,12 +111,11 @@ impl Sheet {
     /// Takes a row of units under the header, known by the unit in place of a duration.
     pub fn take_units_row(&mut self) {
         let Some(line) = self.lines().next() else { return };
-        let unit = line.text("duration").map(|it| key(&it)).filter(|it| super::span::is_unit(it));
+        let unit = line.text("duration").filter(|it| super::units::is_unit(it));
         let is_rule = line.row.cells.iter().all(|cell| key(&cell.1.text()).is_empty());
         if is_rule || (unit.is_some() && line.cell("id").is_none()) {
             self.rows.remove(0);
-            let duration = self.fields.iter_mut().find(|field| field.name == "duration");
-            duration.into_iter().for_each(|field| field.unit = unit.clone().or(field.unit.take()));
+            unit.into_iter().for_each(|unit| self.set_unit("duration", &unit));
         }
     }
 
@@ -140,6 +125,34 @@ impl Sheet {
         if let Some(row) = self.rows.pop_if(is_total) {
             report.list("notes and totals are left out", self.header.row_name(&row));
         }
+    }
+
+    /// A fault for each column in which a formula has no result, and might pass for a name.
+    /// A duration or a date gets its fault when it is read, since a summary's never is.
+    pub fn defects(&self) -> impl Iterator<Item = Fault> {
+        let is_task_list = self.kind == Kind::Operations;
+        let is_read =
+            |field: &&Field| !(is_task_list && among(field.name, "duration start finish"));
+        let mut columns: Vec<usize> =
+            self.fields.iter().filter(is_read).map(|it| it.column).collect();
+        if self.kind == Kind::Workers && !self.has("skills") && !self.has("skill") {
+            columns.extend(self.other_columns());
+        }
+        let mut found: IndexMap<usize, (Fault, usize)> = IndexMap::new();
+        let rows = self.rows.iter().filter(|row| !row.is_aside());
+        for (row, (column, cell)) in rows.flat_map(|row| row.cells.iter().map(move |it| (row, it)))
+        {
+            if let Some(fault) = cell.defect().filter(|_| columns.contains(column)) {
+                let first = || (self.header.place(fault, row.number, Some(*column)), 0);
+                found.entry(*column).or_insert_with(first).1 += 1;
+            }
+        }
+        found.into_values().map(|(mut fault, count)| {
+            if count > 1 {
+                fault.detail += &format!(" ({count} cells of this column have no result)");
+            }
+            fault
+        })
     }
 
     /// The columns with content that are no field.
@@ -174,11 +187,6 @@ impl Sheet {
     }
 }
 
-fn names_workers(row: &Row) -> bool {
-    let words = "worker workerid workername employee employeeid 工人 工号 姓名";
-    row.cells.first().is_some_and(|cell| among(&key(&cell.1.text()), words))
-}
-
 /// A row, read by field.
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
@@ -196,6 +204,16 @@ impl<'a> Line<'a> {
         self.cell(field).map(|cell| notation::unquote(&cell.text()))
     }
 
+    /// Whether it has a duration, or the dates to give one.
+    pub fn has_length(&self) -> bool {
+        self.cell("duration").or(self.cell("start").and(self.cell("finish"))).is_some()
+    }
+
+    /// Whether the field's cell is merged with the one above.
+    pub fn inherits(&self, field: &str) -> bool {
+        self.sheet.column(field).is_some_and(|column| self.row.inherits(column))
+    }
+
     /// The name, unless its column serves as the id.
     pub fn own_name(&self) -> Option<String> {
         self.text("name").filter(|_| self.sheet.column("name") != self.sheet.column("id"))
@@ -208,7 +226,8 @@ impl<'a> Line<'a> {
         report: &mut Report,
         read: impl FnOnce(&Cell) -> Result<T, Fault>,
     ) -> Option<T> {
-        let value = read(self.cell(field)?);
+        let cell = self.cell(field)?;
+        let value = cell.checked(read(cell));
         report.keep(value.map_err(|fault| self.at(field, fault)))
     }
 

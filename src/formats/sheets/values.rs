@@ -8,7 +8,8 @@ use firstpass_engine::Fault;
 use firstpass_engine::document::{Continuity, TimePoint, TimeUnit};
 use serde_json::Value;
 
-use super::span::{self, Span, Unit};
+use super::span::{self, Span};
+use super::units::{Dialect, Unit};
 use crate::formats::dates::{self, Zone};
 use crate::formats::json;
 use crate::formats::names::{among, key};
@@ -18,6 +19,7 @@ use crate::formats::table::{Cell, Numbers};
 
 pub struct Values {
     pub numbers: Numbers,
+    pub dialect: Dialect,
     pub unit: TimeUnit,
     /// The unit of bare numbers, where an option or the project sheet states it.
     pub bare: Option<Unit>,
@@ -77,7 +79,7 @@ impl Values {
         minutes_in: impl Fn(Unit) -> f64,
     ) -> Result<Length<f64>, Fault> {
         let span = match cell {
-            Cell::Text(text) => span::read_with(text, &self.numbers, &minutes_in)?,
+            Cell::Text(text) => span::read_with(text, &self.numbers, &self.dialect, &minutes_in)?,
             Cell::Clock(minutes) => Span::Stated { minutes: *minutes, elapsed: false },
             Cell::Number(_) | Cell::Date(_) => Span::Bare(self.numbers.cell(cell)?),
         };
@@ -87,7 +89,8 @@ impl Values {
             Span::Bare(0.0) => return Ok((0.0, false)),
             Span::Bare(number) => number,
         };
-        let unit = stated.and_then(Unit::read).or(self.bare).unwrap_or_else(|| {
+        let stated = stated.map(|unit| self.dialect.unit(unit)).transpose()?;
+        let unit = stated.flatten().or(self.bare).unwrap_or_else(|| {
             let unit = if self.unit == TimeUnit::Hour { "hours" } else { "minutes" };
             self.assume(format!(
                 "times with no unit are read as {unit}; write 2h or 3 days, put the unit in the \
@@ -186,8 +189,8 @@ impl Values {
 pub fn flag(cell: &Cell) -> Result<bool, Fault> {
     let text = cell.text();
     let word = if text.starts_with(['✓', '✔', '√']) { "yes".into() } else { key(&text) };
-    let is_yes = among(&word, "yes y true 1 x ja j wahr oui vrai sí si 是");
-    if is_yes || among(&word, "no n false 0 nein falsch non faux 否") {
+    let is_yes = among(&word, "yes y true 1 x ja j wahr oui vrai sí si sì sim 是");
+    if is_yes || among(&word, "no n false 0 nein falsch non faux não 否") {
         return Ok(is_yes);
     }
     Err(Fault::new("unknown_value", format!("{} is neither yes nor no", quoted(&text))))

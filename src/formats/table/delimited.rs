@@ -2,7 +2,7 @@
 
 use firstpass_engine::Fault;
 
-use super::{Cell, HEADER_ROWS, Row};
+use super::{Cell, Form, HEADER_ROWS, Row, indent};
 use crate::formats::names::clean;
 use crate::formats::report::on_line;
 use crate::formats::text::line_ends;
@@ -37,6 +37,7 @@ pub fn rows(text: &str, separator: u8) -> impl Iterator<Item = Result<Row, Fault
     let mut record = csv::StringRecord::new();
     // The library's own line count misses lone CRs and lags behind blank lines.
     let (mut line, mut counted) = (1, 0);
+    let mut last_filled = 0;
     let records = std::iter::from_fn(move || {
         let mut start = reader.position().byte() as usize;
         start += bytes[start..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
@@ -61,7 +62,14 @@ pub fn rows(text: &str, separator: u8) -> impl Iterator<Item = Result<Row, Fault
             Ok(true) => {
                 let cells = record.iter().map(clean).enumerate().filter(|cell| !cell.1.is_empty());
                 let cells = cells.map(|(column, text)| (column, Cell::Text(text))).collect();
-                Some(Ok(Row { number: line as u64, cells, fields: Some(record.len()) }))
+                let indents = record.iter().enumerate().filter_map(|it| indent(it.0, it.1));
+                let gap = line.saturating_sub(last_filled + 1) as u64;
+                let form = Form { gap, indents: indents.collect(), ..Form::default() };
+                let row = Row { number: line as u64, cells, fields: Some(record.len()), form };
+                if !row.cells.is_empty() {
+                    last_filled = line + line_ends(record.as_slice().as_bytes());
+                }
+                Some(Ok(row))
             }
         }
     });

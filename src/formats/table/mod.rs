@@ -1,7 +1,11 @@
 //! Tables, whether delimited text or sheets of a workbook, read a row at a time.
 
+mod archive;
 mod delimited;
+mod formulas;
+mod merged;
 mod number;
+mod stacked;
 mod xlsx;
 
 use std::borrow::Cow;
@@ -9,6 +13,7 @@ use std::borrow::Cow;
 use chrono::NaiveDateTime;
 use firstpass_engine::Fault;
 pub use number::Numbers;
+pub use stacked::header_at;
 
 use super::detect::Source;
 use super::names::{among, key};
@@ -66,18 +71,75 @@ pub struct Row {
     pub cells: Vec<(usize, Cell)>,
     /// In delimited text, the number of fields, empty ones included.
     pub fields: Option<usize>,
+    pub form: Form,
+}
+
+/// What a row's layout says, beside its values.
+#[derive(Clone, Debug, Default)]
+pub struct Form {
+    /// The empty rows just above it.
+    pub gap: u64,
+    /// The columns, in order, whose cells are merged with those above.
+    pub inherited: Vec<usize>,
+    /// The first and last column of each cell that is merged across, in order.
+    wide: Vec<(usize, usize)>,
+    /// Columns, each with a number of leading spaces.
+    indents: Vec<(usize, usize)>,
+}
+
+fn indent(column: usize, text: &str) -> Option<(usize, usize)> {
+    let spaces = text.chars().take_while(|c| matches!(c, ' ' | '\u{a0}')).count();
+    (spaces > 0).then_some((column, spaces))
 }
 
 impl Row {
+    /// The first of those with the most cells, which is the likeliest to be meant as a header.
+    pub fn widest(rows: impl Iterator<Item = Self>) -> Self {
+        rows.min_by_key(|row| std::cmp::Reverse(row.cells.len())).unwrap_or_default()
+    }
+
     pub fn get(&self, column: usize) -> Option<&Cell> {
         let at = self.cells.binary_search_by_key(&column, |cell| cell.0).ok()?;
         Some(&self.cells[at].1)
     }
 
+    pub fn take(&mut self, column: usize) -> Option<Cell> {
+        let at = self.cells.binary_search_by_key(&column, |cell| cell.0).ok()?;
+        Some(self.cells.remove(at).1)
+    }
+
+    pub fn set(&mut self, column: usize, cell: Cell) {
+        self.take(column);
+        self.cells.insert(self.cells.partition_point(|it| it.0 < column), (column, cell));
+    }
+
+    pub fn inherits(&self, column: usize) -> bool {
+        self.form.inherited.binary_search(&column).is_ok()
+    }
+
+    /// The cells that are not merged with those above.
+    pub fn own_cells(&self) -> impl Iterator<Item = &(usize, Cell)> {
+        self.cells.iter().filter(|cell| !self.inherits(cell.0))
+    }
+
+    /// The first and last column of the cell that is merged across this column.
+    pub fn wide_over(&self, column: usize) -> Option<(usize, usize)> {
+        let wide = &self.form.wide;
+        wide[..wide.partition_point(|it| it.0 <= column)]
+            .last()
+            .copied()
+            .filter(|it| column <= it.1)
+    }
+
+    pub fn indent(&self, column: usize) -> usize {
+        self.form.indents.iter().filter(|it| it.0 == column).map(|it| it.1).sum()
+    }
+
     /// Whether it begins as a comment or a line of totals does.
     pub fn is_aside(&self) -> bool {
-        let first = self.cells.first().map(|cell| cell.1.text()).unwrap_or_default();
-        first.starts_with('#') || is_total(&first)
+        self.own_cells().next().is_some_and(|(_, first)| {
+            (first.text().starts_with('#') && first.defect().is_none()) || is_total(&first.text())
+        })
     }
 }
 
@@ -126,6 +188,14 @@ impl Header {
                 report.list(warning, self.row_name(row));
             }
         }
+        for &(first, last) in row.form.wide.iter().filter(|_| row.cells.len() > 1) {
+            let headings = &self.row.cells;
+            let next = headings.get(headings.partition_point(|it| it.0 <= first));
+            if next.is_some_and(|it| it.0 <= last) && !row.is_aside() {
+                let warning = "a cell that is merged across columns counts under the first only";
+                report.list(warning, format_args!("{}, {}", self.row_name(row), self.title(first)));
+            }
+        }
         true
     }
 
@@ -147,7 +217,7 @@ impl<'a> Book<'a> {
     /// `is_heading` knows the headings to expect, which tells the separator of a text.
     pub fn open(source: &'a Source, is_heading: &dyn Fn(&str) -> bool) -> Result<Self, Fault> {
         if source.format == Format::Xlsx {
-            return Ok(Self::Workbook(Box::new(xlsx::open(source.bytes)?)));
+            return Ok(Self::Workbook(Box::new(xlsx::Workbook::open(source.bytes)?)));
         }
         let text = &*source.text;
         Ok(Self::Text { text, separator: delimited::separator(text, is_heading) })
@@ -160,7 +230,7 @@ impl<'a> Book<'a> {
         report: &mut Report,
     ) -> Result<Vec<Option<String>>, Fault> {
         let Self::Workbook(workbook) = self else { return Ok(vec![None]) };
-        let sheets = xlsx::sheets(workbook);
+        let sheets = workbook.sheets();
         let Some(wanted) = &options.sheet else {
             for (name, _) in sheets.iter().filter(|(_, visible)| !visible) {
                 report.list(
@@ -182,7 +252,32 @@ impl<'a> Book<'a> {
     pub fn rows(&mut self, sheet: Option<&str>) -> Result<Rows<'_>, Fault> {
         match self {
             Self::Text { text, separator } => Ok(Box::new(delimited::rows(text, *separator))),
-            Self::Workbook(workbook) => xlsx::rows(workbook, sheet.unwrap_or_default()),
+            Self::Workbook(workbook) => workbook.rows(sheet.unwrap_or_default()),
+        }
+    }
+
+    /// The rows among which the header must be.
+    pub fn top(&mut self, sheet: Option<&str>) -> Result<Vec<Row>, Fault> {
+        self.rows(sheet)?.take(HEADER_ROWS).collect()
+    }
+
+    /// Warns of a sheet's formulas whose results are in doubt.
+    pub fn doubt_formulas(
+        &mut self,
+        sheet: Option<&str>,
+        report: &mut Report,
+    ) -> Result<(), Fault> {
+        if let (Self::Workbook(workbook), Some(sheet)) = (self, sheet) {
+            workbook.survey(sheet)?.formulas.warn(sheet, report);
+        }
+        Ok(())
+    }
+
+    /// Gives the rows of a sheet the indents that its formats hold.
+    pub fn add_indents(&mut self, sheet: Option<&str>, rows: &mut [Row]) -> Result<(), Fault> {
+        match (self, sheet) {
+            (Self::Workbook(workbook), Some(sheet)) => workbook.add_indents(sheet, rows),
+            _ => Ok(()),
         }
     }
 

@@ -1,35 +1,30 @@
 //! Excel workbooks, streamed so that a long sheet is never held whole.
 
-use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::collections::HashMap;
+use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use chrono::{NaiveDate, NaiveDateTime};
 use firstpass_engine::Fault;
-use zip::ZipArchive;
 
-use super::{Cell, Row, Rows};
-use crate::formats::detect::unsupported;
+use super::archive::{self, Features, damaged};
+use super::formulas::{Formulas, UNCOMPUTED};
+use super::merged::Merges;
+use super::{Cell, Row, Rows, indent};
 use crate::formats::names::clean;
 
-const MAX_PARTS: usize = 10_000;
-const MAX_UNPACKED: u64 = 1 << 30;
-/// Parts other than sheets are held in memory.
-const MAX_HELD_PART: u64 = 128 << 20;
-/// Real sheets pack about 10 to 1. Small files may pack as well as they like.
-const MAX_RATIO: u64 = 200;
-const SMALL: u64 = 16 << 20;
-
-pub type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
-
-fn damaged(cause: impl Display) -> Fault {
-    Fault::new("invalid_workbook", format!("the workbook is damaged or cut short: {cause}"))
+pub struct Workbook<'a> {
+    xlsx: Xlsx<Cursor<&'a [u8]>>,
+    features: Features,
+    surveys: HashMap<String, Rc<Survey>>,
 }
 
-pub fn open(bytes: &[u8]) -> Result<Workbook<'_>, Fault> {
-    check_archive(bytes)?;
-    guarded(|| Xlsx::new(Cursor::new(bytes)))
+/// What must be known of a whole sheet before its first row can be read.
+pub struct Survey {
+    merges: Vec<Dimensions>,
+    pub formulas: Formulas,
 }
 
 /// Should the library panic on a damaged workbook, that is a fault of the file like any other.
@@ -39,97 +34,117 @@ fn guarded<T>(read: impl FnOnce() -> Result<T, XlsxError>) -> Result<T, Fault> {
         .map_err(damaged)
 }
 
-fn check_archive(bytes: &[u8]) -> Result<(), Fault> {
-    let too_large =
-        |what: String| Err(Fault::new("archive_too_large", format!("the workbook {what}")));
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    if archive.len() > MAX_PARTS {
-        return too_large(format!("has more than {MAX_PARTS} parts"));
+impl<'a> Workbook<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
+        let features = archive::check(bytes)?;
+        let xlsx = guarded(|| Xlsx::new(Cursor::new(bytes)))?;
+        Ok(Self { xlsx, features, surveys: HashMap::new() })
     }
-    let (mut unpacked, mut has_workbook) = (0_u64, false);
-    for index in 0..archive.len() {
-        let part = archive.by_index_raw(index).map_err(damaged)?;
-        let name = String::from_utf8_lossy(part.name_raw()).to_ascii_lowercase();
-        has_workbook |= name.ends_with("workbook.xml");
-        unpacked = unpacked.saturating_add(part.size());
-        if part.size() > MAX_HELD_PART && !name.contains("worksheets") {
-            return too_large(format!(
-                "has a part that unpacks to over {} MiB",
-                MAX_HELD_PART >> 20
-            ));
-        }
-    }
-    if unpacked > MAX_UNPACKED {
-        return too_large(format!("unpacks to more than {} MiB", MAX_UNPACKED >> 20));
-    }
-    if unpacked > SMALL.max(bytes.len() as u64 * MAX_RATIO) {
-        return too_large(format!("unpacks to more than {MAX_RATIO} times its size"));
-    }
-    if !has_workbook {
-        let what = "a zip archive or a spreadsheet other than xlsx (such as .ods or .xlsb)";
-        return Err(unsupported(
-            what,
-            "unpack it, or save it as an Excel workbook (.xlsx) or as CSV",
-        ));
-    }
-    // The sizes so far are only what the archive claims.
-    for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(damaged)?;
-        let claimed = part.size();
-        if io::copy(&mut part.take(claimed + 1), &mut io::sink()).map_err(damaged)? > claimed {
-            return too_large("unpacks to more than it states".into());
-        }
-    }
-    Ok(())
-}
 
-/// The worksheets, and whether each is visible.
-pub fn sheets(workbook: &Workbook) -> Vec<(String, bool)> {
-    let sheets = workbook.sheets_metadata().iter().filter(|it| it.typ == SheetType::WorkSheet);
-    sheets.map(|sheet| (sheet.name.clone(), sheet.visible == SheetVisible::Visible)).collect()
-}
+    /// The worksheets, and whether each is visible.
+    pub fn sheets(&self) -> Vec<(String, bool)> {
+        let sheets = self.xlsx.sheets_metadata().iter().filter(|it| it.typ == SheetType::WorkSheet);
+        sheets.map(|sheet| (sheet.name.clone(), sheet.visible == SheetVisible::Visible)).collect()
+    }
 
-pub fn rows<'a>(workbook: &'a mut Workbook, sheet: &str) -> Result<Rows<'a>, Fault> {
-    let mut reader = guarded(move || workbook.worksheet_cells_reader(sheet))?;
-    let mut row = Row::default();
-    let mut ended = false;
-    Ok(Box::new(std::iter::from_fn(move || {
-        if ended {
-            return None;
+    pub fn survey(&mut self, sheet: &str) -> Result<Rc<Survey>, Fault> {
+        let Self { xlsx, features, surveys } = self;
+        if let Some(known) = surveys.get(sheet) {
+            return Ok(Rc::clone(known));
         }
-        loop {
-            let found = match guarded(|| reader.next_cell_with_formula_metadata()) {
-                Ok(Some(found)) => found,
-                Ok(None) => break,
-                Err(fault) => {
-                    ended = true;
-                    return Some(Err(fault));
+        let mut survey = Survey { merges: Vec::new(), formulas: Formulas::new(features.is_stale) };
+        guarded(|| {
+            if features.has_merges {
+                survey.merges = xlsx.merge_cells_by_sheet_name(sheet)?;
+            }
+            let mut reader = xlsx.worksheet_cells_reader(sheet)?;
+            while features.has_formulas
+                && let Some(found) = reader.next_cell_with_formula_metadata()?
+            {
+                if found.formula.is_some() {
+                    survey.formulas.learn(found.pos, &found.value);
                 }
-            };
-            let uncomputed = found.formula.is_some() && found.value == DataRef::Empty;
-            let cell =
-                if uncomputed { Some(Cell::Text(UNCOMPUTED.into())) } else { cell(&found.value) };
-            let Some(cell) = cell else { continue };
-            let (number, column) = (u64::from(found.pos.0) + 1, found.pos.1 as usize);
-            if number != row.number {
-                let next = Row { number, cells: vec![(column, cell)], fields: None };
-                let done = std::mem::replace(&mut row, next);
-                if !done.cells.is_empty() {
+            }
+            Ok(())
+        })?;
+        Ok(Rc::clone(surveys.entry(sheet.into()).or_insert(Rc::new(survey))))
+    }
+
+    /// Adds the indents that cells have by their format, each as two spaces.
+    pub fn add_indents(&mut self, sheet: &str, rows: &mut [Row]) -> Result<(), Fault> {
+        guarded(|| {
+            let mut reader = self.xlsx.worksheet_cells_reader(sheet)?;
+            let styles = reader.styles().iter();
+            let steps: Vec<u8> = styles
+                .map(|it| it.alignment.as_ref().and_then(|it| it.indent).unwrap_or(0))
+                .collect();
+            let is_used = steps.iter().any(|it| *it > 0);
+            while is_used && let Some((row, column, style)) = reader.next_style_id()? {
+                let at = rows.binary_search_by_key(&(u64::from(row) + 1), |row| row.number);
+                if let (Ok(at), Some(steps @ 1..)) = (at, steps.get(style)) {
+                    rows[at].form.indents.push((column as usize, 2 * usize::from(*steps)));
+                }
+            }
+            Ok(())
+        })
+    }
+
+    pub fn rows(&mut self, sheet: &str) -> Result<Rows<'_>, Fault> {
+        let survey = self.survey(sheet)?;
+        let mut merges = Merges::new(&survey.merges);
+        let mut last = 0;
+        let rows = self.stored_rows(sheet, survey)?.map(move |row| {
+            let mut row = row?;
+            merges.fill(&mut row)?;
+            row.form.gap = row.number.saturating_sub(last + 1);
+            last = row.number;
+            Ok(row)
+        });
+        Ok(Box::new(rows.filter(|row| !matches!(row, Ok(row) if row.cells.is_empty()))))
+    }
+
+    fn stored_rows(&mut self, sheet: &str, survey: Rc<Survey>) -> Result<Rows<'_>, Fault> {
+        let xlsx = &mut self.xlsx;
+        let mut reader = guarded(move || xlsx.worksheet_cells_reader(sheet))?;
+        let mut row = Row::default();
+        let mut ended = false;
+        Ok(Box::new(std::iter::from_fn(move || {
+            while !ended {
+                let found = match guarded(|| reader.next_cell_with_formula_metadata()) {
+                    Ok(Some(found)) => found,
+                    Ok(None) => break,
+                    Err(fault) => {
+                        (ended, row) = (true, Row::default());
+                        return Some(Err(fault));
+                    }
+                };
+                let is_uncomputed = found.formula.is_some()
+                    && survey.formulas.is_uncomputed(found.pos.1, &found.value);
+                let uncomputed = is_uncomputed.then(|| Cell::Text(UNCOMPUTED.into()));
+                let Some(cell) = uncomputed.or_else(|| cell(&found.value)) else { continue };
+                let (number, column) = (u64::from(found.pos.0) + 1, found.pos.1 as usize);
+                let done = (number != row.number)
+                    .then(|| std::mem::replace(&mut row, Row { number, ..Row::default() }));
+                if row.cells.last().is_some_and(|last| last.0 >= column) {
+                    return Some(Err(damaged(format!(
+                        "the cells of row {number} are out of order"
+                    ))));
+                }
+                row.cells.push((column, cell));
+                row.form.indents.extend(match &found.value {
+                    DataRef::SharedString(text) => indent(column, text),
+                    DataRef::String(text) => indent(column, text),
+                    _ => None,
+                });
+                if let Some(done) = done.filter(|done| !done.cells.is_empty()) {
                     return Some(Ok(done));
                 }
-            } else if row.cells.last().is_some_and(|last| last.0 >= column) {
-                return Some(Err(damaged(format!("the cells of row {number} are out of order"))));
-            } else {
-                row.cells.push((column, cell));
             }
-        }
-        ended = true;
-        Some(std::mem::take(&mut row)).filter(|row| !row.cells.is_empty()).map(Ok)
-    })))
+            ended = true;
+            Some(std::mem::take(&mut row)).filter(|row| !row.cells.is_empty()).map(Ok)
+        })))
+    }
 }
-
-/// Stands for a formula that a script wrote and no spreadsheet has computed. It is not a blank.
-const UNCOMPUTED: &str = "#FORMULA (open and save the workbook to compute it)";
 
 fn cell(value: &DataRef) -> Option<Cell> {
     let text = |text: &str| Some(clean(text)).filter(|text| !text.is_empty()).map(Cell::Text);
