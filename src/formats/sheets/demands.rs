@@ -108,10 +108,7 @@ impl Reader<'_> {
         let is_listed = |part: &&str| !part.contains('"') && pool.ids.exact(part).is_some();
         let whole: Vec<&str> = text.split(';').map(str::trim).collect();
         let items = if whole.iter().all(is_listed) { whole } else { notation::items(&text) };
-        if items.len() > 1
-            && items.iter().filter(|it| it.contains('|')).count() == 0
-            && text.contains('|')
-        {
+        if text.contains('|') && !items.iter().any(|it| it.contains('|')) {
             let warning = format!("resources that are named together are all held ({POOL})");
             self.report.list(&warning, format_args!("{text} in {}", line.name()));
         }

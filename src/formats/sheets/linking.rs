@@ -1,7 +1,7 @@
 //! Links from the columns of a task list, and from a sheet of their own.
 
 use firstpass_engine::Fault;
-use firstpass_engine::document::{LinkDocument, Predecessor};
+use firstpass_engine::document::{LinkDocument, LinkType, Predecessor};
 
 use super::links::{Links, link_type};
 use super::sheet::{Line, Sheet};
@@ -20,6 +20,7 @@ impl Reader<'_> {
                     ids: &ids,
                     values: &self.values,
                     unit: line.sheet.unit("duration"),
+                    leader: (field == "successors").then_some(at),
                 };
                 let Some(list) = line.read(field, self.report, |cell| links.list(cell)) else {
                     continue;
@@ -37,6 +38,9 @@ impl Reader<'_> {
                     let id = self.station.operations[at].id.clone();
                     let known = &mut self.station.operations[successor].predecessors;
                     // A list with both columns gives each link twice, perhaps once without its lag.
+                    if link.kind != LinkType::FS || link.lag != 0 {
+                        known.retain(|it| !matches!(it, Predecessor::Id(bare) if *bare == id));
+                    }
                     let is_told = |known: LinkDocument| {
                         known.id == id
                             && (link.max_lag.is_none() || link.max_lag == known.max_lag)
@@ -82,7 +86,8 @@ impl Reader<'_> {
             let calendar = self.calendar_of(line);
             let Self { station, values, report, places, .. } = self;
             let operations = &station.operations;
-            let links = Links { operations, ids: &ids, values, unit: sheet.unit("lag") };
+            let links =
+                Links { operations, ids: &ids, values, unit: sheet.unit("lag"), leader: None };
             let successor =
                 find(line, "operation", &ids, operations.iter().map(|it| &it.id), report);
             let list = line

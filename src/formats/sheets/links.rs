@@ -62,6 +62,8 @@ pub struct Links<'a> {
     pub values: &'a Values,
     /// The unit of a bare lag, where a heading gives one.
     pub unit: Option<&'a str>,
+    /// In a list of successors, the operation that they follow.
+    pub leader: Option<usize>,
 }
 
 impl Links<'_> {
@@ -207,6 +209,7 @@ impl Links<'_> {
             return self.values.length(cell, self.unit);
         };
         let share = self.values.numbers.read(percent.trim_end_matches(ELAPSED))? / 100.0;
+        let predecessor = self.leader.unwrap_or(predecessor);
         let lag = self.values.round_up(share * self.operations[predecessor].duration as f64)?;
         Ok((lag, percent.ends_with(ELAPSED)))
     }

@@ -8,7 +8,7 @@ use super::{ganttproject, header, template};
 use crate::formats::ReadOptions;
 use crate::formats::names::key;
 use crate::formats::report::{Report, listed};
-use crate::formats::table::{Book, Header, Row};
+use crate::formats::table::{Book, Cell, Header, Row, UNCOMPUTED};
 
 const MAX_CELLS: usize = 3_000_000;
 
@@ -63,7 +63,7 @@ pub fn load(
             }
             continue;
         };
-        book.doubt_formulas(name.as_deref(), report)?;
+        let in_doubt = book.doubt_formulas(name.as_deref(), report)?;
         for (index, row) in book.rows(name.as_deref())?.enumerate().skip(above) {
             let row = row?;
             if index >= rows.len() {
@@ -72,11 +72,22 @@ pub fn load(
             sheet.rows.push(row);
         }
         if sheet.kind == Kind::Operations {
+            void_zero_durations(&mut sheet, &in_doubt);
             book.add_indents(name.as_deref(), &mut sheet.rows)?;
         }
         sheets.extend(tables_in(sheet, report));
     }
     Ok(sheets)
+}
+
+/// Where zeros in doubt are all the durations that a list has, they were never computed.
+fn void_zero_durations(sheet: &mut Sheet, in_doubt: &[usize]) {
+    let Some(column) = sheet.column("duration").filter(|it| in_doubt.contains(it)) else { return };
+    let is_zero = |cell: &Cell| matches!(cell, Cell::Number(0.0) | Cell::Clock(0.0));
+    if sheet.lines().filter_map(|line| line.cell("duration")).all(is_zero) {
+        let filled = sheet.rows.iter_mut().filter(|row| row.get(column).is_some_and(is_zero));
+        filled.for_each(|row| row.set(column, Cell::Text(UNCOMPUTED.into())));
+    }
 }
 
 /// Parts a sheet where another header follows an empty row.

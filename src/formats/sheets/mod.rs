@@ -28,6 +28,8 @@ mod values;
 mod worked;
 pub mod writer;
 
+use std::borrow::Cow;
+
 use firstpass_engine::Fault;
 use firstpass_engine::document::StationDocument;
 use indexmap::IndexSet;
@@ -79,6 +81,7 @@ pub fn read(
     let hours_per_day = options.hours_in_day()?;
     let mut book = Book::open(source, &header::is_heading)?;
     let mut sheets = load::load(&mut book, base.is_some(), options, report)?;
+    warn_of_short_years(&sheets, report);
     let mut station = base.cloned().unwrap_or_default();
     let stated_zone =
         options.time_zone.as_deref().map(|name| Zone::named(Some(name))).transpose()?;
@@ -129,12 +132,26 @@ pub fn read(
     Ok(reader.station)
 }
 
+fn dated_cells(sheets: &[Sheet]) -> impl Iterator<Item = Cow<'_, str>> {
+    let lines = sheets.iter().flat_map(Sheet::lines);
+    lines.flat_map(|line| DATED.split(' ').filter_map(move |field| Some(line.cell(field)?.text())))
+}
+
 /// The order of day and month, where the file's dates show one and not the other.
 fn date_order(sheets: &[Sheet]) -> Option<DateOrder> {
-    let lines = sheets.iter().flat_map(Sheet::lines);
-    let cells = lines.flat_map(|line| DATED.split(' ').filter_map(move |field| line.cell(field)));
-    let mut shown = cells.filter_map(|cell| dates::order_shown(&cell.text()));
+    let mut shown = dated_cells(sheets).filter_map(|text| dates::order_shown(&text));
     shown.next().filter(|first| shown.all(|order| order == *first))
+}
+
+/// `27-03-01` may begin with its year.
+fn warn_of_short_years(sheets: &[Sheet], report: &mut Report) {
+    let is_short = |text: &Cow<str>| {
+        let date = text.split(' ').next().unwrap_or_default();
+        date.split('-').map(|part| part.len() == 2 && part.parse::<u8>().is_ok()).eq([true; 3])
+    };
+    if let Some(text) = dated_cells(sheets).find(is_short) {
+        report.warn(format!("a year of two digits is taken to come last, as in {}", quoted(&text)));
+    }
 }
 
 /// What the file shows of the language of its units.

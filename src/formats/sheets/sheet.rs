@@ -169,7 +169,9 @@ impl Sheet {
         for column in columns {
             let title = self.header.title(*column);
             let same = |field: &Field| key(&self.header.title(field.column)) == key(&title);
-            if self.fields.iter().any(same) {
+            // Beside durations, dates are seldom read, and often stand as planned and as actual.
+            let is_needed = |it: &&Field| !(self.has("duration") && among(it.name, "start finish"));
+            if self.fields.iter().filter(is_needed).any(same) {
                 let fault = Fault::new("repeated_column", "this heading stands twice");
                 report.fault(self.header.place(fault, self.header.row.number, Some(*column)));
             }

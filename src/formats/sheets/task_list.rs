@@ -9,7 +9,7 @@ use super::sheet::{Line, Sheet};
 use super::values::flag;
 use crate::formats::names::{among, key};
 use crate::formats::report::Report;
-use crate::formats::table::{Cell, Row, is_total};
+use crate::formats::table::{Cell, Row, is_subtotal, is_total};
 
 /// Settles the columns of ids and names. With no ids at all, rows are numbered from 1.
 pub fn settle_columns(sheet: &mut Sheet, report: &mut Report) {
@@ -63,13 +63,15 @@ pub fn is_passed_over(line: Line, is_new: bool, report: &mut Report) -> bool {
     let is_lone_text = own.next().is_none()
         && is_new
         && !line.inherits("duration")
+        && !(line.inherits("id") && line.cell("duration").is_some())
         && (is_across || !(line.sheet.has("outline") || (has_own_id && name.is_none())));
     let text = first.text();
     let is_comment = text.starts_with("# ") && line.cell("duration").is_none();
-    let is_total = is_total(&text)
+    let is_last = line.sheet.rows.last().is_some_and(|last| last.number == line.row.number);
+    let is_total = (is_subtotal(&text)
+        || (is_total(&text) && (is_last || !has_own_id || name.is_some())))
         && line.cell("predecessors").is_none()
-        && !(has_own_id && line.cell("name").is_some())
-        && line.sheet.rows.last().is_some_and(|last| last.number == line.row.number || !has_own_id);
+        && !(has_own_id && line.cell("name").is_some());
     if line.cell("active").is_some_and(|cell| flag(cell) == Ok(false)) {
         report.list("inactive tasks are left out", line.name());
     } else if line

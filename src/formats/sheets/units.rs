@@ -2,6 +2,7 @@
 //! headings and its other units must show which it means.
 
 use std::collections::HashSet;
+use std::sync::LazyLock;
 
 use firstpass_engine::Fault;
 
@@ -79,7 +80,7 @@ pub struct Dialect {
 impl Dialect {
     /// For times that were clocked, which are never months.
     pub fn of_stopwatch() -> &'static Self {
-        static DIALECT: std::sync::LazyLock<Dialect> = std::sync::LazyLock::new(|| {
+        static DIALECT: LazyLock<Dialect> = LazyLock::new(|| {
             let mut dialect = Dialect::default();
             dialect.learn_units("H");
             dialect

@@ -90,7 +90,8 @@ impl Formulas {
 
     /// Names the zeros that are taken as results, though they may be none. LibreOffice can save a
     /// script's zeros without computing them, and drops the request.
-    pub fn warn(&self, sheet: &str, report: &mut Report) {
+    pub fn doubt(&self, sheet: &str, report: &mut Report) -> Vec<usize> {
+        let mut columns = Vec::new();
         let has_results = self.columns.values().any(|it| it.has_result);
         for (column, stored) in &self.columns {
             let is_in_doubt = if self.is_stale { stored.has_result } else { !has_results };
@@ -99,7 +100,9 @@ impl Formulas {
                                computed; if so, recalculate and save the workbook. See";
                 let letters = rust_xlsxwriter::utility::column_number_to_name(*column as u16);
                 report.list(warning, format_args!("{sheet}!{letters}{}", u64::from(row) + 1));
+                columns.push(*column as usize);
             }
         }
+        columns
     }
 }

@@ -12,6 +12,7 @@ use std::borrow::Cow;
 
 use chrono::NaiveDateTime;
 use firstpass_engine::Fault;
+pub use formulas::UNCOMPUTED;
 pub use number::Numbers;
 pub use stacked::header_at;
 
@@ -58,8 +59,15 @@ impl Cell {
 
 /// Whether a text is the label of a line of totals. In quotes it is a name like any other.
 pub fn is_total(text: &str) -> bool {
-    let words = "total totals grandtotal subtotal sum mean average summe gesamt 合计 总计 平均";
-    !text.starts_with('"') && among(&key(text), words)
+    let words = "total totals grandtotal sum mean average summe gesamt 合计 总计 平均";
+    (!text.starts_with('"') && among(&key(text), words)) || is_subtotal(text)
+}
+
+/// Whether a text is one that no task or worker is called, such as `Subtotal wing`.
+pub fn is_subtotal(text: &str) -> bool {
+    let word = key(text);
+    let words = ["subtotal", "zwischensumme", "soustotal", "小计"];
+    !text.starts_with('"') && words.iter().any(|it| word.starts_with(it))
 }
 
 /// A row that is not empty.
@@ -261,16 +269,18 @@ impl<'a> Book<'a> {
         self.rows(sheet)?.take(HEADER_ROWS).collect()
     }
 
-    /// Warns of a sheet's formulas whose results are in doubt.
+    /// Warns of a sheet's formulas whose stored zeros are in doubt, and gives their columns.
     pub fn doubt_formulas(
         &mut self,
         sheet: Option<&str>,
         report: &mut Report,
-    ) -> Result<(), Fault> {
-        if let (Self::Workbook(workbook), Some(sheet)) = (self, sheet) {
-            workbook.survey(sheet)?.formulas.warn(sheet, report);
+    ) -> Result<Vec<usize>, Fault> {
+        match (self, sheet) {
+            (Self::Workbook(workbook), Some(sheet)) => {
+                Ok(workbook.survey(sheet)?.formulas.doubt(sheet, report))
+            }
+            _ => Ok(Vec::new()),
         }
-        Ok(())
     }
 
     /// Gives the rows of a sheet the indents that its formats hold.

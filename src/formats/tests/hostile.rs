@@ -10,7 +10,7 @@ use zip::{ZipArchive, ZipWriter};
 use super::*;
 use crate::formats::{extend_station, read_history, write_workbook};
 
-fn zipped(parts: impl IntoIterator<Item = (String, Vec<u8>)>, level: Option<i64>) -> Vec<u8> {
+pub fn zipped(parts: impl IntoIterator<Item = (String, Vec<u8>)>, level: Option<i64>) -> Vec<u8> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
     let method = level.map_or(stored, |_| SimpleFileOptions::default().compression_level(level));
@@ -21,7 +21,7 @@ fn zipped(parts: impl IntoIterator<Item = (String, Vec<u8>)>, level: Option<i64>
     archive.finish().unwrap().into_inner()
 }
 
-fn parts(workbook: Vec<u8>) -> Vec<(String, Vec<u8>)> {
+pub fn parts(workbook: Vec<u8>) -> Vec<(String, Vec<u8>)> {
     let mut archive = ZipArchive::new(Cursor::new(workbook)).unwrap();
     let count = archive.len();
     let part = |index| {
@@ -131,6 +131,8 @@ fn is_read_or_refused(bytes: &[u8]) {
 fn texts() -> Vec<String> {
     let fixed = [
         task_lists::LIST,
+        other_programs::GANTT_PROJECT,
+        "Name,Start,Finish,Resources\nA,Mon 3/1/27 8:00,2027-03-09 17:00,m1 or m2\n  B,01.03.27,02.03.27,m1/m2",
         history::WIDE,
         history::RECORDS,
         research::SM,

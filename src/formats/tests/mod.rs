@@ -1,15 +1,19 @@
 //! The readers and writers, from bytes to documents and back. Every sample is written here.
 
 mod additions;
+mod dated_lists;
 mod encodings;
 mod exports;
+mod formulas;
 mod hand_overs;
 mod history;
 mod hostile;
 mod inspections;
 mod json;
 mod machines;
+mod merged_cells;
 mod msproject;
+mod other_programs;
 mod research;
 mod shifts;
 mod task_lists;

@@ -171,3 +171,65 @@ fn what_is_left_out_is_named() {
     says(&refused(&two), &["--sheet", "Old, New"]);
     assert_eq!(each(&read_with(&two, json!({"sheet": "new"})), "duration"), json!([120]));
 }
+
+#[test]
+fn a_choice_of_machines_is_no_third_machine() {
+    let list = |text: &str| format!("id,duration,resources\nA,1h,m1\nB,1h,{text}");
+    for text in ["m1 or m2", "M1 OR m2", "m1 oder m2", "(m1 ou m2)", "either m1 or m2", "m1或m2"] {
+        let station = read(list(text));
+        assert_eq!(whole(&station)["resources"], json!([{"id": "m1", "capacity": 1}]), "{text}");
+        warns(&station.warnings, &["alternative resources the first is taken", "in row 3"]);
+    }
+    for text in ["m1/m2", "m1 | m2", "m1 and m2", "m1 + m2"] {
+        let station = read(list(text));
+        assert_eq!(each(&station, "resources")[1], json!({"m1": 1, "m2": 1}), "{text}");
+        warns(&station.warnings, &["are all held", text]);
+    }
+    says(&refused(list("mill (m1 or m2)")), &["row 3, column resources", "leaves open"]);
+    let one = read(list("A/C jig"));
+    assert_eq!(each(&one, "resources")[1], json!({"A/C jig": 1}));
+    warns(&one.warnings, &["one resource each", "A/C jig"]);
+    let listed = read(xlsx(json!({
+        "Tasks": [["id", "duration", "resources"], ["A", "1h", "2 x mill or lathe"]],
+        "Resources": [["id", "capacity"], ["mill or lathe", 2]],
+    })));
+    assert_eq!(
+        (each(&listed, "resources"), listed.warnings),
+        (json!([{"mill or lathe": 2}]), vec![])
+    );
+}
+
+#[test]
+fn a_repeated_name_is_called_ambiguous_wherever_it_is_used() {
+    let list = "id,name,duration,predecessors,successors,parent\n1,Drill,1h,,,\n2,Drill,1h,,,\n";
+    for row in ["Drill,,", "drill SS+1h,,", ",Drill,", ",,Drill"] {
+        let faults = refused(format!("{list}3,Seal,1h,{row}"));
+        says(&faults, &["row 4", "is ambiguous; write one of the ids 1, 2"]);
+        assert!(!faults.contains("unknown"), "{faults}");
+    }
+    let base = read(list).document;
+    for added in ["id,duration\nDrill,2h", "operation,name,lower,upper\nDrill,gap,0,1"] {
+        let added = crate::formats::extend_station(&base, added.as_bytes(), &options(json!({})));
+        says(&refusal(added), &["row 2", "ambiguous_name"]);
+    }
+    let times = b"serial,operation,work_time\nS1,Drill,5\nS1,1,5";
+    let history = read_history(&base, times, &options(json!({}))).unwrap();
+    assert_eq!((history.counts.skipped_rows, history.counts.unknown_operations.len()), (1, 0));
+    warns(&history.warnings, &["\"Drill\" is ambiguous"]);
+}
+
+#[test]
+fn links_show_whether_blank_rows_have_numbers() {
+    let list = |links: [u8; 2]| {
+        format!("Name,Duration,After\nA,1h,\n,,\nB,1h,{}\nC,1h,{}", links[0], links[1])
+    };
+    assert_eq!(each(&read(list([1, 3])), "id"), json!(["1", "3", "4"]));
+    assert_eq!(each(&read(list([1, 2])), "id"), json!(["1", "2", "3"]));
+    says(&refused(format!("{}\nD,1h,3", list([1, 1]))), &["if the blank ones count"]);
+}
+
+#[test]
+fn a_successor_has_the_terms_that_its_own_column_gives() {
+    let station = read("id,duration,predecessors,successors\nA,4h,,B SS+50%\nB,1h,A,");
+    assert_eq!(each(&station, "predecessors")[1], json!([{"id": "A", "type": "SS", "lag": 120}]));
+}

@@ -80,7 +80,8 @@ fn awkward() -> impl Strategy<Value = String> {
         "A", "a", "FS", " FS", "+2h", "1", "01", "1.0", "NA", "none", "-", "#", "# ", "Total", ";",
         ",", "\"", "\\", " ", "\n", "\r", "\t", "(", "]", "2 x ", " x2", ":3", ">=", "@", "=1+1",
         "e\u{301}", "é", "\u{a0}", "铆", "_x000D_", "\u{1}", "\u{ffff}", "ID", "h", ".", "senior",
-        " on ", " max", "max", "off", " 5",
+        " on ", " max", "max", "off", " 5", " or ", "/", "|", "#REF!", "#FORMULA", "Subtotal",
+        "-SS", "[2 kg]",
     ];
     let pieces = proptest::collection::vec(proptest::sample::select(pieces.to_vec()), 1..4);
     pieces.prop_map(|pieces| pieces.concat()).prop_filter("blank", |text| !text.trim().is_empty())
