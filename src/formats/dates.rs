@@ -157,8 +157,11 @@ fn readings(text: &str) -> Option<Readings> {
 /// A date with or without a time of day, in the years that a plan could mean.
 pub fn read(text: &str, order: Option<DateOrder>) -> Result<(NaiveDate, Option<NaiveTime>), Fault> {
     let invalid = || {
-        let detail =
+        let mut detail =
             format!("{} is not a date such as 2027-01-31 or 2027-01-31 08:00", quoted(text));
+        if text.parse::<f64>().is_ok() {
+            detail += "; if it is a spreadsheet's number for one, format it as a date";
+        }
         Fault::new("invalid_date", detail)
     };
     let Readings { day_first, month_first, time, is_dotted } =

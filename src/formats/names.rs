@@ -7,6 +7,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::report::{listed, quoted};
 
+/// A fault names at most this many ids.
+const SHOWN: usize = 20;
+
 /// Text without the padding, no-break spaces and split accents that saving and pasting add.
 pub fn clean(text: &str) -> String {
     let padding = |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}');
@@ -148,7 +151,7 @@ impl Lookup {
     /// As `find`, but a text that could mean several is a fault.
     pub fn resolve(&self, text: &str) -> Result<Option<usize>, Fault> {
         let several @ [_, _, ..] = self.candidates(text) else { return Ok(self.find(text)) };
-        let ids = listed(several.iter().map(|index| &self.ids[index]));
+        let ids = listed(several.iter().take(SHOWN).map(|index| &self.ids[index]));
         let detail = format!("{} is ambiguous; write one of the ids {ids}", quoted(text));
         Err(Fault::new("ambiguous_name", detail))
     }

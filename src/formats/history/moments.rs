@@ -88,12 +88,7 @@ impl Moments {
         if let Some(wall) = compact(text) {
             return Ok((wall.date(), Some(wall.time()), offset));
         }
-        let (date, time) = dates::read(text, self.order()).map_err(|mut fault| {
-            if written.parse::<f64>().is_ok() {
-                fault.detail += "; if it is a spreadsheet's number for one, format it as a date";
-            }
-            fault
-        })?;
+        let (date, time) = dates::read(text, self.order())?;
         if self.order().zip(order_shown(text)).is_some_and(|(order, own)| order != own) {
             let (text, option) = (quoted(text), option("date_order"));
             let detail =

@@ -17,10 +17,13 @@ pub fn headings(row: &Row) -> Vec<Heading> {
     cells.map(|(at, cell)| Heading::new(*at, &cell.text())).collect()
 }
 
-/// Whether a row among others is mostly known headings, with no number in it.
+/// Whether a row among others begins with a known heading, has another, and has no number.
 pub fn looks_like_one(row: &Row) -> bool {
     let has_digit = row.cells.iter().any(|cell| cell.1.text().contains(char::is_numeric));
-    !has_digit && headings(row).iter().filter(|it| it.is_known()).count() >= 2
+    !has_digit
+        && headings(row)
+            .split_first()
+            .is_some_and(|(first, rest)| first.is_known() && rest.iter().any(Heading::is_known))
 }
 
 /// The table that begins among a sheet's first rows, and how many of them lie above its own.

@@ -90,26 +90,24 @@ fn void_zero_durations(sheet: &mut Sheet, in_doubt: &[usize]) {
     }
 }
 
-/// Parts a sheet where another header follows an empty row.
+/// Parts a sheet of tasks where another header follows an empty row.
 fn tables_in(mut first: Sheet, report: &mut Report) -> Vec<Sheet> {
     let rows = std::mem::take(&mut first.rows);
+    let may_have_more = first.is_task_list();
     let (mut tables, mut is_left_out) = (vec![first], false);
     for row in rows {
         let last = tables.len() - 1;
         let current = &mut tables[last];
         if current.header.is_repeated_by(&row) {
             is_left_out = false;
-        } else if row.form.gap > 0 && header::looks_like_one(&row) {
+        } else if may_have_more && row.form.gap > 0 && header::looks_like_one(&row) {
             let header = Header { sheet: current.header.sheet.clone(), row };
             let found = header::find_below(&header).or_else(|| ganttproject::roster(&header));
             is_left_out = found.is_none();
             if is_left_out {
                 let warning = "tables with no header that is recognised are left out, from";
                 report.list(warning, header.row_name(&header.row));
-            } else if found
-                .as_ref()
-                .is_some_and(|it| it.kind == Kind::Operations && current.is_task_list())
-            {
+            } else if found.as_ref().is_some_and(|it| it.kind == Kind::Operations) {
                 let detail = "a second table of tasks begins here; give all tasks the same columns";
                 report.fault(header.place(
                     Fault::new("repeated_header", detail),

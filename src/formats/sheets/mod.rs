@@ -46,7 +46,7 @@ use super::names::{Lookup, split_unit, suggestion};
 use super::options::DateOrder;
 use super::places::Places;
 use super::report::{Report, quoted};
-use super::table::Book;
+use super::table::{Book, is_total};
 
 /// The fields whose cells show the file's decimal mark.
 const NUMERIC: &str = "duration lag max_lag lower upper nominal tolerance upper_tolerance lower_tolerance actual scale mean sd fixed per_excess max";
@@ -198,6 +198,7 @@ impl Reader<'_> {
             Kind::Assignments => sheets.iter().for_each(|sheet| self.assignments(sheet)),
             Kind::Links => sheets.iter().for_each(|sheet| self.links(sheet)),
             Kind::Quality => {
+                sheets.iter_mut().for_each(Sheet::take_units_row);
                 for sheet in sheets.iter_mut().filter(|it| !it.is_measured()) {
                     sheet.forget("actual");
                     sheet.forget("deviation");
@@ -254,7 +255,9 @@ fn find<'a>(
 ) -> Option<usize> {
     let id = line.required(field, report)?;
     let found = report.keep(ids.resolve(&id).map_err(|fault| line.at(field, fault)))?;
-    if found.is_none() && !report.is_full() {
+    if found.is_none() && is_total(&id) {
+        report.list("notes and totals are left out", line.name());
+    } else if found.is_none() && !report.is_full() {
         let near = suggestion(&id, known.map(String::as_str));
         let detail = format!("there is no {field} {}{near}", quoted(&id));
         report.fault(line.at(field, Fault::new(&format!("unknown_{field}"), detail)));

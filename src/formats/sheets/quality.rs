@@ -170,6 +170,12 @@ impl Reader<'_> {
             self.report.fault(line.at("nominal", Fault::new("conflicting_values", detail)));
         }
         let above = self.number(line, "upper_tolerance");
+        let has_tolerance = ["tolerance", "upper_tolerance", "lower_tolerance"]
+            .iter()
+            .any(|it| line.cell(it).is_some());
+        if has_tolerance && line.sheet.has("nominal") && nominal.or(lower).or(upper).is_none() {
+            self.report.list("with no nominal, the limits lie around 0, in", line.name());
+        }
         let below = self.lower_tolerance(line, above);
         let limit = |own: Option<f64>, side: usize| {
             own.or(both.map(|it| it.1[side])).map(|it| sum(nominal.unwrap_or(0.0), it))

@@ -1,5 +1,6 @@
 //! A table whose header has been found and understood.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use firstpass_engine::Fault;
@@ -7,6 +8,7 @@ use indexmap::IndexMap;
 
 use super::layout::{Heading, Kind, Layout};
 use super::notation;
+use super::units::is_unit;
 use crate::formats::names::{among, key};
 use crate::formats::places::Place;
 use crate::formats::report::Report;
@@ -108,14 +110,30 @@ impl Sheet {
         self.fields.iter().find(|it| it.name == field)?.unit.as_deref()
     }
 
-    /// Takes a row of units under the header, known by the unit in place of a duration.
+    /// Takes a row of units under the header, known by the words where there would be numbers.
     pub fn take_units_row(&mut self) {
         let Some(line) = self.lines().next() else { return };
-        let unit = line.text("duration").filter(|it| super::units::is_unit(it));
         let is_rule = line.row.cells.iter().all(|cell| key(&cell.1.text()).is_empty());
-        if is_rule || (unit.is_some() && line.cell("id").is_none()) {
-            self.rows.remove(0);
-            unit.into_iter().for_each(|unit| self.set_unit("duration", &unit));
+        let is_of_units = match self.kind {
+            Kind::Operations => {
+                line.cell("id").is_none() && line.text("duration").is_some_and(|it| is_unit(&it))
+            }
+            _ => {
+                line.cell("operation").or(line.cell("name")).is_none()
+                    && !line
+                        .row
+                        .cells
+                        .iter()
+                        .any(|cell| cell.1.text().contains(|c: char| c.is_ascii_digit()))
+            }
+        };
+        if is_rule || is_of_units {
+            let row = self.rows.remove(0);
+            for field in self.fields.iter_mut().filter(|_| !is_rule) {
+                let unit = row.get(field.column).filter(|cell| !cell.is_missing()).map(Cell::text);
+                let unit = unit.map(|it| it.trim_matches(['(', ')', '[', ']']).to_owned());
+                field.unit = unit.or(field.unit.take());
+            }
         }
     }
 
@@ -130,16 +148,21 @@ impl Sheet {
     /// A fault for each column in which a formula has no result, and might pass for a name.
     /// A duration or a date gets its fault when it is read, since a summary's never is.
     pub fn defects(&self) -> impl Iterator<Item = Fault> {
-        let is_task_list = self.kind == Kind::Operations;
-        let is_read =
-            |field: &&Field| !(is_task_list && among(field.name, "duration start finish"));
-        let mut columns: Vec<usize> =
+        let is_read = |field: &&Field| match self.kind {
+            Kind::Operations => !among(field.name, "duration start finish"),
+            _ => !among(field.name, "actual deviation"),
+        };
+        let mut columns: BTreeSet<usize> =
             self.fields.iter().filter(is_read).map(|it| it.column).collect();
         if self.kind == Kind::Workers && !self.has("skills") && !self.has("skill") {
             columns.extend(self.other_columns());
         }
         let mut found: IndexMap<usize, (Fault, usize)> = IndexMap::new();
-        let rows = self.rows.iter().filter(|row| !row.is_aside());
+        let is_note = |first: &str| first.starts_with("# ") || is_total(first);
+        let rows = self
+            .rows
+            .iter()
+            .filter(|row| !row.own_cells().next().is_some_and(|it| is_note(&it.1.text())));
         for (row, (column, cell)) in rows.flat_map(|row| row.cells.iter().map(move |it| (row, it)))
         {
             if let Some(fault) = cell.defect().filter(|_| columns.contains(column)) {
@@ -158,7 +181,7 @@ impl Sheet {
     /// The columns with content that are no field.
     pub fn other_columns(&self) -> Vec<usize> {
         let filled = self.rows.iter().flat_map(|row| &row.cells).map(|cell| cell.0);
-        let filled: std::collections::BTreeSet<usize> = filled.collect();
+        let filled: BTreeSet<usize> = filled.collect();
         filled
             .into_iter()
             .filter(|column| self.fields.iter().all(|it| it.column != *column))

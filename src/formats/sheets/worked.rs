@@ -80,10 +80,17 @@ impl Week {
         if stretch.from.or(stretch.to).is_none() {
             return self.days(stretch) as f64 * self.day;
         }
-        let Some(hours) = &self.hours else { return stretch.on_the_clock() };
+        self.within_hours(stretch).unwrap_or_else(|| stretch.on_the_clock())
+    }
+
+    /// `None` for work that lies wholly outside them, as a night's does.
+    fn within_hours(&self, stretch: &Stretch) -> Option<f64> {
+        let hours = self.hours.as_ref()?;
         let until = |time: f64| hours.iter().map(|it| time.clamp(it.0, it.1) - it.0).sum::<f64>();
-        (self.days(stretch) - 1) as f64 * until(DAY) + until(stretch.to.unwrap_or(DAY))
-            - until(stretch.from.unwrap_or(0.0))
+        let minutes = (self.days(stretch) - 1) as f64 * until(DAY)
+            + until(stretch.to.unwrap_or(DAY))
+            - until(stretch.from.unwrap_or(0.0));
+        Some(minutes).filter(|it| *it > 0.0)
     }
 
     /// How a stretch is counted, as a warning says it.
@@ -97,7 +104,9 @@ impl Week {
                 "as {} hours a day, Mon-Fri{days}, with both dates and no holidays",
                 self.day / 60.0
             ),
-            Some(hours) if stretch.nights() > 0 || hours.len() > 1 => {
+            Some(hours)
+                if self.within_hours(stretch).is_some_and(|it| it != stretch.on_the_clock()) =>
+            {
                 let hours: Vec<_> =
                     hours.iter().map(|it| format!("{}-{}", clock(it.0), clock(it.1))).collect();
                 format!(

@@ -29,6 +29,7 @@ fn times_count_within_the_hours_that_the_list_shows() {
     let through_noon = ["2027-03-01 08:00,2027-03-01 17:00", "2027-03-01 12:00,2027-03-01 13:00"];
     assert_eq!(durations(&through_noon), json!([540, 60]));
     assert_eq!(durations(&["2027-03-01 22:00,2027-03-02 06:00"]), json!([480]));
+    assert_eq!(durations(&["2027-03-01 16:00,2027-03-02 08:00"]), json!([960]));
     assert_eq!(durations(&["08:00,09:30", "22:00,01:00"]), json!([90, 180]));
 }
 

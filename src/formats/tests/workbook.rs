@@ -117,3 +117,22 @@ proptest! {
         reads_back_equal(&serde_json::from_value(station).unwrap());
     }
 }
+
+#[test]
+fn a_sheet_of_quality_may_have_a_row_of_units_and_a_total() {
+    let sheet = "Operation,Name,Nominal,Tolerance,Rework\n,,(mm),(mm),(h)\nA10,bore,6,0.5,2\nA10,step,,0.5,\nTotal,,6,1,2";
+    let station =
+        crate::formats::extend_station(&full_station(), sheet.as_bytes(), &options(json!({})))
+            .unwrap();
+    assert_eq!(each(&station, "quality")[1]["rework"]["fixed"], 120.0);
+    warns(&station.warnings, &["around 0, in: row 4", "totals are left out: row 5"]);
+}
+
+#[test]
+fn an_empty_row_does_not_end_the_projects_fields() {
+    let station = read(xlsx(json!({
+        "Project": [["Field", "Value"], [], ["Name", "Task"]],
+        "Tasks": [["id", "duration"], ["A", "1h"]],
+    })));
+    assert_eq!(station.document.name, "Task");
+}
