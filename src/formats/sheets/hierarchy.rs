@@ -35,7 +35,8 @@ pub fn nodes(lines: &[Line], ids: &[&str], values: &Values, report: &mut Report)
         Node { parent, is_summary: is_marked || (has_bands && line.cell("name").is_none()) }
     };
     let nodes: Vec<Node> = lines.iter().zip(parents).map(node).collect();
-    if !sheet.has("outline") && nodes.iter().all(|it| it.parent.is_none() && !it.is_summary) {
+    let is_stated = ["outline", "parent", "wbs"].iter().any(|field| sheet.has(field));
+    if !is_stated && nodes.iter().all(|it| it.parent.is_none() && !it.is_summary) {
         warn_of_unmarked(lines, values, report);
     }
     nodes

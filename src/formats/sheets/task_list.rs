@@ -49,7 +49,10 @@ pub fn settle_columns(sheet: &mut Sheet, report: &mut Report) {
     let is_unique =
         |field| sheet.column(field).map(|it| key(&sheet.header.title(it)).starts_with("uniqueid"));
     if let (Some(true), Some(false)) = (is_unique("id"), is_unique("predecessors")) {
-        report.warn("links are taken to name unique ids, but MS Project's name the column ID; export that too");
+        report.warn(
+            "links are taken to name unique ids, but MS Project's name the column ID; export that \
+             too",
+        );
     }
 }
 
@@ -62,8 +65,7 @@ pub fn is_passed_over(line: Line, is_new: bool, report: &mut Report) -> bool {
     let is_across = line.row.wide_over(*column).is_some();
     let is_lone_text = own.next().is_none()
         && is_new
-        && !line.inherits("duration")
-        && !(line.inherits("id") && line.cell("duration").is_some())
+        && (line.row.cells.len() == 1 || !line.has_length())
         && (is_across || !(line.sheet.has("outline") || (has_own_id && name.is_none())));
     let text = first.text();
     let is_comment = text.starts_with("# ") && line.cell("duration").is_none();

@@ -35,6 +35,8 @@ fn a_merged_cell_holds_for_all_its_rows_and_no_others() {
     assert_eq!(each(&station, "resources"), json!([{"jig": 1}, {"jig": 1}, {"jig": 1}, null]));
     assert_eq!(each(&station, "duration"), json!([60, 120, 120, 60]));
     warns(&station.warnings, &["a merged duration holds for each of its rows", "row 4"]);
+    let rows = json!([["Name", "Start", "Finish"], ["A", "2027-03-01", "2027-03-02"], ["B"]]);
+    assert_eq!(each(&read(merged("Plan", rows, "B2:B3 C2:C3")), "duration"), json!([960, 960]));
 }
 
 #[test]
