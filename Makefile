@@ -2,8 +2,9 @@ CARGO_TARGET_DIR ?= target
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE := firstpass-$(VERSION)-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
 VENV := .venv
+SCHEDULES ?= 60
 
-.PHONY: run test lint browser contract compatibility openapi dist release
+.PHONY: run test lint browser contract mpxj compatibility openapi dist release
 
 ## Builds, starts the service with the demo, and prints its address and a plan. Reads .env.
 run: release
@@ -38,6 +39,13 @@ contract: $(VENV)/installed
 	@scripts/install-postgres
 	cargo build --locked
 	PATH="$(abspath $(VENV))/bin:$$PATH" tests/outside/run $(CARGO_TARGET_DIR)/debug/firstpass
+
+## Holds MS Project and Primavera files to MPXJ's schedulers. SCHEDULES=500 generates more.
+mpxj: $(VENV)/installed
+	@scripts/install-java
+	cargo build --locked
+	$(VENV)/bin/python tests/outside/mpxj_imports.py $(CARGO_TARGET_DIR)/debug/firstpass \
+		--count $(SCHEDULES)
 
 ## Fails if a route, a field or a public item of the engine breaks a program written for a release.
 compatibility: node_modules/installed

@@ -158,3 +158,8 @@ fn history_as_plants_keep_it_comes_out_right() {
 fn shifts_as_plants_run_them_come_out_right() {
     assert_cases("shifts");
 }
+
+#[test]
+fn files_mean_what_their_own_programs_mean() {
+    assert_cases("files");
+}

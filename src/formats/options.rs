@@ -36,6 +36,10 @@ pub struct ReadOptions {
     /// The short name or id of the project to read from an XER file that holds several.
     #[arg(long, value_name = "NAME")]
     pub project: Option<String>,
+    /// What becomes of a schedule's progress. Default: only the remaining work is planned.
+    #[arg(long, value_name = "CHOICE")]
+    #[param(inline)]
+    pub progress: Option<Progress>,
     /// The one sheet to read from a workbook. Default: every sheet that is recognised.
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
@@ -94,4 +98,13 @@ pub enum DurationUnit {
     Hour,
     Day,
     Week,
+}
+
+/// Whether a schedule gives the work that is left, or all of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Progress {
+    #[default]
+    Remaining,
+    Ignore,
 }

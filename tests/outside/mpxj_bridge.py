@@ -31,6 +31,11 @@ def moment(date: Any) -> datetime:
     return datetime.fromisoformat(str(date))
 
 
+def local(date: datetime) -> Any:
+    """The same as a Java `LocalDateTime`."""
+    return jpype.JClass("java.time.LocalDateTime").parse(date.isoformat())
+
+
 def read(path: Path) -> Any:
     """The file's `ProjectFile`."""
     project = java("reader.UniversalProjectReader")().read(str(path))
@@ -64,8 +69,8 @@ def tasks(project: Any) -> dict[str, Any]:
         return str(own or (task.getActivityID() if is_primavera(project) else task.getUniqueID()))
 
     def is_work(task: Any) -> bool:
-        if is_primavera(project):
-            return bool(java("cpm.PrimaveraScheduler").isActivity(task))
+        if str(task.getActivityType()) in ("LEVEL_OF_EFFORT", "WBS_SUMMARY"):
+            return False
         return bool(task.getActive() and not task.getSummary() and not task.getNull())
 
     return {name(task): task for task in project.getTasks() if is_work(task)}

@@ -1,24 +1,41 @@
-//! The schedules of MS Project and Primavera. Each reader fills a [`Schedule`], which becomes a
-//! station by one set of rules.
+//! The schedules of MS Project and Primavera. Each reader fills a [`Schedule`] with what its file
+//! says, which becomes a station by one set of rules.
 
+mod assignments;
+mod availability;
 mod calendar;
+mod forward_pass;
+mod links;
 pub mod msproject;
 mod msproject_calendars;
+mod msproject_resources;
+mod msproject_tasks;
 mod resources;
+mod task;
+mod task_hours;
+mod working_time;
+mod writer;
 pub mod xer;
 mod xer_calendars;
+mod xer_resources;
 mod xer_tables;
+mod xer_tasks;
 
-use std::collections::HashMap;
-
+use assignments::{Assignment, Resource};
 use calendar::Calendar;
 use chrono::NaiveDateTime;
 use firstpass_engine::Fault;
-use firstpass_engine::document::{LinkDocument, OperationDocument, StationDocument, TimePoint};
-use resources::{Assignment, Resource};
+use firstpass_engine::document::{Continuity, StationDocument};
+use forward_pass::Rules;
+use indexmap::IndexMap;
+use links::LagCalendar;
+use task::Task;
+use working_time::{Minute, WorkingTime, minute, wall};
+use writer::Writer;
 
 use super::ReadOptions;
 use super::dates::Zone;
+use super::options::Progress;
 use super::outline::{self, Node, label};
 use super::places::{Place, Places};
 use super::report::{Report, option};
@@ -28,59 +45,17 @@ use super::report::{Report, option};
 pub struct Schedule {
     name: String,
     start: Option<NaiveDateTime>,
+    /// P6 plans no work before it.
+    data_date: Option<NaiveDateTime>,
     deadline: Option<NaiveDateTime>,
     calendar: Option<String>,
-    calendars: HashMap<String, Calendar>,
+    calendars: IndexMap<String, Calendar>,
+    lags: LagCalendar,
+    /// Whether the rest of work that began out of sequence waits for its predecessors.
+    retains_logic: bool,
     tasks: Vec<Task>,
     resources: Vec<Resource>,
     assignments: Vec<Assignment>,
-}
-
-#[derive(Default)]
-struct Task {
-    key: String,
-    line: usize,
-    operation: OperationDocument,
-    node: Node,
-    calendar: Option<String>,
-    /// Each names its predecessor by key.
-    links: Vec<LinkDocument>,
-    not_before: Option<NaiveDateTime>,
-}
-
-/// What a date constraint asks.
-#[derive(Clone, Copy)]
-enum Constraint {
-    StartNoEarlier,
-    StartOn,
-    /// One that a station cannot hold, by name.
-    Other(&'static str),
-}
-
-impl Task {
-    fn constrain(
-        &mut self,
-        constraint: Constraint,
-        date: Option<NaiveDateTime>,
-        report: &mut Report,
-    ) {
-        let task = label(&self.operation);
-        match constraint {
-            Constraint::Other(name) => {
-                return report.list(&format!("the constraint \"{name}\" is left out of"), task);
-            }
-            Constraint::StartOn => report.list("fixed starts become earliest starts", task),
-            Constraint::StartNoEarlier => {}
-        }
-        self.not_before = self.not_before.max(date);
-    }
-}
-
-const PROGRESS: &str = "progress is left out, so these are planned in full; replan to enter it";
-
-/// Whole minutes, rounded up. Files write thirds of an hour with a few digits only.
-fn whole_minutes(minutes: f64) -> i64 {
-    (minutes - 1e-3).ceil() as i64
 }
 
 impl Schedule {
@@ -91,91 +66,132 @@ impl Schedule {
         report: &mut Report,
     ) -> Result<StationDocument, Fault> {
         let zone = Zone::named(options.time_zone.as_deref())?;
-        let mut station = StationDocument { name: self.name.clone(), ..StationDocument::default() };
-        self.start = self.start.or(self.tasks.iter().filter_map(|task| task.not_before).min());
-        if let Some(start) = self.start {
-            station.start = Some(zone.stamp(start));
+        self.take_progress(options.progress.unwrap_or_default(), report);
+        links::resolve(&mut self.tasks, report);
+        self.tasks = leaves(self.tasks, report)?;
+        if self.tasks.is_empty() {
+            let detail = "the schedule holds no task that is work, so there is nothing to plan";
+            return Err(Fault::new("no_operations", detail));
+        }
+        let dates = self.first_dates();
+        let calendars = dates.map(|_| std::mem::take(&mut self.calendars)).unwrap_or_default();
+        let mut time = WorkingTime::new(calendars, self.calendar.as_deref());
+        if dates.is_none() {
+            report.warn("the file has no start, so its calendars and dates are left out");
+        } else if !time.has_project_calendar() {
+            report.warn("the file has no calendar for the project, so all time is working time");
+        }
+        let (start, floor) = dates.unwrap_or_default();
+        let rules = Rules {
+            start,
+            floor,
+            data_date: self.data_date.map(minute),
+            lags: &self.lags,
+            retains_logic: self.retains_logic,
+        };
+        let demands = assignments::demands(&self.tasks, &self.resources, &self.assignments, report);
+        let placed = forward_pass::run(&self.tasks, &demands, rules, &mut time, report);
+        time.check()?;
+
+        let mut writer = Writer { zone, time, start: dates.map(|_| start) };
+        let mut station = StationDocument {
+            name: self.name.clone(),
+            start: writer.start.map(|start| zone.stamp(wall(start))),
+            deadline: writer.point(self.deadline.map(minute)),
+            calendar: writer.time.name_project(),
+            continuity: Some(Continuity::Pause),
+            ..StationDocument::default()
+        };
+        if station.start.is_some() {
             station.time_zone.clone_from(&options.time_zone);
-            station.deadline = self.deadline.map(|it| TimePoint::Timestamp(zone.stamp(it)));
             if options.time_zone.is_none() {
                 let option = option("time_zone");
                 report
                     .warn(format!("the file's times are taken as UTC; {option} sets another zone"));
             }
         }
-        self.set_calendar(&mut station, report);
-        station.resources = resources::assign(&mut self, zone, report);
-        self.link(report);
-
-        let nodes: Vec<Node> = self.tasks.iter().map(|task| task.node).collect();
-        let operation = |task: &mut Task| {
-            let release = task.not_before.filter(|date| Some(*date) > self.start);
-            let release = release.map(|date| TimePoint::Timestamp(zone.stamp(date)));
-            OperationDocument { release, ..std::mem::take(&mut task.operation) }
-        };
-        let tasks = self.tasks.iter_mut().map(operation).collect();
-        for (index, operation) in outline::flatten(tasks, &nodes, report)? {
-            let label = Some(format!("task {}", label(&operation)));
-            let place = Place { row: self.tasks[index].line as u64, label, ..Place::default() };
+        for (task, placed) in self.tasks.iter().zip(&placed) {
+            let label = Some(format!("task {}", label(&task.operation)));
+            let place = Place { row: task.line as u64, label, ..Place::default() };
             places.insert(format!("/operations/{}", station.operations.len()), place);
-            station.operations.push(operation);
+            station.operations.push(writer.operation(task, placed));
         }
-        if station.operations.is_empty() {
-            let detail = "the schedule holds no task that is work, so there is nothing to plan";
-            return Err(Fault::new("no_operations", detail));
-        }
+        let uses = resources::Uses { demands: &demands, placed: &placed };
+        resources::add(&self.resources, uses, &mut writer, &mut station, report);
+        station.calendars = writer.time.documents(wall(start).date());
         Ok(station)
     }
 
-    fn project_calendar(&self) -> Option<&Calendar> {
-        self.calendars.get(self.calendar.as_ref()?).filter(|calendar| calendar.is_ever_open())
-    }
-
-    fn set_calendar(&self, station: &mut StationDocument, report: &mut Report) {
-        let Some((calendar, start)) = self.project_calendar().zip(self.start) else {
-            return report
-                .warn("the file has no start or no calendar, so all time is working time");
+    /// Leaves in each task either the work that is left of it, or all of it and no progress.
+    fn take_progress(&mut self, choice: Progress, report: &mut Report) {
+        const NEWS: &str = "send it to a replan as `now`, `finished` and `running`; each \
+                            operation's metadata has its actual dates";
+        let warning = match choice {
+            Progress::Ignore => format!("progress is left out; {NEWS}. Planned in full are"),
+            Progress::Remaining => format!(
+                "only the work that is left is planned, and finished tasks become milestones. To \
+                 keep all of it, set {} to `ignore`, and {NEWS}. Progress is recorded for",
+                option("progress")
+            ),
         };
-        let document = calendar.document(start.date(), report);
-        station.calendar = Some(document.id.clone());
-        station.calendars.push(document);
-        let mut differs = HashMap::new();
-        for task in self.tasks.iter().filter(|task| task.operation.duration > 0) {
-            let Some((key, own)) =
-                task.calendar.as_ref().and_then(|key| self.calendars.get_key_value(key))
-            else {
-                continue;
-            };
-            if *differs.entry(key).or_insert_with(|| !own.works_as(calendar, start.date())) {
-                let warning = format!(
-                    "tasks on calendar {:?} keep their working hours, but follow the project's \
-                     calendar {:?}",
-                    own.name, calendar.name
-                );
+        for task in self.tasks.iter_mut().filter(|task| !task.node.is_summary && task.is_active) {
+            task.note_progress();
+            if task.begun.is_some() {
                 report.list(&warning, label(&task.operation));
             }
+            if choice == Progress::Ignore {
+                task.begun = None;
+                continue;
+            }
+            let left = task.remaining.unwrap_or(task.operation.duration);
+            if left != task.operation.duration && task.begun.is_none() {
+                let warning = "remaining durations, which differ from the original ones, hold for";
+                report.list(warning, label(&task.operation));
+            }
+            task.operation.duration = if task.is_finished() { 0 } else { left };
+        }
+        if choice == Progress::Ignore {
+            self.start = self.start.or(self.data_date.take());
+            self.data_date = None;
+            self.assignments.iter_mut().for_each(|it| it.remaining = None);
+        } else if let Some(date) = self.data_date.filter(|date| Some(*date) > self.start) {
+            report.warn(format!("the plan starts at the data date, {}", date.format("%F %R")));
         }
     }
 
-    fn link(&mut self, report: &mut Report) {
-        let mut ids = HashMap::new();
-        for Task { key, operation, line, .. } in &self.tasks {
-            if ids.insert(key.clone(), operation.id.clone()).is_some() {
-                let detail =
-                    format!("task {} has the unique id of an earlier one", label(operation));
-                report.fault(super::report::on_line(Fault::new("duplicate_id", detail), *line));
-            }
-        }
-        for Task { operation, links, .. } in &mut self.tasks {
-            for link in links.drain(..) {
-                if let Some(id) = ids.get(&link.id).cloned() {
-                    operation.predecessors.push(outline::predecessor(LinkDocument { id, ..link }));
-                } else {
-                    let warning = "links from tasks that are left out, or are in another project, \
-                                   are dropped from";
-                    report.list(warning, label(operation));
-                }
-            }
-        }
+    /// The station's start, and the time before which no ordinary task starts. Manual and running
+    /// tasks may lie between the two.
+    fn first_dates(&self) -> Option<(Minute, Minute)> {
+        let pinned = || {
+            let dates = self.tasks.iter().filter(|task| !task.is_finished());
+            dates.filter_map(|task| match task.begun {
+                Some(begun) => self.data_date.or(begun.resume).or(begun.start),
+                None => task.manual.map(|manual| manual.start),
+            })
+        };
+        let stated = self.tasks.iter().filter_map(|task| task.limits.start_from);
+        let floor = self.start.max(self.data_date).or_else(|| stated.chain(pinned()).min())?;
+        Some((minute(pinned().fold(floor, Ord::min)), minute(floor)))
     }
+}
+
+/// The tasks that are work, with the links and dates of the summaries above them.
+fn leaves(mut tasks: Vec<Task>, report: &mut Report) -> Result<Vec<Task>, Fault> {
+    let (mut places, mut count) = (Vec::new(), 0);
+    for task in &tasks {
+        places.push(task.is_active.then_some(count));
+        count += usize::from(task.is_active);
+    }
+    tasks.retain(|task| task.is_active);
+    let node =
+        |task: &Task| Node { parent: task.node.parent.and_then(|at| places[at]), ..task.node };
+    let nodes: Vec<Node> = tasks.iter().map(node).collect();
+    let operations = tasks.iter_mut().map(|task| std::mem::take(&mut task.operation)).collect();
+    let leaf = |(at, operation): (usize, _)| {
+        let mut leaf = Task { operation, ..tasks[at].clone() };
+        let above = std::iter::successors(nodes[at].parent, |above| nodes[*above].parent);
+        above.for_each(|above| leaf.inherit(&tasks[above]));
+        leaf
+    };
+    Ok(outline::flatten(operations, &nodes, report)?.into_iter().map(leaf).collect())
 }

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use chrono::{Datelike, NaiveDate, NaiveTime};
 use firstpass_engine::Fault;
+use indexmap::IndexMap;
 
-use super::calendar::{Calendar, Hours, span, weekday};
+use super::calendar::{Calendar, Hours, joined, span, weekday};
 use crate::formats::dates::time_of_day;
 use crate::formats::report::on_line;
 use crate::formats::xml::Element;
@@ -15,27 +16,31 @@ const MAX_SPANNED: usize = 20_000_000;
 const MAX_KEPT: usize = 1_000_000;
 const MAX_BASES: usize = 8;
 
-/// By UID.
-pub fn read(project: &Element) -> Result<HashMap<String, Calendar>, Fault> {
+/// By UID, with the exceptions from `start` on.
+pub fn read(project: &Element, start: NaiveDate) -> Result<IndexMap<String, Calendar>, Fault> {
     let elements = project.list("Calendars", "Calendar");
-    let elements: HashMap<&str, &Element> =
+    let elements: IndexMap<&str, &Element> =
         elements.filter_map(|it| Some((it.text("UID")?, it))).collect();
-    let start = project.date("StartDate")?.map_or(NaiveDate::MIN, |start| start.date());
     let mut limit = DateLimit { start, spanned: 0, kept: 0 };
-    let mut calendars = HashMap::new();
+    let mut calendars = IndexMap::new();
     for (uid, element) in &elements {
         let base = |it: &&Element| elements.get(it.text("BaseCalendarUID")?).copied();
         let lineage: Vec<&Element> =
             std::iter::successors(Some(*element), base).take(MAX_BASES).collect();
         let mut calendar = Calendar::standard();
         calendar.name = element.text("Name").unwrap_or_default().into();
+        calendar.base = element.text("BaseCalendarUID").map(Into::into);
         for layer in lineage.iter().rev() {
             for (day, hours) in week(layer)? {
                 calendar.week[day] = hours;
             }
         }
-        for layer in lineage.iter().rev() {
-            add_exceptions(&mut calendar, layer, &mut limit)?;
+        // A plant's holiday holds in a resource's own work week too.
+        for add in [add_work_weeks, add_exceptions] {
+            for layer in lineage.iter().rev() {
+                add(&mut calendar, layer, &mut limit)?;
+                limit.check(layer)?;
+            }
         }
         calendars.insert((*uid).to_owned(), calendar);
     }
@@ -86,7 +91,10 @@ fn days(element: &Element) -> impl Iterator<Item = &Element> {
 fn week(element: &Element) -> Result<Vec<(usize, Hours)>, Fault> {
     let mut week = Vec::new();
     for day in days(element) {
-        week.extend(day.integer("DayType")?.and_then(weekday).zip(Some(hours(day)?)));
+        // A day that states nothing is as in the default week.
+        if day.child("DayWorking").or(day.child("WorkingTimes")).is_some() {
+            week.extend(day.integer("DayType")?.and_then(weekday).zip(Some(hours(day)?)));
+        }
     }
     Ok(week)
 }
@@ -100,7 +108,7 @@ fn hours(day: &Element) -> Result<Hours, Fault> {
             (times.read("FromTime", "a time", time)?, times.read("ToTime", "a time", time)?);
         hours.extend(from.zip(to).map(|(from, to)| span(from, to)));
     }
-    hours.sort_unstable();
+    let hours = joined(hours);
     Ok(match day.flag("DayWorking") {
         Some(false) => Hours::new(),
         Some(true) if hours.is_empty() => Calendar::standard().week[0].clone(),
@@ -108,7 +116,7 @@ fn hours(day: &Element) -> Result<Hours, Fault> {
     })
 }
 
-fn add_exceptions(
+fn add_work_weeks(
     calendar: &mut Calendar,
     layer: &Element,
     limit: &mut DateLimit,
@@ -121,9 +129,26 @@ fn add_exceptions(
             }
         }
     }
+    Ok(())
+}
+
+fn add_exceptions(
+    calendar: &mut Calendar,
+    layer: &Element,
+    limit: &mut DateLimit,
+) -> Result<(), Fault> {
     // Project 2003 wrote exceptions as week days of type 0, and later versions write both forms.
     let old_form = days(layer).filter(|day| day.text("DayType") == Some("0"));
-    for exception in old_form.chain(layer.list("Exceptions", "Exception")) {
+    let mut exceptions: Vec<&Element> = layer.list("Exceptions", "Exception").collect();
+    // Where they overlap, the one that recurs less often holds, and plain dates over them all.
+    exceptions.sort_by_key(|exception| match exception.text("Type") {
+        Some("6" | "8") => 0,
+        Some("4" | "5") => 1,
+        Some("2" | "3") => 2,
+        Some("7") => 3,
+        _ => 4,
+    });
+    for exception in old_form.chain(exceptions) {
         let hours = hours(exception)?;
         let (first, dates) = limit.dates(exception)?;
         let rule = Recurrence::read(exception, first)?;
@@ -131,7 +156,7 @@ fn add_exceptions(
             limit.set(calendar, date, &hours);
         }
     }
-    limit.check(layer)
+    Ok(())
 }
 
 /// Which dates of its period an exception falls on. The numbers are the format's own.

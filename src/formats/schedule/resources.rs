@@ -1,51 +1,42 @@
 //! A schedule's resources and assignments as capacities and demands.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use chrono::{NaiveDate, NaiveTime, TimeDelta};
-use firstpass_engine::document::{OutageDocument, ResourceDocument, TimePoint};
+use firstpass_engine::document::{OutageDocument, ResourceDocument, StationDocument};
 use indexmap::IndexMap;
 
-use super::Schedule;
-use super::calendar::Calendar;
-use crate::formats::dates::Zone;
-use crate::formats::outline::label;
+use super::assignments::{Demand, Resource};
+use super::availability::Availability;
+use super::forward_pass::Placed;
+use super::working_time::{Minute, minute, wall};
+use super::writer::Writer;
 use crate::formats::report::Report;
 
-pub struct Resource {
-    pub key: String,
-    pub id: String,
-    pub name: Option<String>,
-    /// 1 is one person or machine at full time. `None` is no stated limit.
-    pub capacity: Option<f64>,
-    pub calendar: Option<String>,
-    /// Materials and costs are used up, not held.
-    pub is_held: bool,
-    /// Whether the file lets its own program delay tasks for it.
-    pub is_levelled: bool,
+/// By task: what it asks of resources, and its hours.
+#[derive(Clone, Copy)]
+pub struct Uses<'a> {
+    pub demands: &'a [Vec<Demand<'a>>],
+    pub placed: &'a [Placed],
 }
 
-pub struct Assignment {
-    pub task: String,
-    pub resource: String,
-    pub units: f64,
-}
-
-/// Gives each task its demands, and returns the resources.
-pub fn assign(schedule: &mut Schedule, zone: Zone, report: &mut Report) -> Vec<ResourceDocument> {
-    let tasks = schedule.tasks.iter().enumerate();
-    let tasks: HashMap<String, usize> = tasks.map(|(at, task)| (task.key.clone(), at)).collect();
-    let mut demands: IndexMap<&str, IndexMap<usize, f64>> = IndexMap::new();
-    for Assignment { task, resource, units } in
-        schedule.assignments.iter().filter(|it| it.units > 0.0)
-    {
-        if let Some(task) = tasks.get(task) {
-            *demands.entry(resource).or_default().entry(*task).or_default() += units;
+/// Gives the station its resources, and each operation its demands.
+pub fn add(
+    resources: &[Resource],
+    uses: Uses,
+    writer: &mut Writer,
+    station: &mut StationDocument,
+    report: &mut Report,
+) {
+    let mut users: IndexMap<&str, IndexMap<usize, f64>> = IndexMap::new();
+    for (task, demands) in uses.demands.iter().enumerate() {
+        for Demand { resource, assignment } in demands {
+            *users.entry(&resource.key).or_default().entry(task).or_default() += assignment.units;
         }
     }
-    let (mut documents, mut ids) = (Vec::new(), HashSet::new());
-    for resource in &schedule.resources {
-        let demands = demands.swap_remove(resource.key.as_str()).unwrap_or_default();
+    let end = uses.placed.iter().map(|task| task.end).max().unwrap_or_default();
+    let mut ids = HashSet::new();
+    for resource in resources {
+        let demands = users.swap_remove(resource.key.as_str()).unwrap_or_default();
         if !resource.is_held {
             report.list("materials and costs are left out", &resource.id);
             continue;
@@ -55,76 +46,61 @@ pub fn assign(schedule: &mut Schedule, zone: Zone, report: &mut Report) -> Vec<R
             id = format!("{id} #{}", resource.key).trim_start().into();
         }
         let is_whole = |units: &f64| (units - units.round()).abs() < 1e-6;
-        let scale =
-            if demands.values().chain(&resource.capacity).all(is_whole) { 1.0 } else { 100.0 };
+        let limits = resource.units.iter().map(|change| &change.1);
+        let scale = if demands.values().chain(limits).all(is_whole) { 1.0 } else { 100.0 };
         if scale > 1.0 {
             report.list("resources that are shared in fractions are counted in percent", &id);
         }
         // Rounded down, so that three thirds still fit in one.
         let count = |units: f64| ((units * scale + 1e-3) as i64).clamp(0, 1_000_000_000);
         let (mut largest, mut total) = (0, 0);
-        for (task, units) in demands {
-            let units = count(units).max(1);
+        for (task, units) in &demands {
+            let units = count(*units).max(1);
             (largest, total) = (largest.max(units), total + units);
-            schedule.tasks[task].operation.resources.insert(id.clone(), units);
+            station.operations[*task].resources.insert(id.clone(), units);
         }
+        // Without a start, no change can be placed, and the last holds throughout.
+        let changes = resource.units.iter().map(|(from, units)| (minute(*from), count(*units)));
+        let stated = Availability::new(changes, writer.start.unwrap_or(Minute::MAX));
         // A limit that one task breaks and nobody levels is a leftover, not a constraint.
-        let limit =
-            resource.capacity.map(count).filter(|limit| resource.is_levelled || largest <= *limit);
-        let capacity = limit.unwrap_or_else(|| {
+        let kept = stated.filter(|units| resource.is_levelled || largest <= units.most());
+        let mut units = kept.unwrap_or_else(|| {
             report.list("resources with no limit that the file keeps to constrain nothing", &id);
-            total.clamp(1, 1_000_000_000)
+            Availability::constant(total.clamp(1, 1_000_000_000))
         });
-        if largest > capacity {
-            let warning = "capacities are raised to the largest demand of a single task";
-            report.list(warning, format_args!("{id} from {capacity} to {largest}"));
-        }
-        let own = resource.calendar.as_ref().and_then(|key| schedule.calendars.get(key));
-        let calendars = own.zip(schedule.project_calendar()).zip(schedule.start);
-        let outages = calendars
-            .map(|((own, project), start)| outages(&id, own, project, start.date(), zone, report));
-        let (name, outages) = (resource.name.clone(), outages.unwrap_or_default());
-        documents.push(ResourceDocument {
+        make_room(&mut units, largest, &id, report);
+        // The operations have the calendar anyway. On the resource it also holds for new ones.
+        let calendar = writer.time.find(resource.calendar.as_deref()).filter(|own| {
+            !demands.is_empty() && demands.keys().all(|task| uses.placed[*task].work.hours == *own)
+        });
+        station.resources.push(ResourceDocument {
             id,
-            name,
-            capacity: capacity.max(largest),
-            outages,
-            calendar: None,
+            name: resource.name.clone(),
+            capacity: units.most(),
+            outages: outages(&units, end, writer),
+            calendar: calendar.and_then(|own| writer.time.name(own)),
         });
     }
-    for task in demands.values().flat_map(IndexMap::keys) {
-        let warning = "assignments of resources that the file does not list are left out of";
-        report.list(warning, label(&schedule.tasks[*task].operation));
-    }
-    documents
 }
 
-/// A resource's days off that the project works, with neighbouring days joined.
-fn outages(
-    id: &str,
-    own: &Calendar,
-    project: &Calendar,
-    start: NaiveDate,
-    zone: Zone,
-    report: &mut Report,
-) -> Vec<OutageDocument> {
-    let mut spans: Vec<(NaiveDate, NaiveDate)> = Vec::new();
-    let mut other_hours = own.week != project.week;
-    for (date, hours) in own.changes(start).filter(|(date, hours)| *hours != project.on(*date)) {
-        other_hours |= !hours.is_empty();
-        match spans.last_mut() {
-            _ if !hours.is_empty() => {}
-            Some(last) if last.1 == date => last.1 += TimeDelta::days(1),
-            _ => spans.push((date, date + TimeDelta::days(1))),
-        }
+/// Neither program refuses a task that needs more than there is, so no plan may wait for ever.
+fn make_room(units: &mut Availability, largest: i64, id: &str, report: &mut Report) {
+    if largest > units.most() {
+        let warning = "capacities are raised to the largest demand of a single task";
+        report.list(warning, format_args!("{id} from {} to {largest}", units.most()));
+        units.raise_most(largest);
     }
-    if other_hours {
-        report.list("resources with working hours of their own follow the project's", id);
+    if let Some(from) = units.raise_last(largest) {
+        let warning = "resources that leave or shrink for good keep enough units for their largest \
+                       task, so check the plan against that date";
+        report.list(warning, format_args!("{id} from {}", wall(from).date()));
     }
-    if !spans.is_empty() {
-        report.list("days off become outages, across which no task is planned, for", id);
-    }
-    let point = |date: NaiveDate| TimePoint::Timestamp(zone.stamp(date.and_time(NaiveTime::MIN)));
-    let outage = |(from, to)| OutageDocument { from: point(from), to: point(to), units: None };
-    spans.into_iter().map(outage).collect()
+}
+
+fn outages(units: &Availability, end: Minute, writer: &Writer) -> Vec<OutageDocument> {
+    let outage = |(from, to, missing)| {
+        let units = Some(missing).filter(|missing| *missing < units.most());
+        Some(OutageDocument { from: writer.point(Some(from))?, to: writer.point(Some(to))?, units })
+    };
+    units.outages(end).filter_map(outage).collect()
 }

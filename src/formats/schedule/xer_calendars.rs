@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
 use firstpass_engine::Fault;
+use indexmap::IndexMap;
 
-use super::calendar::{Calendar, Hours, span, weekday};
+use super::calendar::{Calendar, Hours, joined, span, weekday};
 use super::xer_tables::Record;
 use crate::formats::dates::time_of_day;
 use crate::formats::report::Report;
@@ -15,7 +16,7 @@ const MAX_DEPTH: usize = 16;
 const MAX_INHERITED: usize = 1_000_000;
 
 /// By `clndr_id`. One that cannot be read is taken as the standard week, with a warning.
-pub fn read(records: &[Record], report: &mut Report) -> Result<HashMap<String, Calendar>, Fault> {
+pub fn read(records: &[Record], report: &mut Report) -> Result<IndexMap<String, Calendar>, Fault> {
     let mut own = HashMap::new();
     for record in records {
         let name = record.name("clndr_name").unwrap_or_default();
@@ -26,12 +27,13 @@ pub fn read(records: &[Record], report: &mut Report) -> Result<HashMap<String, C
         });
         own.insert(record.required("clndr_id")?, Calendar { name, ..calendar });
     }
-    let (mut calendars, mut inherited) = (HashMap::new(), 0);
+    let (mut calendars, mut inherited) = (IndexMap::new(), 0);
     for record in records {
         let id = record.required("clndr_id")?;
         let mut calendar = own[id].clone();
+        calendar.base = record.get("base_clndr_id").map(Into::into);
         if let Some(base) = record.get("base_clndr_id").and_then(|base| own.get(base)) {
-            if !calendar.is_ever_open() {
+            if !calendar.has_weekly_hours() {
                 calendar.week.clone_from(&base.week);
             }
             for (date, hours) in &base.exceptions {
@@ -82,17 +84,9 @@ impl<'a> Node<'a> {
             text => time_of_day(text),
         };
         let filled = self.children.iter().filter(|node| !node.fields.is_empty());
-        let mut hours: Hours = filled
-            .map(|node| Some(span(time(node, "s")?, time(node, "f")?)))
-            .collect::<Option<_>>()?;
-        hours.sort_unstable();
+        let spans = filled.map(|node| Some(span(time(node, "s")?, time(node, "f")?)));
         // P6 may write a day as a run of half hours.
-        hours.dedup_by(|next, last| {
-            let joins = next.0 == last.1;
-            last.1 = if joins { next.1 } else { last.1 };
-            joins
-        });
-        Some(hours)
+        spans.collect::<Option<_>>().map(joined)
     }
 }
 

@@ -46,6 +46,14 @@ const SCHEDULE_OPTIONS = [
   ["hours_per_day", "Hours per day"],
   ...DATE_OPTIONS,
   ["project", "Project in an XER file"],
+  [
+    "progress",
+    "Progress in a schedule",
+    [
+      ["remaining", "Plan the work that is left"],
+      ["ignore", "Plan all the work"],
+    ],
+  ],
 ];
 
 const STATION_FORMATS =
