@@ -28,9 +28,15 @@ DIFFERENCES = [
     "a link holds the finish",
     "date constraints become due dates",
     "manually scheduled tasks are kept to working time",
-    "nothing starts before the project does",
+    "start nothing before the project",
     "as late as possible",
+    "links to a finish meet actual dates",
+    "a lag ends while its calendar is closed",
     "does its own levelling",
+    "a lag to the finish counts in other hours",
+    "start while their own calendar is closed",
+    "delayed or contoured assignments",
+    "bind all of its first or last tasks",
 ]
 # If fewer generated tasks than this agree, warnings are hiding too much.
 LEAST_SAME = 0.8
@@ -68,19 +74,76 @@ def pass_links_across_inactive_tasks(project: Any) -> None:
                     after.getSuccessorTask().addPredecessor(link)
 
 
+def fill_in_durations(project: Any) -> None:
+    """MPXJ's schedulers need figures that a file may leave out, or have from an earlier run."""
+    minutes, now = bridge.java("TimeUnit").MINUTES, project.getProjectProperties().getStatusDate()
+    for task in bridge.tasks(project).values():
+        begun = task.getActualStart()
+        if not bridge.is_primavera(project):
+            task.setActualDuration(task.getActualDuration() or duration(0))
+            task.setRemainingDuration(task.getRemainingDuration() or task.getDuration())
+        elif begun is not None and task.getActualFinish() is None and now is not None:
+            done = task.getEffectiveCalendar().getWork(begun, now, minutes).getDuration()
+            left = task.getRemainingDuration().convertUnits(minutes, project.getProjectProperties())
+            task.setDuration(duration(done + left.getDuration()))
+
+
+def duration(minutes: float) -> Any:
+    return bridge.java("Duration").getInstance(float(minutes), bridge.java("TimeUnit").MINUTES)
+
+
+def calendars_of(task: Any) -> list[Any]:
+    resources = (own.getResource() for own in task.getResourceAssignments())
+    theirs = (own.getCalendar() for own in resources if own is not None)
+    shared = (own.getEffectiveCalendar() for own in task.getResourceAssignments())
+    return [own for own in (task.getEffectiveCalendar(), *theirs, *shared) if own is not None]
+
+
+def work(calendar: Any, *span: datetime) -> float:
+    """The working minutes between two times."""
+    times = map(bridge.local, sorted(span))
+    return float(calendar.getWork(*times, bridge.java("TimeUnit").MINUTES).getDuration())
+
+
+def is_impossible(task: Any, dates: bridge.Dates, operation: Any) -> bool:
+    """MPXJ miscounts some negative lags, and lets P6's constraints break durations and links."""
+
+    def is_miscounted(link: Any) -> bool:
+        lag, source = link.getLag(), link.getPredecessorTask()
+        if lag.getDuration() >= 0 or str(lag.getUnits()) != "h":
+            return False
+        origin = source.getStart() if str(link.getType()) in ("SS", "SF") else source.getFinish()
+        return any(
+            work(own, bridge.moment(own.getDate(origin, lag)), bridge.moment(origin))
+            != -60 * lag.getDuration()
+            for own in (task.getEffectiveCalendar(), source.getEffectiveCalendar())
+        )
+
+    def is_broken(link: Any) -> bool:
+        is_plain = str(link.getType()) == "FS" and link.getLag().getDuration() >= 0
+        return is_plain and bridge.moment(link.getPredecessorTask().getFinish()) > dates.start
+
+    longest = max(work(own, dates.start, dates.finish) for own in calendars_of(task))
+    is_short = dates.finish < dates.start or longest < operation["duration"]
+    is_long = operation["duration"] == 0 and longest > 0
+    links = list(task.getPredecessors())
+    if task.getConstraintDate() is not None and bridge.is_primavera(task.getParentFile()):
+        return is_short or is_long or any(map(is_broken, links))
+    return any(map(is_miscounted, links))
+
+
 def agree(task: Any, ours: bridge.Dates, theirs: bridge.Dates) -> bool:
     """To the minute. An operation that has begun stands for the rest, so only its end counts."""
 
-    def is_same(first: datetime, second: datetime) -> bool:
-        return abs((first - second).total_seconds()) < 60
+    may_move = task.getConstraintDate() is not None or ours.start == ours.finish
 
-    def no_work_between(calendar: Any, first: datetime, second: datetime) -> bool:
-        times = (bridge.local(it) for it in sorted([first, second]))
-        return bool(calendar.getWork(*times, bridge.java("TimeUnit").MINUTES).getDuration() == 0)
+    def is_same(here: datetime, there: datetime) -> bool:
+        if abs((here - there).total_seconds()) < 60:
+            return True
+        # Friday evening and Monday morning are one moment of working time. MPXJ shows a
+        # constraint's date as it stands, and a milestone at either.
+        return may_move and any(work(own, here, there) == 0 for own in calendars_of(task))
 
-    if ours.start == ours.finish:
-        # A plan leaves a milestone in the evening, which the programs may show the next morning.
-        return no_work_between(task.getEffectiveCalendar(), ours.finish, theirs.finish)
     starts_alike = task.getActualStart() is not None or is_same(ours.start, theirs.start)
     return starts_alike and is_same(ours.finish, theirs.finish)
 
@@ -98,6 +161,7 @@ def outcomes(binary: str, path: Path) -> Iterator[tuple[str, str]]:
     station, warnings = run(binary, "convert", str(path))
     ours, project = our_dates(binary, station), bridge.read(path)
     pass_links_across_inactive_tasks(project)
+    fill_in_durations(project)
     bridge.schedule(project)
     tasks, theirs = bridge.tasks(project), bridge.dates(project)
     if odd := ours.keys() ^ theirs.keys():
@@ -106,11 +170,14 @@ def outcomes(binary: str, path: Path) -> Iterator[tuple[str, str]]:
     left = [name for name in ours if tasks[name].getActualFinish() is None]
     differing = {name for name in left if not agree(tasks[name], ours[name], theirs[name])}
 
+    # MPXJ counts lags from a constraint's date, even where nobody works then.
+    moved = {it for it in left if tasks[it].getConstraintDate() and ours[it] != theirs[it]}
+
     def follows_one_that_differs(name: str) -> bool:
         links = operations[name].get("predecessors", [])
         before = [link if isinstance(link, str) else link["id"] for link in links]
         milestones = (it for it in before if operations[it]["duration"] == 0)
-        return bool(differing.intersection(before)) or any(
+        return bool((differing | moved).intersection(before)) or any(
             map(follows_one_that_differs, milestones)
         )
 
@@ -119,6 +186,8 @@ def outcomes(binary: str, path: Path) -> Iterator[tuple[str, str]]:
             outcome = "same"
         elif words := named(warnings, operations[name]):
             outcome = f"warned: {words}"
+        elif is_impossible(tasks[name], theirs[name], operations[name]):
+            outcome = "impossible in MPXJ"
         else:
             outcome = "after one that differs" if follows_one_that_differs(name) else "wrong"
         here, there = ours[name], theirs[name]
@@ -148,16 +217,16 @@ def main() -> int:
             try:
                 results = list(outcomes(arguments.binary, path))
             except (ValueError, bridge.java("cpm.CpmException")) as error:
-                results = [("wrong", str(error))]
+                results = [("not read" if arguments.files else "wrong", str(error))]
             for outcome, dates in results:
                 counts[outcome] += 1
                 if outcome == "wrong" or (arguments.files and outcome != "same"):
                     print(f"{path.name}: {dates} ({outcome})")
     for outcome, count in counts.most_common():
         print(f"{count:6} {outcome}")
-    too_few = not arguments.files and counts["same"] <= LEAST_SAME * counts.total()
+    too_few = counts["same"] <= (0 if arguments.files else LEAST_SAME * counts.total())
     if too_few:
-        print(f"Over {LEAST_SAME:.0%} must be the same.")
+        print("Too few tasks are the same.")
     return int(too_few or counts["wrong"] > 0)
 
 

@@ -32,7 +32,7 @@ def times(hours: Hours) -> list[str]:
     return [node(at, f"s|{clock(a)}|f|{clock(b)}") for at, (a, b) in enumerate(hours)]
 
 
-def calendar(own: Calendar, sample: Sample) -> Row:
+def calendar(own: Calendar, sample: Sample, default: int) -> Row:
     """P6 writes a derived calendar's week in full, but not its base's exceptions."""
     week = own.week or sample.calendars[(own.base or 1) - 1].week or []
     days = [node(day, "", times(week[(day + 5) % 7])) for day in range(1, 8)]
@@ -43,7 +43,7 @@ def calendar(own: Calendar, sample: Sample) -> Row:
     data = node("CalendarData", "", [node("DaysOfWeek", "", days), node("Exceptions", "", exceptions)])
     return {
         "clndr_id": own.key,
-        "default_flag": "Y" if own.key == 1 else "N",
+        "default_flag": "Y" if own.key == default else "N",
         "clndr_name": f"Calendar {own.key}",
         "base_clndr_id": own.base,
         "clndr_type": "CA_Rsrc" if own.base else "CA_Base",
@@ -53,7 +53,8 @@ def calendar(own: Calendar, sample: Sample) -> Row:
 
 
 def activity(random: Random, own: Task, start: datetime) -> Row:
-    kinds = ["TT_Task", "TT_Rsrc"] if own.resources else ["TT_Task"]
+    # MPXJ plans all of a running resource-dependent activity from its actual start, as P6 does not.
+    kinds = ["TT_Task", "TT_Rsrc"] if own.resources and not own.done else ["TT_Task"]
     status = "TK_Complete" if own.actual_finish else "TK_Active" if own.actual_start else None
     is_constrained = random.random() < 0.15 and not status
     estimate = own.minutes * random.choice([1, 1, 1, 1, 2])
@@ -113,10 +114,11 @@ def assignments(sample: Sample) -> list[Row]:
 
 
 def write(random: Random, sample: Sample) -> str:
+    default = random.choice([1, 1, 2])
     project: Row = {
         "proj_id": 1,
         "proj_short_name": "P",
-        "clndr_id": random.choice([1, 1, 2]),
+        "clndr_id": default,
         "plan_start_date": sample.start,
         "last_recalc_date": sample.now,
         "export_flag": "Y",
@@ -133,7 +135,7 @@ def write(random: Random, sample: Sample) -> str:
     ]
     tables = [
         table("PROJECT", [project]),
-        table("CALENDAR", [calendar(own, sample) for own in sample.calendars]),
+        table("CALENDAR", [calendar(own, sample, default) for own in sample.calendars]),
         table("SCHEDOPTIONS", [options]),
         table("PROJWBS", [{"wbs_id": 100, "proj_id": 1, "proj_node_flag": "Y", "wbs_name": "P"}]),
         table("RSRC", resources),

@@ -27,6 +27,8 @@ pub struct Assignment {
     pub task: String,
     pub resource: String,
     pub units: f64,
+    /// Whether its work is spread evenly, from the task's start.
+    pub is_flat: bool,
     /// Whether the task's dates may follow it.
     pub sets_dates: bool,
     /// The working minutes that all its work takes, and that the rest does.
@@ -59,6 +61,10 @@ pub fn demands<'a>(
         match resources.get(assignment.resource.as_str()) {
             Some(resource) if resource.is_held && !tasks[at].is_finished() => {
                 demands[at].push(Demand { resource, assignment });
+                if !assignment.is_flat {
+                    let warning = "delayed or contoured assignments hold their resource throughout";
+                    report.list(warning, label(&tasks[at].operation));
+                }
             }
             Some(_) => {}
             None => report.list(

@@ -6,7 +6,8 @@ use firstpass_engine::Fault;
 use firstpass_engine::document::{LinkDocument, LinkType};
 
 use super::task::Task;
-use super::working_time::WorkingTime;
+use super::task_hours;
+use super::working_time::{CLOCK, WorkingTime};
 use crate::formats::outline::{self, label};
 use crate::formats::report::{Report, on_line};
 
@@ -120,4 +121,46 @@ fn across(first: &LinkDocument, second: &LinkDocument) -> Vec<LinkDocument> {
     } else {
         vec![link(first.lag, first.elapsed), link(second.lag, second.elapsed)]
     }
+}
+
+/// The links into each of the tasks that are work.
+pub fn into_each(tasks: &[Task], lags: &LagCalendar, time: &WorkingTime) -> Vec<Vec<Link>> {
+    let positions: HashMap<&str, usize> =
+        tasks.iter().enumerate().map(|(at, task)| (task.operation.id.as_str(), at)).collect();
+    let into = |task: &Task| {
+        let each = task.operation.predecessors.iter().filter_map(|predecessor| {
+            let stated = predecessor.link();
+            let from = *positions.get(stated.id.as_str())?;
+            let hours = match lags {
+                _ if stated.elapsed => CLOCK,
+                LagCalendar::Clock => CLOCK,
+                LagCalendar::Predecessor => task_hours::own(&tasks[from], time),
+                LagCalendar::Successor => task_hours::own(task, time),
+                LagCalendar::Named(key) => time.find(key.as_deref()).unwrap_or(time.project),
+            };
+            Some(Link { stated, from, hours })
+        });
+        each.collect()
+    };
+    tasks.iter().map(into).collect()
+}
+
+/// Predecessors first. Tasks in or after a cycle come last, for validation to name it.
+pub fn order(links: &[Vec<Link>]) -> Vec<usize> {
+    let mut successors = vec![Vec::new(); links.len()];
+    for (to, links) in links.iter().enumerate() {
+        links.iter().for_each(|link| successors[link.from].push(to));
+    }
+    let mut waiting: Vec<usize> = links.iter().map(Vec::len).collect();
+    let mut order: Vec<usize> = (0..links.len()).filter(|at| waiting[*at] == 0).collect();
+    let mut next = 0;
+    while let Some(&at) = order.get(next) {
+        for &to in &successors[at] {
+            waiting[to] -= 1;
+            order.extend((waiting[to] == 0).then_some(to));
+        }
+        next += 1;
+    }
+    order.extend((0..links.len()).filter(|at| waiting[*at] > 0));
+    order
 }

@@ -26,7 +26,7 @@ use calendar::Calendar;
 use chrono::NaiveDateTime;
 use firstpass_engine::Fault;
 use firstpass_engine::document::{Continuity, StationDocument};
-use forward_pass::Rules;
+use forward_pass::{Program, Rules};
 use indexmap::IndexMap;
 use links::LagCalendar;
 use task::Task;
@@ -43,6 +43,7 @@ use super::report::{Report, option};
 /// Keys are the file's own, by which its parts refer to one another.
 #[derive(Default)]
 pub struct Schedule {
+    program: Program,
     name: String,
     start: Option<NaiveDateTime>,
     /// P6 plans no work before it.
@@ -83,6 +84,7 @@ impl Schedule {
         }
         let (start, floor) = dates.unwrap_or_default();
         let rules = Rules {
+            program: self.program,
             start,
             floor,
             data_date: self.data_date.map(minute),

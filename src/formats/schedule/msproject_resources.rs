@@ -82,22 +82,14 @@ pub fn assignments(
         if UNASSIGNED.contains(&resource) || (resource == "0" && !has_resource_0) {
             continue;
         }
-        let is_set = |name: &str| element.text(name).is_some_and(|it| it != "0");
-        let is_flat = !is_set("Delay") && !is_set("WorkContour");
-        if !is_flat {
-            let warning = "delayed or contoured assignments hold their resource throughout task";
-            report.list(warning, task);
-        }
-        assignments.extend(report.keep(assignment(element, (task, resource), is_flat)));
+        assignments.extend(report.keep(assignment(element, task, resource)));
     }
     assignments
 }
 
-fn assignment(
-    element: &Element,
-    (task, resource): (&str, &str),
-    is_flat: bool,
-) -> Result<Assignment, Fault> {
+fn assignment(element: &Element, task: &str, resource: &str) -> Result<Assignment, Fault> {
+    let is_flat =
+        ["Delay", "WorkContour"].iter().all(|it| element.text(it).is_none_or(|it| it == "0"));
     let units = element.number("Units")?.unwrap_or(1.0);
     let length = |name| {
         let work = duration(element, name)?.filter(|_| is_flat);
@@ -108,6 +100,7 @@ fn assignment(
         task: task.into(),
         resource: resource.into(),
         units,
+        is_flat,
         sets_dates: whole != Some(0),
         length: whole,
         remaining: length("RemainingWork")?,

@@ -6,7 +6,7 @@ use firstpass_engine::Fault;
 use firstpass_engine::document::{LinkDocument, LinkType, OperationDocument};
 use serde_json::{Map, Value};
 
-use super::task::{Begun, Constraint, Follows, Manual, Task, Waits, whole_minutes};
+use super::task::{Begun, Constraint, Follows, Manual, Task, whole_minutes};
 use crate::formats::outline::{self, label};
 use crate::formats::report::{Report, on_line};
 use crate::formats::xml::Element;
@@ -86,7 +86,7 @@ fn task(
         return Ok(Some(task));
     }
     task.calendar = element.text("CalendarUID").filter(|uid| *uid != "-1").map(Into::into);
-    (task.follows, task.waits) = (follows(element, task.calendar.is_some())?, Waits::InClosedTime);
+    task.follows = follows(element, task.calendar.is_some())?;
     task.deadline = element.date("Deadline")?;
     if element.flag("Manual") == Some(true) {
         let date = |name, other| Ok::<_, Fault>(element.date(name)?.or(element.date(other)?));

@@ -46,9 +46,8 @@ pub enum Follows {
 /// When a task of no length waits for working time.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Waits {
-    #[default]
-    Never,
     /// It may stay at the end of a shift, or on the date of a constraint.
+    #[default]
     InClosedTime,
     ForWork,
 }

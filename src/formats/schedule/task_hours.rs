@@ -44,7 +44,7 @@ pub fn parts(
 ) -> Vec<Work> {
     let (length, stated) = (task.operation.duration, time.find(task.calendar.as_deref()));
     let whole = Work { hours: own(task, time), length };
-    if task.follows == Follows::Clock {
+    if task.follows == Follows::Clock && length > 0 {
         return vec![Work { hours: CLOCK, length }];
     }
     let mut parts: Vec<Work> = Vec::new();

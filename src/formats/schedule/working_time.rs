@@ -96,8 +96,11 @@ impl WorkingTime {
         }
         let both = one.and(other);
         let same = [first, second].into_iter().find(|at| self.all[*at].works_as(&both));
+        // A few dates in common would leave longer work with no end.
+        let lasts =
+            both.has_weekly_hours() || !(one.has_weekly_hours() && other.has_weekly_hours());
         let found = same.or_else(|| {
-            both.is_ever_open().then(|| {
+            (lasts && both.is_ever_open()).then(|| {
                 self.all.push(both);
                 self.all.len() - 1
             })

@@ -6,6 +6,7 @@ use std::collections::{HashMap, HashSet};
 use firstpass_engine::Fault;
 use indexmap::IndexMap;
 
+use super::forward_pass::Program;
 use super::links::LagCalendar;
 use super::task::Task;
 pub use super::xer_tables::without_unread_rows;
@@ -33,6 +34,7 @@ pub fn read(text: &str, options: &ReadOptions, report: &mut Report) -> Result<Sc
     let setting = |field: &str| rows("SCHEDOPTIONS").find_map(|it| it.get(field));
     let own_calendar = project.get("clndr_id").map(String::from);
     let mut schedule = Schedule {
+        program: Program::Primavera,
         name: name.unwrap_or_default(),
         start: project.date("plan_start_date")?,
         data_date: project.date("last_recalc_date")?,
@@ -59,7 +61,7 @@ pub fn read(text: &str, options: &ReadOptions, report: &mut Report) -> Result<Sc
     }
     schedule.calendar = busiest_calendar(&schedule.tasks).or(own_calendar);
     xer_tasks::add_links(&mut schedule.tasks, tables.rows("TASKPRED"), report);
-    schedule.assignments = xer_resources::assignments(&tables, &schedule.tasks, report)?;
+    schedule.assignments = xer_resources::assignments(&tables, &schedule.tasks)?;
     schedule.resources = xer_resources::resources(&tables, &schedule.assignments, report)?;
     Ok(schedule)
 }

@@ -9,11 +9,7 @@ use super::task::{Task, whole_minutes};
 use super::xer_tables::Tables;
 use crate::formats::report::Report;
 
-pub fn assignments(
-    tables: &Tables,
-    tasks: &[Task],
-    report: &mut Report,
-) -> Result<Vec<Assignment>, Fault> {
+pub fn assignments(tables: &Tables, tasks: &[Task]) -> Result<Vec<Assignment>, Fault> {
     let tasks: HashMap<&str, &Task> = tasks.iter().map(|it| (it.key.as_str(), it)).collect();
     let mut assignments = Vec::new();
     for record in tables.rows("TASKRSRC") {
@@ -25,15 +21,12 @@ pub fn assignments(
         let units = record.number("target_qty_per_hr")?.or(work.map(|work| work / hours));
         let units = units.unwrap_or(1.0);
         let pace = record.number("remain_qty_per_hr")?.filter(|it| *it > 0.0).unwrap_or(units);
-        if record.number("target_lag_drtn_hr_cnt")?.is_some_and(|lag| lag != 0.0) {
-            let warning = "delayed assignments hold their resource throughout task";
-            report.list(warning, &task.operation.id);
-        }
         let remaining = record.number("remain_qty")?.map(|work| whole_minutes(60.0 * work / pace));
         assignments.push(Assignment {
             task: task.key.clone(),
             resource,
             units,
+            is_flat: record.number("target_lag_drtn_hr_cnt")?.is_none_or(|lag| lag == 0.0),
             sets_dates: record.get("rollup_dates_flag") != Some("N"),
             length: work.map(|work| whole_minutes(60.0 * work / units)),
             remaining,
