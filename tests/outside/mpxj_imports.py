@@ -11,7 +11,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -36,8 +36,10 @@ DIFFERENCES = [
     "a lag to the finish counts in other hours",
     "start while their own calendar is closed",
     "delayed or contoured assignments",
-    "bind all of its first or last tasks",
+    "a summary's start is the release",
 ]
+# This one names the summaries, not their tasks.
+SUMMARY_LINKS = "bind all of its first or last tasks"
 # If fewer generated tasks than this agree, warnings are hiding too much.
 LEAST_SAME = 0.8
 
@@ -108,6 +110,8 @@ def work(calendar: Any, *span: datetime) -> float:
 def is_impossible(task: Any, dates: bridge.Dates, operation: Any) -> bool:
     """MPXJ miscounts some negative lags, and lets P6's constraints break durations and links."""
 
+    default = task.getParentFile().getDefaultCalendar()
+
     def is_miscounted(link: Any) -> bool:
         lag, source = link.getLag(), link.getPredecessorTask()
         if lag.getDuration() >= 0 or str(lag.getUnits()) != "h":
@@ -116,7 +120,7 @@ def is_impossible(task: Any, dates: bridge.Dates, operation: Any) -> bool:
         return any(
             work(own, bridge.moment(own.getDate(origin, lag)), bridge.moment(origin))
             != -60 * lag.getDuration()
-            for own in (task.getEffectiveCalendar(), source.getEffectiveCalendar())
+            for own in (task.getEffectiveCalendar(), source.getEffectiveCalendar(), default)
         )
 
     def is_broken(link: Any) -> bool:
@@ -148,9 +152,25 @@ def agree(task: Any, ours: bridge.Dates, theirs: bridge.Dates) -> bool:
     return starts_alike and is_same(ours.finish, theirs.finish)
 
 
+def is_shown_otherwise(task: Any, ours: bridge.Dates, theirs: bridge.Dates) -> bool:
+    """MPXJ counts lags from a constraint's date even if nobody works then, and from the end of a
+    break for a milestone at its start."""
+    last_minute = ours.finish - timedelta(minutes=1), ours.finish
+    is_in_break = (
+        ours.start == ours.finish
+        and ours.finish.date() == theirs.finish.date()
+        and work(task.getEffectiveCalendar(), *last_minute) > 0
+    )
+    return ours != theirs and (task.getConstraintDate() is not None or is_in_break)
+
+
 def named(warnings: list[str], operation: Any) -> str | None:
     """The difference of which the reader has warned for an operation."""
     label = operation["id"] + (f" ({operation['name']})" if "name" in operation else "")
+    links = operation.get("predecessors", [])
+    has_other_link = any("type" in link for link in links if isinstance(link, dict))
+    if has_other_link and any(SUMMARY_LINKS in line for line in warnings):
+        return SUMMARY_LINKS
     lines = [f"{line}," for line in warnings]
     lines = [line for line in lines if f" {label[:100]}," in line or line.endswith(" more,")]
     return next((words for words in DIFFERENCES if any(words in line for line in lines)), None)
@@ -170,8 +190,7 @@ def outcomes(binary: str, path: Path) -> Iterator[tuple[str, str]]:
     left = [name for name in ours if tasks[name].getActualFinish() is None]
     differing = {name for name in left if not agree(tasks[name], ours[name], theirs[name])}
 
-    # MPXJ counts lags from a constraint's date, even where nobody works then.
-    moved = {it for it in left if tasks[it].getConstraintDate() and ours[it] != theirs[it]}
+    moved = {it for it in left if is_shown_otherwise(tasks[it], ours[it], theirs[it])}
 
     def follows_one_that_differs(name: str) -> bool:
         links = operations[name].get("predecessors", [])
@@ -191,7 +210,10 @@ def outcomes(binary: str, path: Path) -> Iterator[tuple[str, str]]:
         else:
             outcome = "after one that differs" if follows_one_that_differs(name) else "wrong"
         here, there = ours[name], theirs[name]
-        yield outcome, f"{name} is {here.start} to {here.finish}, in MPXJ {there.start} to {there.finish}"
+        yield (
+            outcome,
+            f"{name} is {here.start} to {here.finish}, in MPXJ {there.start} to {there.finish}",
+        )
 
 
 def generated(folder: Path, seeds: range) -> Iterator[Path]:

@@ -9,7 +9,14 @@ from mpxj_samples import Calendar, Hours, Sample, Task, clock, moment
 Row = dict[str, object]
 
 LAG_CALENDARS = ["rcal_Predecessor", "rcal_Successor", "rcal_24Hour", "rcal_ProjDefault"]
-CONSTRAINTS = ["CS_MSOA"] * 3 + ["CS_MEOA", "CS_MSO", "CS_MEO", "CS_MSOB", "CS_MEOB", "CS_MANDSTART"]
+CONSTRAINTS = ["CS_MSOA"] * 3 + [
+    "CS_MEOA",
+    "CS_MSO",
+    "CS_MEO",
+    "CS_MSOB",
+    "CS_MEOB",
+    "CS_MANDSTART",
+]
 
 
 def table(name: str, rows: list[Row]) -> str:
@@ -40,7 +47,9 @@ def calendar(own: Calendar, sample: Sample, default: int) -> Row:
         node(at, f"d|{(when - date(1899, 12, 30)).days}", times(hours))
         for at, (when, hours) in enumerate(sorted(own.dates.items()))
     ]
-    data = node("CalendarData", "", [node("DaysOfWeek", "", days), node("Exceptions", "", exceptions)])
+    data = node(
+        "CalendarData", "", [node("DaysOfWeek", "", days), node("Exceptions", "", exceptions)]
+    )
     return {
         "clndr_id": own.key,
         "default_flag": "Y" if own.key == default else "N",

@@ -59,6 +59,11 @@ impl Calendar {
         self.week.iter().chain(self.exceptions.values()).all(|hours| *hours == [(0, DAY)])
     }
 
+    /// The most working times that any day has.
+    pub fn busiest_day(&self) -> usize {
+        self.week.iter().chain(self.exceptions.values()).map(Vec::len).max().unwrap_or(0)
+    }
+
     fn ordinary(&self, date: NaiveDate) -> &Hours {
         &self.week[date.weekday().num_days_from_monday() as usize]
     }
@@ -154,6 +159,11 @@ pub fn joined(mut hours: Hours) -> Hours {
 }
 
 fn overlap(first: &Hours, second: &Hours) -> Hours {
-    let pairs = first.iter().flat_map(|a| second.iter().map(|b| (a.0.max(b.0), a.1.min(b.1))));
-    pairs.filter(|(from, to)| from < to).collect()
+    let within = |&(from, to): &(u32, u32)| {
+        let ahead = second[second.partition_point(|span| span.1 <= from)..].iter();
+        ahead
+            .take_while(move |span| span.0 < to)
+            .map(move |span| (span.0.max(from), span.1.min(to)))
+    };
+    first.iter().flat_map(within).collect()
 }

@@ -67,7 +67,7 @@ impl Schedule {
         report: &mut Report,
     ) -> Result<StationDocument, Fault> {
         let zone = Zone::named(options.time_zone.as_deref())?;
-        self.take_progress(options.progress.unwrap_or_default(), report);
+        self.take_progress(options.progress.unwrap_or_default(), zone, report);
         links::resolve(&mut self.tasks, report);
         self.tasks = leaves(self.tasks, report)?;
         if self.tasks.is_empty() {
@@ -125,7 +125,7 @@ impl Schedule {
     }
 
     /// Leaves in each task either the work that is left of it, or all of it and no progress.
-    fn take_progress(&mut self, choice: Progress, report: &mut Report) {
+    fn take_progress(&mut self, choice: Progress, zone: Zone, report: &mut Report) {
         const NEWS: &str = "send it to a replan as `now`, `finished` and `running`; each \
                             operation's metadata has its actual dates";
         let warning = match choice {
@@ -137,7 +137,7 @@ impl Schedule {
             ),
         };
         for task in self.tasks.iter_mut().filter(|task| !task.node.is_summary && task.is_active) {
-            task.note_progress();
+            task.note_progress(zone);
             if task.begun.is_some() {
                 report.list(&warning, label(&task.operation));
             }
@@ -189,11 +189,15 @@ fn leaves(mut tasks: Vec<Task>, report: &mut Report) -> Result<Vec<Task>, Fault>
         |task: &Task| Node { parent: task.node.parent.and_then(|at| places[at]), ..task.node };
     let nodes: Vec<Node> = tasks.iter().map(node).collect();
     let operations = tasks.iter_mut().map(|task| std::mem::take(&mut task.operation)).collect();
+    let work = outline::flatten(operations, &nodes, report)?;
     let leaf = |(at, operation): (usize, _)| {
         let mut leaf = Task { operation, ..tasks[at].clone() };
         let above = std::iter::successors(nodes[at].parent, |above| nodes[*above].parent);
         above.for_each(|above| leaf.inherit(&tasks[above]));
+        if leaf.limits.start_from != tasks[at].limits.start_from {
+            report.list("a summary's start is the release of", label(&leaf.operation));
+        }
         leaf
     };
-    Ok(outline::flatten(operations, &nodes, report)?.into_iter().map(leaf).collect())
+    Ok(work.into_iter().map(leaf).collect())
 }

@@ -4,6 +4,7 @@ use chrono::NaiveDateTime;
 use firstpass_engine::document::{LinkDocument, OperationDocument};
 use serde_json::json;
 
+use crate::formats::dates::Zone;
 use crate::formats::outline::{Node, label};
 use crate::formats::report::Report;
 
@@ -142,12 +143,12 @@ impl Task {
     }
 
     /// Keeps in its metadata what a replan would need to be told.
-    pub fn note_progress(&mut self) {
+    pub fn note_progress(&mut self, zone: Zone) {
         let Some(begun) = self.begun else { return };
         let metadata = self.operation.metadata.get_or_insert(json!({}));
         for (key, date) in [("actual_start", begun.start), ("actual_finish", begun.finish)] {
             if let Some(date) = date {
-                metadata[key] = date.format("%FT%R").to_string().into();
+                metadata[key] = zone.stamp(date).into();
             }
         }
         if let Some(minutes) = self.remaining.filter(|_| !begun.is_finished) {

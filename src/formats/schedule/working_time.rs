@@ -17,7 +17,8 @@ pub type Minute = i64;
 pub const CLOCK: usize = 0;
 /// No sum looks further than a station's calendars reach.
 const CENTURY: i64 = 36_525;
-/// The days that all sums together may look at. Keeping a date costs as much as `KEPT_DATE`.
+/// The days that all sums together may look at. Keeping a date costs as much as `KEPT_DATE`,
+/// and a day of many shifts costs more.
 const MAX_DAYS: usize = 50_000_000;
 const KEPT_DATE: usize = 50;
 /// The first and last minute of the years that dates are read in.
@@ -89,9 +90,9 @@ impl WorkingTime {
         if let Some(known) = self.overlaps.get(&(first, second)) {
             return *known;
         }
-        if first == second
-            || !self.spend(KEPT_DATE * (7 + one.exceptions.len() + other.exceptions.len()))
-        {
+        let dates = 7 + one.exceptions.len() + other.exceptions.len();
+        let cost = || dates * (KEPT_DATE + 4 * (one.busiest_day() + other.busiest_day()));
+        if first == second || !self.spend(0) || !self.spend(cost()) {
             return Some(first);
         }
         let both = one.and(other);
@@ -116,7 +117,7 @@ impl WorkingTime {
 
     /// Sums are wrong once too many days are spent, so this is asked after the last.
     pub fn check(&self) -> Result<(), Fault> {
-        let detail = format!("the tasks and lags together span more than {MAX_DAYS} days");
+        let detail = format!("the tasks, lags and calendars together span over {MAX_DAYS} days");
         self.spend(0).then_some(()).ok_or_else(|| Fault::new("too_large", detail))
     }
 
@@ -126,6 +127,7 @@ impl WorkingTime {
         let open = days.take_while(|_| self.spend(1)).flat_map(move |day| {
             let midnight = day * i64::from(DAY);
             let mut hours = self.all[on].open_on(wall(midnight).date());
+            self.spend(self.all[on].on(wall(midnight).date()).len() / 4);
             if step < 0 {
                 hours.reverse();
             }

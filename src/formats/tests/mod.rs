@@ -13,6 +13,7 @@ mod json;
 mod machines;
 mod merged_cells;
 mod msproject;
+mod msproject_dates;
 mod other_programs;
 mod research;
 mod shifts;

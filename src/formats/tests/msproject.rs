@@ -6,17 +6,17 @@ fn fields(pairs: &str) -> String {
     pairs.split_whitespace().filter_map(|pair| pair.split_once('=')).map(element).collect()
 }
 
-fn element(name: &str, pairs: &str, inner: &str) -> String {
+pub fn element(name: &str, pairs: &str, inner: &str) -> String {
     format!("<{name}>{}{inner}</{name}>\n", fields(pairs))
 }
 
-fn task(pairs: &str, links: &[&str]) -> String {
+pub fn task(pairs: &str, links: &[&str]) -> String {
     let links: String = links.iter().map(|link| element("PredecessorLink", link, "")).collect();
     let level = if pairs.contains("OutlineLevel") { "" } else { "OutlineLevel=1" };
     element("Task", &format!("{pairs} {level} Duration=PT8H0M0S"), &links)
 }
 
-fn project(tasks: &[String], rest: &str) -> String {
+pub fn project(tasks: &[String], rest: &str) -> String {
     let head = fields("Title=Wing StartDate=2027-01-04T08:00:00 CalendarUID=1");
     let root = r#"<Project xmlns="http://schemas.microsoft.com/project">"#;
     format!(
@@ -25,7 +25,7 @@ fn project(tasks: &[String], rest: &str) -> String {
     )
 }
 
-fn period(from: &str, to: &str) -> String {
+pub fn period(from: &str, to: &str) -> String {
     element("TimePeriod", &format!("FromDate={from}T00:00:00 ToDate={to}T23:59:00"), "")
 }
 
@@ -139,7 +139,7 @@ fn only_leaves_are_work_and_they_inherit_links() {
     assert_eq!(each(&station, "id"), json!(["1", "4", "6", "8", "9"]));
     let links = json!([null, ["1"], ["1", "4"], ["4", "6"], [{"id": "4", "type": "SS"}]]);
     assert_eq!(each(&station, "predecessors"), links);
-    warns(&station.warnings, &["left out: 7 (Spare)", "dropped from: 8", "summary tasks"]);
+    warns(&station.warnings, &["across them: 7 (Spare)", "summary tasks"]);
 }
 
 #[test]
@@ -179,24 +179,21 @@ fn calendars_releases_and_resources_carry_over() {
         "2028-12-25",
     ];
     assert_eq!(calendar["holidays"], json!(holidays));
-    let outage = json!({"from": "2027-01-11T00:00:00+01:00", "to": "2027-01-13T00:00:00+01:00"});
+    let sunday = json!([{"from": "2027-03-07", "shifts": [{"from": "16:00", "to": "24:00"}]}]);
+    assert_eq!(calendar["exceptions"], sunday);
+    let crane = &station["calendars"][1];
+    assert_eq!(crane["holidays"].as_array().unwrap()[2..4], ["2027-01-11", "2027-01-12"]);
+    assert_eq!(each(&read, "calendar"), json!([crane["id"], null]));
+    assert_eq!(each(&read, "due"), json!([null, "2027-02-01T08:00:00+01:00"]));
+    assert_eq!(station["continuity"], "pause");
     assert_eq!(
         station["resources"],
-        json!([{"id": "Crane", "capacity": 2, "outages": [outage]}, {"id": "Half", "capacity": 100}])
+        json!([{"id": "Crane", "capacity": 2, "calendar": crane["id"]}, {"id": "Half", "capacity": 100}])
     );
     assert_eq!(each(&read, "name")[0], "Drill&ream");
     assert_eq!(each(&read, "resources"), json!([{"Crane": 2, "Half": 50}, null]));
     assert_eq!(each(&read, "release"), json!(["2027-01-07T08:00:00+01:00", null]));
-    warns(
-        &read.warnings,
-        &[
-            "2027-03-07",
-            "Crane from 1 to 2",
-            "percent: Half",
-            "left out: Rivets",
-            "finish no later than",
-        ],
-    );
+    warns(&read.warnings, &["Crane from 1 to 2", "percent: Half", "left out: Rivets"]);
 }
 
 #[test]

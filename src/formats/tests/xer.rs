@@ -68,13 +68,11 @@ fn activities_links_and_resources_carry_over_in_minutes() {
     assert_eq!(whole["deadline"], "2027-06-01T17:00:00Z");
     let shifts = json!([{"days": ["mon", "tue"], "from": "07:00", "to": "17:00"}]);
     assert_eq!(
-        whole["calendars"],
-        json!([{"id": "Ten hours", "shifts": shifts, "holidays": ["2027-01-05"]}])
+        whole["calendars"][0],
+        json!({"id": "Ten hours", "shifts": shifts, "holidays": ["2027-01-05"]})
     );
-    warns(
-        &station.warnings,
-        &["A1030 (Supervise), A1040 (Wing)", "\"Eight hours\"", "from: A1000", "from: A1050"],
-    );
+    assert_eq!(each(&station, "calendar"), json!([null, null, "Eight hours", null]));
+    warns(&station.warnings, &["A1030 (Supervise), A1040 (Wing)", "from: A1000", "from: A1050"]);
 }
 
 #[test]
@@ -120,4 +118,128 @@ fn a_limit_that_one_task_breaks_binds_only_if_the_file_levels_it() {
     for (flag, capacity) in [("Y", 4), ("N", 6)] {
         assert_eq!(read(text.replace("RT_Labor", flag)).document.resources[0].capacity, capacity);
     }
+}
+
+/// A project from Monday 4 January 2027, on calendar 1 of eight hours on weekdays. Calendar 2 has
+/// them every day.
+fn project(data_date: &str, tables: &str) -> String {
+    let days = |days: std::ops::RangeInclusive<u8>| {
+        let day = |day| format!("(0||{day}()((0||0(s|08:00|f|16:00)())))");
+        format!("(0||CalendarData()((0||DaysOfWeek()({}))))", days.map(day).collect::<String>())
+    };
+    let (weekdays, daily) = (days(2..=6), days(1..=7));
+    let text = format!(
+        "ERMHDR~19.12
+%T~PROJECT
+%F~proj_id~clndr_id~plan_start_date~last_recalc_date
+%R~1~1~2027-01-04 08:00~{data_date} 08:00
+%T~CALENDAR
+%F~clndr_id~clndr_name~clndr_data
+%R~1~Weekdays~{weekdays}
+%R~2~Daily~{daily}
+{tables}
+%E"
+    );
+    text.replace('~', "\t")
+}
+
+#[test]
+fn only_resource_dependent_activities_follow_their_resources_and_their_work() {
+    let tables = "%T~RSRC
+%F~rsrc_id~rsrc_short_name~clndr_id
+%R~5~OVEN~2
+%T~TASK
+%F~task_id~task_type~target_drtn_hr_cnt
+%R~1~TT_Task~8
+%R~2~TT_Rsrc~40
+%T~TASKRSRC
+%F~task_id~rsrc_id~remain_qty~target_qty_per_hr
+%R~1~5~8~1
+%R~2~5~112~2";
+    let station = read(project("2027-01-04", tables));
+    assert_eq!(each(&station, "calendar"), json!([null, "Daily"]));
+    assert_eq!(each(&station, "duration"), json!([480, 56 * 60]));
+    assert_eq!(station.document.resources[0].calendar, None);
+    warns(&station.warnings, &["resources' calendars play no part in: 1"]);
+}
+
+#[test]
+fn lags_count_on_the_calendar_that_the_file_chooses() {
+    let lag_calendar = |setting: &str| {
+        let tables = format!(
+            "%T~SCHEDOPTIONS\n%F~sched_calendar_on_relationship_lag\n%R~{setting}
+%T~TASK\n%F~task_id~clndr_id~target_drtn_hr_cnt\n%R~1~1~8\n%R~2~2~8\n%R~3~1~8
+%T~TASKPRED\n%F~task_id~pred_task_id~lag_hr_cnt\n%R~2~1~4\n%R~3~2~4"
+        );
+        let links = each(&read(project("2027-01-04", &tables)), "predecessors");
+        json!([links[1][0]["calendar"], links[2][0]["calendar"]])
+    };
+    assert_eq!(lag_calendar("rcal_Predecessor"), json!([null, "Daily"]));
+    assert_eq!(lag_calendar("rcal_Successor"), json!(["Daily", null]));
+    assert_eq!(lag_calendar("rcal_ProjDefault"), json!([null, null]));
+}
+
+/// By Monday 11 January, 1 is finished, and 2 and 4 are running. 4 did not wait for 3.
+const PROGRESS: &str = "%T~TASK
+%F~task_id~target_drtn_hr_cnt~remain_drtn_hr_cnt~act_start_date~act_end_date
+%R~1~8~0~2027-01-06 08:00~2027-01-06 16:00
+%R~2~40~30~2027-01-08 08:00
+%R~3~8~8
+%R~4~8~2~2027-01-08 10:00
+%T~TASKPRED
+%F~task_id~pred_task_id~pred_type~lag_hr_cnt
+%R~3~1~PR_FS~24
+%R~3~2~PR_SS~12
+%R~4~3~PR_FS~0";
+
+#[test]
+fn the_work_and_the_lags_that_are_left_start_at_the_data_date() {
+    let station = read(project("2027-01-11", PROGRESS));
+    assert_eq!(whole(&station)["start"], "2027-01-11T08:00:00Z");
+    assert_eq!(each(&station, "duration"), json!([0, 1800, 480, 120]));
+    let lags = json!([{"id": "1", "lag": 480}, {"id": "2", "type": "SS", "lag": 240}]);
+    assert_eq!(each(&station, "predecessors"), json!([null, null, lags, ["3"]]));
+    warns(&station.warnings, &["--progress", "replan", "recorded for: 1, 2, 4"]);
+
+    let overridden = format!("%T~SCHEDOPTIONS\n%F~sched_progress_override\n%R~Y\n{PROGRESS}");
+    let station = read(project("2027-01-11", &overridden));
+    assert_eq!(each(&station, "predecessors")[3], Value::Null);
+    warns(&station.warnings, &["are left out: 3 to 4"]);
+}
+
+#[test]
+fn with_progress_ignored_all_the_work_is_kept_and_the_metadata_has_the_news() {
+    let station = read_with(project("2027-01-11", PROGRESS), json!({"progress": "ignore"}));
+    assert_eq!(whole(&station)["start"], "2027-01-04T08:00:00Z");
+    assert_eq!(each(&station, "duration"), json!([480, 2400, 480, 480]));
+    assert_eq!(each(&station, "predecessors")[2][0]["lag"], 1440);
+    let running = json!({"actual_start": "2027-01-08T08:00:00Z", "remaining": 1800});
+    assert_eq!(each(&station, "metadata")[1], running);
+    warns(&station.warnings, &["replan", "in full are: 1, 2, 4"]);
+}
+
+#[test]
+fn a_start_milestone_holds_work_in_other_hours_until_its_own_begin() {
+    let releases = |calendar: u8| {
+        let tables = format!(
+            "%T~TASK\n%F~task_id~clndr_id~task_type~target_drtn_hr_cnt
+%R~1~1~TT_Task~40\n%R~2~1~TT_Mile\n%R~3~{calendar}~TT_Task~8
+%T~TASKPRED\n%F~task_id~pred_task_id\n%R~2~1\n%R~3~2"
+        );
+        each(&read(project("2027-01-04", &tables)), "release")
+    };
+    assert_eq!(releases(1), json!([null, null, null]));
+    assert_eq!(releases(2), json!([null, "2027-01-11T08:00:00Z", null]));
+}
+
+#[test]
+fn limits_that_change_become_outages() {
+    let rates = "%R~5~1~2027-01-11 00:00\r\n%R~5~4~2027-02-01 00:00";
+    let station = whole(&read(with(&sample(), "2020-01-01", rates)));
+    let outages = json!([
+        {"from": "2027-01-04T07:00:00Z", "to": "2027-01-11T00:00:00Z", "units": 1},
+        {"from": "2027-01-11T00:00:00Z", "to": "2027-02-01T00:00:00Z", "units": 3},
+    ]);
+    assert_eq!(station["resources"][0]["outages"], outages);
+    assert_eq!(station["resources"][0]["capacity"], 4);
 }

@@ -51,9 +51,10 @@ impl Pass<'_> {
             }
             // P6 takes a running activity's actual duration off the lag.
             let hours = if begun.is_finished { link.hours } else { work.hours };
-            let left = (lag - self.time.between(hours, actual, now)).max(0);
+            let until = self.time.add(hours, actual, lag).min(now);
+            let left = (lag - self.time.between(hours, actual, until)).max(0);
             link.stated.lag = if task.is_finished() { 0 } else { left };
-            true
+            !(task.is_finished() && kind == LinkType::SF)
         });
         dates
     }

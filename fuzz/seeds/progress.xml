@@ -1,0 +1,15 @@
+<Project><StartDate>2027-01-04T08:00:00</StartDate><StatusDate>2027-01-08T08:00:00</StatusDate><CalendarUID>1</CalendarUID>
+<Calendars><Calendar><UID>1</UID></Calendar>
+<Calendar><UID>2</UID><Name>Ann</Name><BaseCalendarUID>1</BaseCalendarUID><WorkWeeks><WorkWeek><TimePeriod><FromDate>2027-01-11</FromDate><ToDate>2027-01-17</ToDate></TimePeriod><WeekDays><WeekDay><DayType>3</DayType><DayWorking>0</DayWorking></WeekDay></WeekDays></WorkWeek></WorkWeeks></Calendar>
+<Calendar><UID>3</UID><WeekDays><WeekDay><DayType>2</DayType><WorkingTimes><WorkingTime><FromTime>22:00</FromTime><ToTime>09:00</ToTime></WorkingTime></WorkingTimes></WeekDay></WeekDays></Calendar></Calendars>
+<Tasks><Task><UID>1</UID><Duration>PT8H</Duration><ActualStart>2027-01-04T08:00</ActualStart><ActualFinish>2027-01-05T09:00</ActualFinish></Task>
+<Task><UID>2</UID><Duration>PT9H</Duration><PercentComplete>50</PercentComplete><ActualStart>2027-01-05T08:00</ActualStart><Resume>2027-01-07T08:00</Resume><PredecessorLink><PredecessorUID>1</PredecessorUID></PredecessorLink></Task>
+<Task><UID>3</UID><Active>0</Active><PredecessorLink><PredecessorUID>2</PredecessorUID><Type>3</Type><LinkLag>600</LinkLag></PredecessorLink></Task>
+<Task><UID>4</UID><Duration>PT20H</Duration><CalendarUID>3</CalendarUID><ConstraintType>3</ConstraintType><ConstraintDate>2027-01-14T17:00</ConstraintDate><PredecessorLink><PredecessorUID>3</PredecessorUID><LinkLag>300</LinkLag></PredecessorLink></Task>
+<Task><UID>5</UID><Manual>1</Manual><Start>2027-01-09T08:00</Start><Finish>2027-01-09T12:00</Finish><PredecessorLink><PredecessorUID>4</PredecessorUID><Type>0</Type></PredecessorLink></Task>
+<Task><UID>6</UID><Milestone>1</Milestone><PredecessorLink><PredecessorUID>5</PredecessorUID></PredecessorLink></Task>
+<Task><UID>7</UID><Duration>PT30H</Duration><DurationFormat>6</DurationFormat><Deadline>2027-01-12T17:00</Deadline><PredecessorLink><PredecessorUID>6</PredecessorUID></PredecessorLink></Task></Tasks>
+<Resources><Resource><UID>1</UID><Name>Ann</Name><CalendarUID>2</CalendarUID></Resource>
+<Resource><UID>2</UID><Name>crane</Name><AvailabilityPeriods><AvailabilityPeriod><AvailableFrom>2027-01-06T00:00</AvailableFrom><AvailableTo>2027-02-28T23:59</AvailableTo><AvailableUnits>2</AvailableUnits></AvailabilityPeriod></AvailabilityPeriods></Resource></Resources>
+<Assignments><Assignment><TaskUID>4</TaskUID><ResourceUID>1</ResourceUID><Work>PT20H</Work></Assignment>
+<Assignment><TaskUID>4</TaskUID><ResourceUID>2</ResourceUID><Start>2027-01-11T08:00</Start><Finish>2027-01-12T17:00</Finish></Assignment></Assignments></Project>
