@@ -95,7 +95,7 @@ fn format_of(text: &str) -> Result<Format, Fault> {
     let is_control = |c: &char| c.is_control() && !c.is_whitespace();
     if text.is_empty() {
         Err(Fault::new("empty_file", "the file is empty"))
-    } else if head.starts_with("ERMHDR") {
+    } else if head.starts_with("ERMHDR") || (head.contains("%T\t") && head.contains("\n%F\t")) {
         Ok(Format::PrimaveraXer)
     } else if qdas::is_key_line(first_line) {
         Ok(Format::Qdas)

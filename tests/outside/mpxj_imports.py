@@ -45,7 +45,8 @@ LEAST_SAME = 0.8
 
 
 def run(binary: str, *arguments: str, given: str = "") -> tuple[Any, list[str]]:
-    done = subprocess.run([binary, *arguments], input=given, capture_output=True, text=True)
+    command = [binary, *arguments]
+    done = subprocess.run(command, input=given, capture_output=True, text=True, check=False)
     if done.returncode:
         raise ValueError(done.stderr.strip())
     return json.loads(done.stdout), done.stderr.splitlines()

@@ -62,6 +62,9 @@ pub fn add(
         // Without a start, no change can be placed, and the last holds throughout.
         let changes = resource.units.iter().map(|(from, units)| (minute(*from), count(*units)));
         let stated = Availability::new(changes, writer.start.unwrap_or(Minute::MAX));
+        if resource.units.first().zip(writer.start).is_some_and(|(it, at)| minute(it.0) > at) {
+            report.list("the first limit is taken to hold before its date too, for", &id);
+        }
         // A limit that one task breaks and nobody levels is a leftover, not a constraint.
         let kept = stated.filter(|units| resource.is_levelled || largest <= units.most());
         let mut units = kept.unwrap_or_else(|| {

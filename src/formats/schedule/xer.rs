@@ -16,7 +16,7 @@ use crate::formats::ReadOptions;
 use crate::formats::report::{Report, listed, option, quoted};
 
 pub fn read(text: &str, options: &ReadOptions, report: &mut Report) -> Result<Schedule, Fault> {
-    let tables = Tables::parse(text)?;
+    let tables = Tables::parse(text, options.date_order)?;
     if !tables.is_complete {
         report.warn("the file does not end with %E, so it may be cut short and lack links");
     }

@@ -7,6 +7,7 @@ use chrono::NaiveDateTime;
 use firstpass_engine::Fault;
 
 use crate::formats::dates;
+use crate::formats::options::DateOrder;
 use crate::formats::report::{on_line, quoted};
 use crate::formats::text::lines;
 
@@ -45,6 +46,7 @@ pub struct Record<'a> {
     pub line: usize,
     fields: Rc<HashMap<&'a str, usize>>,
     text: &'a str,
+    date_order: Option<DateOrder>,
 }
 
 impl<'a> Record<'a> {
@@ -80,8 +82,14 @@ impl<'a> Record<'a> {
         self.get(field).map(read).transpose()
     }
 
+    /// P6 writes ISO dates, but a spreadsheet that the file has been through writes its own.
     pub fn date(&self, field: &str) -> Result<Option<NaiveDateTime>, Fault> {
-        let date = self.get(field).map(dates::iso).transpose();
+        let read = |text| {
+            let (date, time) = dates::read(text, self.date_order)?;
+            Ok(date.and_time(time.unwrap_or_default()))
+        };
+        let date = self.get(field).map(|text| dates::iso(text).or_else(|_| read(text)));
+        let date: Result<_, Fault> = date.transpose();
         date.map_err(|fault| self.fault(&fault.code, field, fault.detail))
     }
 }
@@ -95,7 +103,7 @@ pub struct Tables<'a> {
 }
 
 impl<'a> Tables<'a> {
-    pub fn parse(text: &'a str) -> Result<Self, Fault> {
+    pub fn parse(text: &'a str, date_order: Option<DateOrder>) -> Result<Self, Fault> {
         let mut tables = Self::default();
         let (mut table, mut fields, mut rows) = ("", Rc::default(), 0);
         for (line, text) in lines(text) {
@@ -109,7 +117,8 @@ impl<'a> Tables<'a> {
                     return Err(on_line(Fault::new("too_large", detail), line));
                 }
                 "%R" if READ.contains(&table) => {
-                    let record = Record { line, fields: Rc::clone(&fields), text: rest };
+                    let record =
+                        Record { line, fields: Rc::clone(&fields), text: rest, date_order };
                     tables.read.entry(table).or_default().push(record);
                     rows += 1;
                 }

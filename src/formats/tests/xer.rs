@@ -243,3 +243,17 @@ fn limits_that_change_become_outages() {
     assert_eq!(station["resources"][0]["outages"], outages);
     assert_eq!(station["resources"][0]["capacity"], 4);
 }
+
+#[test]
+fn a_file_that_has_been_edited_by_hand_reads_the_same() {
+    let edited = sample().replace("2027-01-04 07", "04/01/2027 07").replace("ERMHDR", "Export");
+    says(&refused(&edited), &["plan_start_date", "--date-order"]);
+    assert_eq!(read_with(&edited, json!({"date_order": "dmy"})).document, read(sample()).document);
+}
+
+#[test]
+fn a_first_limit_that_is_dated_after_the_start_holds_from_the_start() {
+    let station = read(sample().replace("2020-01-01", "2028-01-01"));
+    assert_eq!(station.document.resources, read(sample()).document.resources);
+    warns(&station.warnings, &["before its date too, for: FIT"]);
+}
