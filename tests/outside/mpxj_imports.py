@@ -11,12 +11,13 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from random import Random
 from typing import Any
 
 import mpxj_bridge as bridge
+import mpxj_habits as habits
 import mpxj_sample_xer
 import mpxj_sample_xml
 from mpxj_samples import sample
@@ -66,105 +67,6 @@ def our_dates(binary: str, station: Any) -> dict[str, bridge.Dates]:
     }
 
 
-def pass_links_across_inactive_tasks(project: Any) -> None:
-    """MPXJ drops them, as Project 2010 did. Later versions pass them on."""
-    for task in project.getTasks():
-        if not task.getActive():
-            for after in list(task.getSuccessors()):
-                for before in list(task.getPredecessors()):
-                    link = bridge.java("Relation").Builder()
-                    link.predecessorTask(before.getPredecessorTask())
-                    after.getSuccessorTask().addPredecessor(link)
-
-
-def fill_in_durations(project: Any) -> None:
-    """MPXJ's schedulers need figures that a file may leave out, or have from an earlier run."""
-    minutes, now = bridge.java("TimeUnit").MINUTES, project.getProjectProperties().getStatusDate()
-    for task in bridge.tasks(project).values():
-        begun = task.getActualStart()
-        if not bridge.is_primavera(project):
-            task.setActualDuration(task.getActualDuration() or duration(0))
-            task.setRemainingDuration(task.getRemainingDuration() or task.getDuration())
-        elif begun is not None and task.getActualFinish() is None and now is not None:
-            done = task.getEffectiveCalendar().getWork(begun, now, minutes).getDuration()
-            left = task.getRemainingDuration().convertUnits(minutes, project.getProjectProperties())
-            task.setDuration(duration(done + left.getDuration()))
-
-
-def duration(minutes: float) -> Any:
-    return bridge.java("Duration").getInstance(float(minutes), bridge.java("TimeUnit").MINUTES)
-
-
-def calendars_of(task: Any) -> list[Any]:
-    resources = (own.getResource() for own in task.getResourceAssignments())
-    theirs = (own.getCalendar() for own in resources if own is not None)
-    shared = (own.getEffectiveCalendar() for own in task.getResourceAssignments())
-    return [own for own in (task.getEffectiveCalendar(), *theirs, *shared) if own is not None]
-
-
-def work(calendar: Any, *span: datetime) -> float:
-    """The working minutes between two times."""
-    times = map(bridge.local, sorted(span))
-    return float(calendar.getWork(*times, bridge.java("TimeUnit").MINUTES).getDuration())
-
-
-def is_impossible(task: Any, dates: bridge.Dates, operation: Any) -> bool:
-    """MPXJ miscounts some negative lags, and lets P6's constraints break durations and links."""
-
-    default = task.getParentFile().getDefaultCalendar()
-
-    def is_miscounted(link: Any) -> bool:
-        lag, source = link.getLag(), link.getPredecessorTask()
-        if lag.getDuration() >= 0 or str(lag.getUnits()) != "h":
-            return False
-        origin = source.getStart() if str(link.getType()) in ("SS", "SF") else source.getFinish()
-        return any(
-            work(own, bridge.moment(own.getDate(origin, lag)), bridge.moment(origin))
-            != -60 * lag.getDuration()
-            for own in (task.getEffectiveCalendar(), source.getEffectiveCalendar(), default)
-        )
-
-    def is_broken(link: Any) -> bool:
-        is_plain = str(link.getType()) == "FS" and link.getLag().getDuration() >= 0
-        return is_plain and bridge.moment(link.getPredecessorTask().getFinish()) > dates.start
-
-    longest = max(work(own, dates.start, dates.finish) for own in calendars_of(task))
-    is_short = dates.finish < dates.start or longest < operation["duration"]
-    is_long = operation["duration"] == 0 and longest > 0
-    links = list(task.getPredecessors())
-    if task.getConstraintDate() is not None and bridge.is_primavera(task.getParentFile()):
-        return is_short or is_long or any(map(is_broken, links))
-    return any(map(is_miscounted, links))
-
-
-def agree(task: Any, ours: bridge.Dates, theirs: bridge.Dates) -> bool:
-    """To the minute. An operation that has begun stands for the rest, so only its end counts."""
-
-    may_move = task.getConstraintDate() is not None or ours.start == ours.finish
-
-    def is_same(here: datetime, there: datetime) -> bool:
-        if abs((here - there).total_seconds()) < 60:
-            return True
-        # Friday evening and Monday morning are one moment of working time. MPXJ shows a
-        # constraint's date as it stands, and a milestone at either.
-        return may_move and any(work(own, here, there) == 0 for own in calendars_of(task))
-
-    starts_alike = task.getActualStart() is not None or is_same(ours.start, theirs.start)
-    return starts_alike and is_same(ours.finish, theirs.finish)
-
-
-def is_shown_otherwise(task: Any, ours: bridge.Dates, theirs: bridge.Dates) -> bool:
-    """MPXJ counts lags from a constraint's date even if nobody works then, and from the end of a
-    break for a milestone at its start."""
-    last_minute = ours.finish - timedelta(minutes=1), ours.finish
-    is_in_break = (
-        ours.start == ours.finish
-        and ours.finish.date() == theirs.finish.date()
-        and work(task.getEffectiveCalendar(), *last_minute) > 0
-    )
-    return ours != theirs and (task.getConstraintDate() is not None or is_in_break)
-
-
 def named(warnings: list[str], operation: Any) -> str | None:
     """The difference of which the reader has warned for an operation."""
     label = operation["id"] + (f" ({operation['name']})" if "name" in operation else "")
@@ -181,17 +83,16 @@ def outcomes(binary: str, path: Path) -> Iterator[tuple[str, str]]:
     """Of each task that is not finished: what came of it, and its dates."""
     station, warnings = run(binary, "convert", str(path))
     ours, project = our_dates(binary, station), bridge.read(path)
-    pass_links_across_inactive_tasks(project)
-    fill_in_durations(project)
+    habits.pass_links_across_inactive_tasks(project)
+    habits.fill_in_durations(project)
     bridge.schedule(project)
     tasks, theirs = bridge.tasks(project), bridge.dates(project)
     if odd := ours.keys() ^ theirs.keys():
         raise ValueError(f"only one reader has the tasks {sorted(odd)}")
     operations = {own["id"]: own for own in station["operations"]}
     left = [name for name in ours if tasks[name].getActualFinish() is None]
-    differing = {name for name in left if not agree(tasks[name], ours[name], theirs[name])}
-
-    moved = {it for it in left if is_shown_otherwise(tasks[it], ours[it], theirs[it])}
+    differing = {name for name in left if not habits.agree(tasks[name], ours[name], theirs[name])}
+    moved = {it for it in left if habits.is_shown_otherwise(tasks[it], ours[it], theirs[it])}
 
     def follows_one_that_differs(name: str) -> bool:
         links = operations[name].get("predecessors", [])
@@ -206,7 +107,7 @@ def outcomes(binary: str, path: Path) -> Iterator[tuple[str, str]]:
             outcome = "same"
         elif words := named(warnings, operations[name]):
             outcome = f"warned: {words}"
-        elif is_impossible(tasks[name], theirs[name], operations[name]):
+        elif habits.is_impossible(tasks[name], theirs[name], operations[name]["duration"]):
             outcome = "impossible in MPXJ"
         else:
             outcome = "after one that differs" if follows_one_that_differs(name) else "wrong"

@@ -37,11 +37,11 @@ impl Pass<'_> {
             let Some(begun) = self.tasks[link.from].begun else { return true };
             let actual = if is_from_start(kind) { begun.start } else { begun.finish };
             let Some(actual) = actual.map(minute) else { return true };
-            let Placed { release, work, .. } = self.placed[link.from];
+            let Placed { release, work, end, .. } = self.placed[link.from];
             if release == actual && actual > now {
                 return true;
             }
-            if kind == LinkType::SF || (kind == LinkType::FF && lag != 0) {
+            if kind == LinkType::SF || (kind == LinkType::FF && (lag != 0 || end > release)) {
                 self.warn(TO_FINISH, at);
             }
             if release > now && (begun.is_finished || !self.rules.retains_logic) {
