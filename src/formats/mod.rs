@@ -12,6 +12,7 @@ mod machine;
 mod names;
 mod options;
 mod outline;
+mod percent;
 mod places;
 mod psplib;
 mod report;
@@ -159,11 +160,12 @@ pub fn write_plan(
     plan: &Plan,
     evaluation: Option<&Evaluation>,
 ) -> Result<Vec<u8>, Faults> {
-    let steps = export::steps(station, plan)?;
+    let timesheet = export::Timesheet::new(station, plan)?;
+    let steps = export::steps(station, plan, &timesheet)?;
     Ok(match format {
         PlanFormat::Csv => export::delimited::write(&steps)?,
         PlanFormat::Xlsx => export::workbook::write(station, plan, &steps, evaluation)?,
-        PlanFormat::Xml => export::msproject::write(station, plan, &steps),
+        PlanFormat::Xml => export::msproject::write(station, plan, &steps, &timesheet),
     })
 }
 

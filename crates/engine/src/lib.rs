@@ -25,4 +25,4 @@ mod tests;
 pub use control::{Observer, Progress, Signal, Unobserved};
 pub use entry::{check_plan_options, check_replan, compare, evaluate, plan, replan};
 pub use fault::{Error, Fault, Faults};
-pub use station::{Station, TimeZone};
+pub use station::{HoursOf, Station, TimeZone};

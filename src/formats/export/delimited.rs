@@ -5,7 +5,7 @@ use firstpass_engine::document::Stint;
 
 use super::{Step, crew, joined, lateness, predicted, relay, resources, team};
 
-const HEADINGS: [&str; 20] = [
+const HEADINGS: [&str; 28] = [
     "id",
     "name",
     "start",
@@ -26,6 +26,14 @@ const HEADINGS: [&str; 20] = [
     "lateness",
     "stints",
     "relay",
+    "status",
+    "percent_complete",
+    "actual_start",
+    "actual_start_at",
+    "actual_end",
+    "actual_end_at",
+    "work_done",
+    "work_left",
 ];
 
 /// A spreadsheet runs a cell that begins like a formula, unless an apostrophe stands before it.
@@ -51,7 +59,9 @@ pub fn write(steps: &[Step]) -> Result<Vec<u8>, Fault> {
     let failed = |cause: String| Fault::new("cannot_export", cause);
     let mut writer =
         csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
-    let row = |(planned, stated): &Step| {
+    let row = |step @ Step { planned, stated, work, .. }: &Step| {
+        let began = Some(planned).filter(|_| work.has_begun());
+        let ended = Some(planned).filter(|_| work.is_finished());
         [
             inert_throughout(&planned.id),
             inert_throughout(stated.name.as_deref().unwrap_or_default()),
@@ -62,7 +72,7 @@ pub fn write(steps: &[Step]) -> Result<Vec<u8>, Fault> {
             planned.start_at.clone().unwrap_or_default(),
             planned.end_at.clone().unwrap_or_default(),
             inert_throughout(&crew(planned)),
-            inert_throughout(&resources(stated)),
+            inert_throughout(&resources(step)),
             planned.buffer.to_string(),
             planned.critical.to_string(),
             inert_throughout(&predicted(planned)),
@@ -73,6 +83,14 @@ pub fn write(steps: &[Step]) -> Result<Vec<u8>, Fault> {
             lateness(planned).map(|time| time.to_string()).unwrap_or_default(),
             inert_throughout(&joined(planned.stints.iter().map(stint))),
             inert_throughout(&relay(planned)),
+            work.stage.name().into(),
+            work.percent().to_string(),
+            began.map(|it| it.start.to_string()).unwrap_or_default(),
+            began.and_then(|it| it.start_at.clone()).unwrap_or_default(),
+            ended.map(|it| it.end.to_string()).unwrap_or_default(),
+            ended.and_then(|it| it.end_at.clone()).unwrap_or_default(),
+            work.done().to_string(),
+            work.left().to_string(),
         ]
     };
     for row in std::iter::once(HEADINGS.map(String::from)).chain(steps.iter().map(row)) {

@@ -121,14 +121,14 @@ fn due_dates(
     evaluation: Option<&Evaluation>,
     book: &mut Book,
 ) -> Result<(), Fault> {
-    let mut steps: Vec<&Step> = steps.iter().filter(|step| step.0.due.is_some()).collect();
+    let mut steps: Vec<&Step> = steps.iter().filter(|step| step.planned.due.is_some()).collect();
     if steps.is_empty() {
         return Ok(());
     }
-    steps.sort_by_key(|step| step.0.due);
+    steps.sort_by_key(|step| step.planned.due);
     let outlooks = evaluation.iter().flat_map(|it| &it.operations);
     let outlooks: HashMap<&str, _> = outlooks.map(|it| (it.id.as_str(), it)).collect();
-    let rows = steps.into_iter().map(|(planned, stated)| {
+    let rows = steps.into_iter().map(|Step { planned, stated, .. }| {
         let outlook = outlooks.get(planned.id.as_str());
         [
             cut(planned.id.clone()),

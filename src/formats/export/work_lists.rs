@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use super::book::{Book, Out, cannot_write};
 use super::cells::{at, cut, due, moment, timed};
 use super::stints::{Moment, Turn, turns};
+use super::timesheet::workers;
 use super::{Step, joined, resources};
 
 /// Excel keeps no more page breaks in a sheet.
@@ -39,13 +40,14 @@ pub fn write(
         }
     }
     let (mut rows, mut breaks) = (Vec::new(), Vec::new());
-    for worker in &station.workers {
-        let Some(list) = lists.get_mut(worker.id.as_str()) else { continue };
+    for (place, worker) in workers(station, plan).into_iter().enumerate() {
+        let Some(list) = lists.get_mut(worker) else { continue };
+        let name = station.workers.get(place).and_then(|it| it.name.as_ref());
         list.sort_by_key(|duty| duty.start().0);
         if !rows.is_empty() && breaks.len() < MAX_BREAKS {
             breaks.push(rows.len() as u32 + 1);
         }
-        rows.extend(list.iter().map(|duty| duty.row(worker.name.as_ref())));
+        rows.extend(list.iter().map(|duty| duty.row(name)));
     }
     let headings = [
         "Worker",
@@ -62,6 +64,7 @@ pub fn write(
         "Hands over to",
         "Overrun goes to",
         &moment(plan, "Due"),
+        "Status",
     ];
     let sheet = book.sheet("Work lists", headings, rows)?;
     sheet.set_page_breaks(&breaks).map(drop).map_err(cannot_write)
@@ -74,7 +77,7 @@ impl Duty<'_> {
 
     /// Work that was set aside is listed where it is taken up again.
     fn start(&self) -> Moment<'_> {
-        let (planned, turn) = (self.step.0, &self.turns[self.turn]);
+        let (planned, turn) = (self.step.planned, &self.turns[self.turn]);
         let resume = planned.resume.filter(|time| (turn.from.0..=turn.to.0).contains(time));
         resume.map_or(turn.from, |time| (time, planned.resume_at.as_ref()))
     }
@@ -88,14 +91,15 @@ impl Duty<'_> {
 
     /// Who else may have this seat if the last turn overruns, in the order in which they are asked.
     fn cover(&self) -> Out {
-        let relay = self.step.0.relay.iter().filter(|_| self.turn + 1 == self.turns.len());
+        let relay = self.step.planned.relay.iter().filter(|_| self.turn + 1 == self.turns.len());
         let seated = relay.filter_map(|crew| Some(&crew.get(self.seat)?.worker));
         let others: IndexSet<&String> = seated.filter(|id| *id != self.worker()).collect();
         cut(joined(others.into_iter().cloned()))
     }
 
-    fn row(&self, name: Option<&String>) -> [Out; 14] {
-        let ((planned, stated), turn, start) = (self.step, &self.turns[self.turn], self.start());
+    fn row(&self, name: Option<&String>) -> [Out; 15] {
+        let Step { planned, stated, .. } = self.step;
+        let (turn, start) = (&self.turns[self.turn], self.start());
         let others = turn.crew.iter().map(|it| &it.worker).filter(|id| *id != self.worker());
         [
             cut(self.worker().clone()),
@@ -107,11 +111,12 @@ impl Duty<'_> {
             cut(turn.crew[self.seat].skill.clone()),
             turn.rework.into(),
             cut(joined(others.cloned())),
-            cut(resources(stated)),
+            cut(resources(self.step)),
             self.colleague(self.turn.checked_sub(1)),
             self.colleague(Some(self.turn + 1)),
             self.cover(),
             due(planned),
+            turn.stage.name().into(),
         ]
     }
 }

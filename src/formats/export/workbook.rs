@@ -32,6 +32,12 @@ pub fn write(
             &timed(plan, "Lateness"),
             "Hand-overs",
             "Relay",
+            "Status",
+            "Complete",
+            &moment(plan, "Actual start"),
+            &moment(plan, "Actual end"),
+            &timed(plan, "Work done"),
+            &timed(plan, "Work left"),
         ];
         book.sheet("Schedule", headings, steps.iter().map(schedule_row))?;
         work_lists::write(station, plan, steps, book)?;
@@ -40,7 +46,7 @@ pub fn write(
     })
 }
 
-fn schedule_row((planned, stated): &Step) -> [Out; 16] {
+fn schedule_row(step @ Step { planned, stated, work, .. }: &Step) -> [Out; 22] {
     [
         cut(planned.id.clone()),
         stated.name.clone().map(cut).into(),
@@ -51,20 +57,28 @@ fn schedule_row((planned, stated): &Step) -> [Out; 16] {
         planned.buffer.into(),
         planned.critical.then_some("yes").into(),
         cut(crew(planned)),
-        cut(resources(stated)),
+        cut(resources(step)),
         cut(predicted(planned)),
         planned.resume.map(|time| at(time, planned.resume_at.as_ref())).into(),
         due(planned),
         lateness(planned).into(),
         planned.stints.len().checked_sub(1).map(|count| count as i64).into(),
         cut(relay(planned)),
+        work.stage.name().into(),
+        Out::Percent(work.percent() as f64 / 100.0),
+        work.has_begun().then(|| at(planned.start, planned.start_at.as_ref())).into(),
+        work.is_finished().then(|| at(planned.end, planned.end_at.as_ref())).into(),
+        work.done().into(),
+        work.left().into(),
     ]
 }
 
 /// The work that changes hands, if any does.
 fn stints(plan: &Plan, steps: &[Step], book: &mut Book) -> Result<(), Fault> {
     let mut rows = Vec::new();
-    for step @ (planned, stated) in steps.iter().filter(|step| !step.0.stints.is_empty()) {
+    for step @ Step { planned, stated, .. } in
+        steps.iter().filter(|step| !step.planned.stints.is_empty())
+    {
         rows.extend(turns(step).iter().map(|turn| {
             [
                 cut(planned.id.clone()),
@@ -73,6 +87,7 @@ fn stints(plan: &Plan, steps: &[Step], book: &mut Book) -> Result<(), Fault> {
                 at(turn.to.0, turn.to.1),
                 turn.work.into(),
                 cut(team(turn.crew)),
+                turn.stage.name().into(),
             ]
         }));
     }
@@ -80,5 +95,5 @@ fn stints(plan: &Plan, steps: &[Step], book: &mut Book) -> Result<(), Fault> {
         return Ok(());
     }
     let (start, end, work) = (moment(plan, "Start"), moment(plan, "End"), timed(plan, "Work"));
-    book.sheet("Stints", ["ID", "Name", &start, &end, &work, "Crew"], rows).map(drop)
+    book.sheet("Stints", ["ID", "Name", &start, &end, &work, "Crew", "Status"], rows).map(drop)
 }

@@ -1,12 +1,10 @@
 //! Stints, due dates, windows and calendars in the exports of a plan.
 
-use std::io::Cursor;
-
-use calamine::{Data, Reader, Xlsx};
 use firstpass_engine::document::{Evaluation, Plan};
 
+use super::exports::{self, exceptions, fields, rows, task_calendars, tuesday};
 use super::*;
-use crate::formats::xml::{self, Element};
+use crate::formats::xml::Element;
 use crate::formats::{PlanFormat, write_plan};
 
 /// `rivet` goes from the early shift to the night and back, while R1 stays for its first two stints.
@@ -42,23 +40,15 @@ fn exported(format: PlanFormat) -> Vec<u8> {
     write_plan(format, &shift_station(), &plan.unwrap(), Some(&report.unwrap())).unwrap()
 }
 
-/// The cells under some headings, a row in each line.
 fn sheet(name: &str, headings: &[&str]) -> Vec<String> {
-    let mut workbook = Xlsx::new(Cursor::new(exported(PlanFormat::Xlsx))).unwrap();
-    let range = workbook.worksheet_range(name).unwrap();
-    let header = range.headers().unwrap();
-    let column = |heading: &&str| header.iter().position(|it| it.starts_with(heading)).unwrap();
-    let line = |row: &[Data]| {
-        headings.iter().map(|it| row[column(it)].to_string()).collect::<Vec<_>>().join("|")
-    };
-    range.rows().skip(1).map(line).collect()
+    exports::sheet(exported(PlanFormat::Xlsx), name, headings)
 }
 
 #[test]
 fn csv_has_due_dates_stints_and_the_relay() {
     let text = String::from_utf8(exported(PlanFormat::Csv)).unwrap();
     let lines: Vec<&str> = text.lines().collect();
-    assert!(lines[0].ends_with("resume_at,due,due_at,lateness,stints,relay"));
+    says(lines[0], &["resume_at,due,due_at,lateness,stints,relay,"]);
     let stints = "E1 + R1 (60 to 480); N1 + N2 (960 to 1440); E1 + N2 (1440 to 1560)";
     says(lines[2], &[&format!(",1500,,60,{stints},E1 + R1; N1 + N2; E1 + N2")]);
 }
@@ -111,15 +101,7 @@ fn the_workbook_has_stints_due_dates_and_windows() {
 }
 
 fn project() -> Element {
-    let text = String::from_utf8(exported(PlanFormat::Xml)).unwrap();
-    let names: std::collections::BTreeSet<&str> =
-        text.split(['<', '>', ' ']).filter(|it| it.chars().all(char::is_alphabetic)).collect();
-    xml::parse(&text, Vec::from_iter(names).join(" ").leak(), |_| None).unwrap()
-}
-
-fn fields(element: &Element, names: &[&str]) -> String {
-    let texts = names.iter().map(|name| element.text(name).unwrap_or_default());
-    texts.collect::<Vec<_>>().join("|").replace("2027-03-", "")
+    exports::project(exported(PlanFormat::Xml))
 }
 
 #[test]
@@ -135,34 +117,20 @@ fn project_xml_gives_each_worker_their_own_times_and_work() {
                 .map(|it| fields(it, &["ResourceUID", "Start", "Finish", "Work", "Delay"]))
         ),
         [
-            "1|01T07:00:00|02T08:00:00|PT9H0M0S|0",
-            "2|01T07:00:00|01T14:00:00|PT7H0M0S|0",
-            "3|01T22:00:00|02T06:00:00|PT7H30M0S|0",
-            "4|01T22:00:00|02T08:00:00|PT9H30M0S|9000",
+            "1|01T07:00|02T08:00|PT9H0M0S|0",
+            "2|01T07:00|01T14:00|PT7H0M0S|0",
+            "3|01T22:00|02T06:00|PT7H30M0S|4200",
+            "4|01T22:00|02T08:00|PT9H30M0S|4200",
         ]
     );
     let contour =
         assignments[0].children("TimephasedData").map(|it| fields(it, &["Start", "Value"]));
     assert_eq!(
         Vec::from_iter(contour),
-        ["01T07:00:00|PT7H0M0S", "01T14:00:00|PT0H0M0S", "02T06:00:00|PT2H0M0S"]
+        ["01T07:00|PT7H0M0S", "01T14:00|PT0H0M0S", "02T06:00|PT2H0M0S"]
     );
     let rivet = project.list("Tasks", "Task").nth(1).unwrap();
-    says(&fields(rivet, &["Deadline", "Notes"]), &["02T07:00:00|", "FS from seal within 120 min"]);
-}
-
-/// A calendar's first exceptions, each as its first and last day and its hours.
-fn exceptions(project: &Element, name: &str, count: usize) -> Vec<String> {
-    let calendar = project.list("Calendars", "Calendar").find(|it| it.text("Name") == Some(name));
-    let line = |exception: &Element| {
-        let dates = fields(exception.child("TimePeriod").unwrap(), &["FromDate", "ToDate"]);
-        let hours = exception
-            .list("WorkingTimes", "WorkingTime")
-            .map(|it| fields(it, &["FromTime", "ToTime"]));
-        let hours: String = hours.map(|it| format!(" {}-{}", &it[..2], &it[9..11])).collect();
-        format!("{}..{}{hours}", &dates[..2], &dates[12..14])
-    };
-    calendar.unwrap().list("Exceptions", "Exception").take(count).map(line).collect()
+    says(&fields(rivet, &["Deadline", "Notes"]), &["02T07:00|", "FS from seal within 120 min"]);
 }
 
 #[test]
@@ -172,8 +140,9 @@ fn project_xml_writes_out_exceptions_rotations_and_overtime_by_date() {
     // The night that begins before a holiday is worked to its end, and the next morning is not.
     assert_eq!(exceptions(&project, "night", 9), ["10..10 00-06", "11..11 22-00"]);
     assert_eq!(
-        exceptions(&project, "turns", 7),
+        exceptions(&project, "turns", 8),
         [
+            "01..05 06-14",
             "06..06 08-12 13-15",
             "08..08 22-00",
             "09..09 00-06 22-00",
@@ -190,20 +159,9 @@ fn project_xml_writes_out_exceptions_rotations_and_overtime_by_date() {
 #[test]
 fn project_xml_gives_a_task_the_hours_of_its_calendar_and_its_resources() {
     let project = project();
-    let name = |uid| {
-        let mut calendars = project.list("Calendars", "Calendar");
-        calendars.find(|it| it.text("UID") == uid).and_then(|it| it.text("Name"))
-    };
-    let tasks = project.list("Tasks", "Task");
-    assert_eq!(
-        Vec::from_iter(
-            tasks.map(|it| (name(it.text("CalendarUID")), it.flag("IgnoreResourceCalendar")))
-        ),
-        [
-            (None, None),
-            (None, None),
-            (Some("24h"), Some(true)),
-            (Some("early and off"), Some(true))
-        ]
-    );
+    let names = task_calendars(&project);
+    assert_eq!(names, ["Hours of E1, N1", "Task rivet", "24 Hours", "Hours of early, xray"]);
+    assert_eq!(tuesday(&project, names[0]), "00-14 22-00");
+    assert_eq!(exceptions(&project, names[1], 1), ["01..01 06-14 22-22:40 23:10-00"]);
+    assert_eq!(rows(&project, "Task", &["IgnoreResourceCalendar"]), ["", "1", "", ""]);
 }

@@ -8,6 +8,8 @@ use super::Time;
 pub(crate) struct Resource {
     pub id: String,
     pub capacity: i32,
+    /// Its own, if it has one.
+    pub calendar: Option<usize>,
     /// In order and apart, each with at most `capacity` units.
     pub outages: Vec<Outage>,
     /// The outages one by one as they were stated, so that news can replace one.

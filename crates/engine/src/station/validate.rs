@@ -154,12 +154,8 @@ impl Builder<'_> {
         let resources = self.document.resources.iter().enumerate().map(|(at, resource)| {
             let (id, pointer) =
                 (resource.calendar.as_deref(), || format!("/resources/{at}/calendar"));
-            self.resource_calendars.push(self.working_time.named(
-                id,
-                pointer,
-                false,
-                &mut self.faults,
-            ));
+            let calendar = self.working_time.named(id, pointer, false, &mut self.faults);
+            self.resource_calendars.push(calendar);
             let capacity = resource.capacity as i32;
             let outages = resource.outages.iter().enumerate().filter_map(|(index, outage)| {
                 let pointer = format!("/resources/{at}/outages/{index}");
@@ -177,7 +173,7 @@ impl Builder<'_> {
             });
             let stated_outages: Vec<Outage> = outages.collect();
             let outages = stacked(stated_outages.iter().copied(), capacity);
-            Resource { id: resource.id.clone(), capacity, outages, stated_outages }
+            Resource { id: resource.id.clone(), capacity, calendar, outages, stated_outages }
         });
         resources.collect()
     }

@@ -1,28 +1,25 @@
 //! Working time as MS Project holds it: an ordinary week, and dates that differ. A day ends at
-//! midnight, so a night shift is cut in two, and a holiday reaches into the morning after it.
+//! midnight, so a night shift is cut in two, and it has at most five working times.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeMap;
+use std::ops::Range;
 
-use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
-use firstpass_engine::document::CalendarDocument;
+use indexmap::IndexMap;
 
-use crate::formats::dates::time_of_day;
+use super::clock::DAY;
+use crate::formats::export::spans::{Span, Spans, merged, within, without};
 
-const DAY: u32 = 24 * 60;
-/// No valid station nests rotations this deep, and it ends a circle in one that is not.
-const DEEPEST_ROTATION: usize = 64;
+const MOST_WORKING_TIMES: usize = 5;
 
-/// A day's working times, in minutes from its midnight, in order and apart.
-pub type Hours = Vec<(u32, u32)>;
+/// A day's working times, in minutes from its midnight.
+pub type Hours = Spans;
 
-/// The first and last date for which other hours than the ordinary week's are worked out.
-pub type Window = (NaiveDate, NaiveDate);
-
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct WorkingTime {
     /// From Monday.
     pub week: [Hours; 7],
-    pub dates: BTreeMap<NaiveDate, Hours>,
+    /// By the days since the clock's Monday.
+    pub dates: BTreeMap<i64, Hours>,
 }
 
 impl WorkingTime {
@@ -30,181 +27,96 @@ impl WorkingTime {
         Self { week: std::array::from_fn(|_| vec![(0, DAY)]), dates: BTreeMap::new() }
     }
 
-    pub fn ordinary(&self, date: NaiveDate) -> &Hours {
-        &self.week[weekday(date)]
-    }
-
-    pub fn on(&self, date: NaiveDate) -> &Hours {
-        self.dates.get(&date).unwrap_or_else(|| self.ordinary(date))
-    }
-
-    fn set(&mut self, date: NaiveDate, hours: Hours) {
-        if hours == *self.ordinary(date) {
-            self.dates.remove(&date);
-        } else {
-            self.dates.insert(date, hours);
+    /// From the time that is open in a window. Its week is the commonest that has any work, since MS
+    /// Project cannot schedule on one without.
+    pub fn of(open: &[Span], window: Span) -> Self {
+        let days = days_of(window);
+        let mut counts: IndexMap<[Hours; 7], usize> = IndexMap::new();
+        for monday in (days.start - days.start.rem_euclid(7)..days.end).step_by(7) {
+            let week = std::array::from_fn(|day| on_day(open, monday + day as i64));
+            *counts.entry(week).or_default() += 1;
         }
-    }
-
-    /// The time that both work.
-    pub fn and(&self, other: &Self) -> Self {
-        let week = std::array::from_fn(|day| common(&self.week[day], &other.week[day]));
-        let mut both = Self { week, dates: BTreeMap::new() };
-        for &date in self.dates.keys().chain(other.dates.keys()) {
-            both.set(date, common(self.on(date), other.on(date)));
-        }
-        both
-    }
-
-    pub fn add(&mut self, span: (NaiveDateTime, NaiveDateTime), window: Window) {
-        for (date, part) in by_date(span, window) {
-            self.set(date, merged(self.on(date).iter().copied().chain([part])));
-        }
-    }
-
-    pub fn remove(&mut self, span: (NaiveDateTime, NaiveDateTime), window: Window) {
-        for (date, (from, to)) in by_date(span, window) {
-            self.set(date, common(self.on(date), &[(0, from), (to, DAY)]));
-        }
-    }
-
-    /// The working minutes in a span.
-    pub fn within(&self, span: (NaiveDateTime, NaiveDateTime), window: Window) -> i64 {
-        let parts = by_date(span, window).flat_map(|(date, part)| common(self.on(date), &[part]));
-        parts.map(|(from, to)| i64::from(to - from)).sum()
-    }
-}
-
-/// Each of a station's calendars. Holidays are kept outside the window too.
-pub fn lay_out(calendars: &[CalendarDocument], window: Window) -> Vec<WorkingTime> {
-    let rotas = Rotas(calendars.iter().map(|it| (it.id.as_str(), Rota::read(it))).collect());
-    let lay_out = |calendar: &CalendarDocument| {
-        let rota = &rotas.0[calendar.id.as_str()];
-        let shifts = &rotas.ordinary(rota).week;
-        let week = std::array::from_fn(|day| at_midnight(&shifts[(day + 6) % 7], &shifts[day]));
-        let mut time = WorkingTime { week, dates: BTreeMap::new() };
-        let holidays = rota.holidays.iter().flat_map(|date| date.iter_days().take(2));
-        for date in window.0.iter_days().take_while(|date| *date <= window.1).chain(holidays) {
-            let eve = date.pred_opt().map_or(&[][..], |eve| rotas.shifts(rota, eve));
-            time.set(date, at_midnight(eve, rotas.shifts(rota, date)));
+        counts.retain(|week, _| week.iter().any(|hours| !hours.is_empty()));
+        let commonest = counts.into_iter().rev().max_by_key(|it| it.1);
+        let week = commonest.map(|it| it.0).unwrap_or_default();
+        let mut time = Self { week: week.clone().map(folded), dates: BTreeMap::new() };
+        for day in days {
+            // Nothing is known of the first day's hours before the plan starts.
+            let ordinary = within(&week[weekday(day)], (window.0 - day * DAY, DAY));
+            let hours = on_day(open, day);
+            if hours != ordinary {
+                time.set(day, folded(hours));
+            }
         }
         time
-    };
-    calendars.iter().map(lay_out).collect()
-}
+    }
 
-/// In minutes from the midnight before they begin, so that they may end after the next.
-type Shifts = Vec<(u32, u32)>;
+    pub fn on(&self, day: i64) -> &Hours {
+        self.dates.get(&day).unwrap_or(&self.week[weekday(day)])
+    }
 
-/// A calendar with its dates and times read.
-struct Rota<'a> {
-    week: [Shifts; 7],
-    holidays: BTreeSet<NaiveDate>,
-    exceptions: Vec<(Window, Shifts)>,
-    /// Its start, the days of a turn, and the turns.
-    rotation: Option<(NaiveDate, i64, &'a [Option<String>])>,
-}
-
-impl<'a> Rota<'a> {
-    fn read(calendar: &'a CalendarDocument) -> Self {
-        let mut week: [Shifts; 7] = Default::default();
-        for stated in &calendar.shifts {
-            let shift = shift(&stated.from, &stated.to);
-            stated.days.iter().for_each(|day| week[*day as usize].push(shift));
+    fn set(&mut self, day: i64, hours: Hours) {
+        if hours == self.week[weekday(day)] {
+            self.dates.remove(&day);
+        } else {
+            self.dates.insert(day, hours);
         }
-        let exceptions = calendar.exceptions.iter().filter_map(|it| {
-            let dates = (it.from.parse().ok()?, it.to.as_ref().unwrap_or(&it.from).parse().ok()?);
-            Some((dates, it.shifts.iter().map(|hours| shift(&hours.from, &hours.to)).collect()))
-        });
-        let rotation = calendar.rotation.as_ref().filter(|it| !it.calendars.is_empty());
-        Self {
-            week,
-            holidays: calendar.holidays.iter().filter_map(|it| it.parse().ok()).collect(),
-            exceptions: exceptions.collect(),
-            rotation: rotation
-                .and_then(|it| Some((it.start.parse().ok()?, it.days.max(1), &it.calendars[..]))),
+    }
+
+    pub fn within(&self, span: Span) -> Spans {
+        let dated = |day| self.on(day).iter().map(move |it| (it.0 + day * DAY, it.1 + day * DAY));
+        within(&merged(days_of(span).flat_map(dated)), span)
+    }
+
+    pub fn is_open_at(&self, minute: i64) -> bool {
+        !self.within((minute, minute + 1)).is_empty()
+    }
+
+    /// The same with other hours than the week's only on the days of a span.
+    pub fn cut_to(&self, span: Span) -> Self {
+        let dates = self.dates.range(days_of(span)).map(|(day, hours)| (*day, hours.clone()));
+        Self { week: self.week.clone(), dates: dates.collect() }
+    }
+
+    /// Makes these stretches its only working time in a span.
+    pub fn keep_to(&mut self, stretches: &[Span], span: Span) {
+        for day in days_of(span) {
+            let around = without(self.on(day), &on_day(&[span], day));
+            let worked = on_day(stretches, day);
+            let hours = merged(around.into_iter().chain(worked.iter().copied()));
+            self.set(day, if hours.len() > MOST_WORKING_TIMES { folded(worked) } else { hours });
         }
     }
 }
 
-struct Rotas<'a>(HashMap<&'a str, Rota<'a>>);
+fn weekday(day: i64) -> usize {
+    day.rem_euclid(7) as usize
+}
 
-impl<'a> Rotas<'a> {
-    /// The one whose week stands for a calendar's: of a rotation, its first turn at work.
-    fn ordinary<'r>(&'r self, rota: &'r Rota<'a>) -> &'r Rota<'a> {
-        let first = |rota: &&Rota| self.0.get(rota.rotation?.2.iter().flatten().next()?.as_str());
-        std::iter::successors(Some(rota), first).take(DEEPEST_ROTATION).last().unwrap_or(rota)
-    }
+fn days_of((from, to): Span) -> Range<i64> {
+    let first = from.div_euclid(DAY);
+    first..(to + DAY - 1).div_euclid(DAY).max(first)
+}
 
-    /// The shifts that begin on a date.
-    fn shifts<'r>(&'r self, mut rota: &'r Rota<'a>, date: NaiveDate) -> &'r [(u32, u32)] {
-        for _ in 0..DEEPEST_ROTATION {
-            let covers = |(dates, _): &&(Window, Shifts)| (dates.0..=dates.1).contains(&date);
-            if let Some((_, shifts)) = rota.exceptions.iter().find(covers) {
-                return shifts;
-            }
-            if rota.holidays.contains(&date) {
-                break;
-            }
-            let Some((start, days, turns)) = rota.rotation else {
-                return &rota.week[weekday(date)];
-            };
-            let turn = (date - start).num_days().div_euclid(days).rem_euclid(turns.len() as i64);
-            match turns[turn as usize].as_deref().and_then(|id| self.0.get(id)) {
-                Some(next) => rota = next,
-                None => break,
-            }
+fn on_day(spans: &[Span], day: i64) -> Hours {
+    let midnight = day * DAY;
+    let hours = within(spans, (midnight, midnight + DAY));
+    hours.into_iter().map(|(from, to)| (from - midnight, to - midnight)).collect()
+}
+
+/// Joins the shortest breaks to the next one until few enough working times are left. The day
+/// begins and ends as it did, and has as much work.
+fn folded(mut hours: Hours) -> Hours {
+    while hours.len() > MOST_WORKING_TIMES {
+        let last = hours.len() - 1;
+        let shortest = (1..=last).min_by_key(|&at| hours[at].0 - hours[at - 1].1).unwrap_or(last);
+        if shortest == last {
+            let (from, to) = hours.remove(last - 1);
+            hours[last - 1].0 -= to - from;
+        } else {
+            let (from, to) = hours.remove(shortest);
+            hours[shortest - 1].1 += to - from;
         }
-        &[]
     }
-}
-
-fn weekday(date: NaiveDate) -> usize {
-    date.weekday().num_days_from_monday() as usize
-}
-
-fn minutes(time: NaiveTime) -> u32 {
-    (time - NaiveTime::MIN).num_minutes() as u32
-}
-
-fn shift(from: &str, to: &str) -> (u32, u32) {
-    // In a valid station, the only time that is not one of the day is 24:00.
-    let [from, to] = [from, to].map(|text| time_of_day(text).map_or(DAY, minutes));
-    (from, if to > from { to } else { to + DAY })
-}
-
-/// A day's hours, from the shifts that began the day before and from its own.
-fn at_midnight(eve: &[(u32, u32)], own: &[(u32, u32)]) -> Hours {
-    let morning = eve.iter().map(|(from, to)| (from.saturating_sub(DAY), to.saturating_sub(DAY)));
-    merged(morning.chain(own.iter().map(|&(from, to)| (from, to.min(DAY)))))
-}
-
-fn merged(spans: impl Iterator<Item = (u32, u32)>) -> Hours {
-    let mut hours: Hours = spans.filter(|(from, to)| from < to).collect();
-    hours.sort_unstable();
-    hours.dedup_by(|next, last| {
-        let joins = next.0 <= last.1;
-        last.1 = if joins { last.1.max(next.1) } else { last.1 };
-        joins
-    });
     hours
-}
-
-fn common(a: &[(u32, u32)], b: &[(u32, u32)]) -> Hours {
-    merged(a.iter().flat_map(|a| b.iter().map(|b| (a.0.max(b.0), a.1.min(b.1)))))
-}
-
-/// The part of a span on each of its dates in the window.
-fn by_date(
-    (from, to): (NaiveDateTime, NaiveDateTime),
-    (first, last): Window,
-) -> impl Iterator<Item = (NaiveDate, (u32, u32))> {
-    let dates = from.date().max(first).iter_days().take_while(move |it| *it <= to.date().min(last));
-    dates.map(move |date| {
-        let since_midnight = |moment: NaiveDateTime| {
-            let span = moment - date.and_time(NaiveTime::MIN);
-            span.clamp(TimeDelta::zero(), TimeDelta::days(1)).num_minutes() as u32
-        };
-        (date, (since_midnight(from), since_midnight(to)))
-    })
 }

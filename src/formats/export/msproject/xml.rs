@@ -23,6 +23,12 @@ impl Xml {
         self.line(&format!("</{}>", name.split(' ').next().unwrap_or(name)));
     }
 
+    pub fn optional(&mut self, name: &str, value: Option<impl Display>) {
+        if let Some(value) = value {
+            self.field(name, value);
+        }
+    }
+
     pub fn field(&mut self, name: &str, value: impl Display) -> &mut Self {
         let is_illegal =
             |c: char| (c < ' ' && c != '\n' && c != '\t') || matches!(c, '\u{fffe}' | '\u{ffff}');

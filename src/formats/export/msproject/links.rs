@@ -1,0 +1,126 @@
+//! A task's links, each with a lag that leaves the task where it is planned.
+//!
+//! MS Project counts a lag on the successor's calendar or on the clock, and a plan on the project's
+//! calendar or on the link's own. Where that would move the task, the lag is written shorter.
+
+use std::collections::{HashMap, HashSet};
+
+use firstpass_engine::document::{LinkDocument, LinkType, Predecessor};
+
+use super::clock::Clock;
+use super::hours::WorkingTime;
+use super::timing::Timing;
+use crate::formats::export::Step;
+use crate::formats::export::spans::{Span, total};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lag {
+    Working(i64),
+    Elapsed(i64),
+}
+
+pub struct Link {
+    /// The predecessor's UID.
+    pub from: usize,
+    pub kind: LinkType,
+    /// In minutes.
+    pub lag: Lag,
+}
+
+/// A task as its links see it.
+pub struct Successor<'a> {
+    pub step: &'a Step<'a>,
+    pub timing: &'a Timing,
+    pub calendar: &'a WorkingTime,
+    /// Whether its calendar closes and the project's does not.
+    pub has_hours_alone: bool,
+}
+
+impl Successor<'_> {
+    /// `others` has each operation's UID, start and finish. What a link cannot say goes to `notes`.
+    pub fn links(
+        &self,
+        others: &HashMap<&str, (usize, Span)>,
+        clock: &Clock,
+        notes: &mut Vec<String>,
+    ) -> Vec<Link> {
+        let (mut links, mut linked) = (Vec::new(), HashSet::new());
+        for link in self.step.stated.predecessors.iter().map(Predecessor::link) {
+            let (LinkDocument { id, kind, .. }, minutes) = (&link, link.lag * clock.minutes);
+            let Some(&(from, span)) = others.get(id.as_str()) else { continue };
+            // MS Project allows one link between two tasks.
+            if linked.insert(from) {
+                let lag = self.lag(&link, minutes, span, clock);
+                let stated = if link.elapsed { Lag::Elapsed } else { Lag::Working }(minutes);
+                if lag != stated {
+                    notes.push(restated(&link, minutes, lag));
+                }
+                links.push(Link { from, kind: *kind, lag });
+            } else {
+                notes.push(format!("Also {kind:?} from {id}, lag {minutes} min."));
+            }
+            let (calendar, longest) = (&link.calendar, link.max_lag.map(|gap| gap * clock.minutes));
+            notes.extend(
+                calendar.iter().map(|it| format!("The lag from {id} counts on calendar {it}.")),
+            );
+            notes.extend(
+                longest.map(|it| format!("{kind:?} from {id} within {it} min on the clock.")),
+            );
+        }
+        links
+    }
+
+    fn lag(&self, link: &LinkDocument, minutes: i64, (start, finish): Span, clock: &Clock) -> Lag {
+        let origin = if matches!(link.kind, LinkType::FS | LinkType::FF) { finish } else { start };
+        let holds_finish = matches!(link.kind, LinkType::FF | LinkType::SF);
+        let target = if holds_finish { self.timing.finish } else { self.timing.start };
+        // On the clock a lag is no longer than on any calendar.
+        let is_foreign = minutes > 0 && (link.calendar.is_some() || self.has_hours_alone);
+        let (working, elapsed) = (Lag::Working(minutes), Lag::Elapsed(minutes));
+        let choices = match link.elapsed || is_foreign {
+            true => vec![elapsed],
+            false if minutes > 0 => vec![working, elapsed],
+            false => vec![working],
+        };
+        let (first, last) = clock.window;
+        let is_far = !self.timing.is_in_window || (origin - target).abs() > 2 * (last - first);
+        if self.step.work.has_begun() || is_far || (minutes == 0 && origin <= target) {
+            return choices[0];
+        }
+        let room = self.between(origin, target);
+        let fits = |lag: &Lag| match *lag {
+            Lag::Working(minutes) => minutes <= room && (minutes != 0 || origin <= target),
+            // MPXJ finds the start that ends with the predecessor, and adds the lag to that.
+            Lag::Elapsed(minutes) if holds_finish => {
+                let ahead = self.between(self.timing.start - minutes, origin);
+                origin + minutes <= target
+                    && (ahead < self.timing.duration()
+                        || (ahead == self.timing.duration()
+                            && self.calendar.is_open_at(self.timing.start - minutes)))
+            }
+            Lag::Elapsed(minutes) => origin + minutes <= target,
+        };
+        choices.into_iter().find(fits).unwrap_or_else(|| {
+            let worked =
+                if link.elapsed { self.between(origin, origin + minutes) } else { minutes };
+            match worked.min(room) {
+                0.. if origin > target => Lag::Elapsed(target - origin),
+                shorter => Lag::Working(shorter),
+            }
+        })
+    }
+
+    /// The working time on its calendar from one moment to another, which may be earlier.
+    fn between(&self, from: i64, to: i64) -> i64 {
+        total(&self.calendar.within((from, to))) - total(&self.calendar.within((to, from)))
+    }
+}
+
+fn restated(link: &LinkDocument, minutes: i64, written: Lag) -> String {
+    let stated = if link.elapsed { "on the clock" } else { "of working time" };
+    let written = match written {
+        Lag::Working(minutes) => format!("{minutes} min on this task's calendar"),
+        Lag::Elapsed(minutes) => format!("{minutes} min on the clock"),
+    };
+    format!("The lag from {} is {minutes} min {stated}, and is written as {written}.", link.id)
+}
