@@ -8,9 +8,12 @@ use serde_json::{Value, json};
 
 const KEY: &str = "counted_in_percent";
 
-/// The metadata of a station in which these resources are counted in percent.
-pub fn metadata(ids: &[String]) -> Option<Value> {
-    (!ids.is_empty()).then(|| json!({ KEY: ids }))
+/// Says of a resource in a station that is being read that it is counted in percent.
+pub fn mark(station: &mut StationDocument, id: &str) {
+    let Value::Object(metadata) = station.metadata.get_or_insert(json!({})) else { return };
+    if let Value::Array(ids) = metadata.entry(KEY).or_insert(json!([])) {
+        ids.push(id.into());
+    }
 }
 
 pub fn resources(station: &StationDocument) -> HashSet<&str> {

@@ -7,6 +7,7 @@ tests/cases/exports, and generated ones.
 import argparse
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -23,7 +24,7 @@ from xml.etree import ElementTree
 from zoneinfo import ZoneInfo
 
 import mpxj_bridge
-from shop_floors import Generator, Json
+from mpxj_stations import Generator, Json
 
 CASES = Path(__file__).parent.parent / "cases" / "exports"
 SEARCH = {"iterations": 1, "threads": 1}
@@ -55,7 +56,9 @@ class Service:
             time.sleep(0.02)
             job = json.loads(self.send(f"/v1/jobs/{job['id']}"))
         if not job.get("result_url"):
-            raise RuntimeError(f"{path} failed: {job['error']}")
+            raise (Refused if job["error"]["code"] == "invalid_input" else RuntimeError)(
+                job["error"]
+            )
         return dict(json.loads(self.send(job["result_url"])))
 
     def plan(self, file: bytes) -> tuple[Json, Json]:
@@ -63,6 +66,9 @@ class Service:
         project = f"/v1/projects/{json.loads(self.send('/v1/projects', file))['id']}"
         station = json.loads(self.send(project))
         return station, self.job(f"{project}/plans", {})
+
+    def export(self, plan: Json) -> bytes:
+        return self.send(f"/v1/plans/{plan['id']}/export?format=xml")
 
     def replan(self, plan: Json, news: Json) -> Json:
         return self.job(f"/v1/plans/{plan['id']}/replans", news)
@@ -82,8 +88,19 @@ def serving(binary: Path, folder: Path) -> Iterator[Service]:
 
 
 def minutes(duration: Any, project: Any) -> float:
+    if duration is None:
+        return 0
     unit = mpxj_bridge.java("TimeUnit").MINUTES
-    return round(float(duration.convertUnits(unit, project.getProjectProperties()).getDuration()), 2)
+    return round(
+        float(duration.convertUnits(unit, project.getProjectProperties()).getDuration()), 2
+    )
+
+
+def units(path: Path) -> list[float]:
+    """Of each resource and each assignment, in percent."""
+    project = mpxj_bridge.read(path)
+    limits = [float(it.getMaxUnits()) for it in project.getResources()]
+    return limits + [float(it.getUnits()) for it in project.getResourceAssignments()]
 
 
 class Export:
@@ -110,13 +127,19 @@ class Export:
         for day in ElementTree.parse(self.path).iterfind(".//{*}WorkingTimes"):
             if len(day) > 5:
                 yield f"a day has {len(day)} working times"
-        for stated, planned in zip(self.station["operations"], self.plan["operations"], strict=True):
+        for stated, planned in zip(
+            self.station["operations"], self.plan["operations"], strict=True
+        ):
             task = self.tasks[stated["id"]]
             for check in (self.progress, self.links, self.assignments):
                 yield from (f"{stated['id']}: {it}" for it in check(stated, planned, task))
         yield from self.dates("read")
-        mpxj_bridge.schedule(self.project)
-        yield from self.dates("scheduled")
+        try:
+            mpxj_bridge.schedule(self.project)
+        except mpxj_bridge.java("cpm.CpmException") as error:
+            yield f"MPXJ cannot schedule it: {error}"
+        else:
+            yield from self.dates("scheduled")
 
     def dates(self, how: str) -> Iterator[str]:
         dates = mpxj_bridge.dates(self.project)
@@ -127,7 +150,7 @@ class Export:
                     yield f"{planned['id']}: {edge} {how} as {date}, not {planned[f'{edge}_at']}"
 
     def progress(self, stated: Json, planned: Json, task: Any) -> Iterator[str]:
-        status, percent = planned.get("status"), float(task.getPercentageComplete())
+        status, percent = planned.get("status"), float(task.getPercentageComplete() or 0)
         for name, date, edge, is_actual in (
             ("start", task.getActualStart(), "start", status is not None),
             ("finish", task.getActualFinish(), "end", status == "finished"),
@@ -137,12 +160,16 @@ class Export:
                 yield f"the actual {name} is {date}"
         whole, done, left = (
             minutes(duration, self.project)
-            for duration in (task.getDuration(), task.getActualDuration(), task.getRemainingDuration())
+            for duration in (
+                task.getDuration(),
+                task.getActualDuration(),
+                task.getRemainingDuration(),
+            )
         )
         news = self.plan.get("shop_floor", {})
         reports = news.get("running", []) + news.get("paused", [])
-        remaining = {report["id"]: report["remaining"] for report in reports}
-        to_do = 0 if status == "finished" else remaining.get(stated["id"], stated["duration"])
+        remaining = (report["remaining"] for report in reports if report["id"] == stated["id"])
+        to_do = 0 if status == "finished" else next(remaining, stated["duration"])
         if left != to_do * self.unit and "The clocks go back" not in str(task.getNotes()):
             yield f"{left} minutes remain, not {to_do * self.unit}"
         share = 100 if status == "finished" else 100 * done / max(whole, 1)
@@ -175,7 +202,9 @@ class Export:
                 continue
             work.update(whole=int(own), done=int(minutes(assignment.getActualWork(), self.project)))
             unit = mpxj_bridge.java("TimeUnit").MINUTES
-            hours = resource.getCalendar().getWork(assignment.getStart(), assignment.getFinish(), unit)
+            hours = resource.getCalendar().getWork(
+                assignment.getStart(), assignment.getFinish(), unit
+            )
             if hours.getDuration() < own and not self.is_folded(resource):
                 yield f"{name} works {own} minutes, and their calendar has {hours}"
         for kind, duration in (("whole", task.getDuration()), ("done", task.getActualDuration())):
@@ -210,6 +239,15 @@ def plans(service: Service, seeds: range, tally: Counter[str]) -> Iterator[tuple
             tally["refused"] += 1
 
 
+def notices_a_wrong_calendar(service: Service, path: Path) -> bool:
+    """Only the scheduler can tell that a mixed crew's task was put on the project's calendar."""
+    station, plan = service.plan((CASES / "crew-calendars.json").read_bytes())
+    path.write_bytes(
+        re.sub(rb"\d+(</CalendarUID>\s*<ConstraintDate>)", rb"-1\1", service.export(plan))
+    )
+    return any("end scheduled as" in it for it in Export(station, plan, path).differences())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
@@ -221,9 +259,13 @@ def main() -> None:
     tally: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as name, serving(arguments.binary, Path(name)) as service:
         path = Path(name) / "plan.xml"
+        can_fail = notices_a_wrong_calendar(service, path)
         for label, station, plan in plans(service, seeds, tally):
-            path.write_bytes(service.send(f"/v1/plans/{plan['id']}/export?format=xml"))
+            path.write_bytes(service.export(plan))
             differences = list(Export(station, plan, path).differences())
+            source = CASES / f"{label}.xml"
+            if source.exists() and units(source) != units(path):
+                differences.append(f"the units are {units(path)}, and were {units(source)}")
             operations = plan["operations"]
             tally.update(plans=1, replans="shop_floor" in plan, wrong=bool(differences))
             tally.update(tasks=len(operations), relays=sum("stints" in it for it in operations))
@@ -238,6 +280,8 @@ def main() -> None:
         f"and {tally['relays']} of their {tally['tasks']} tasks change hands. "
         f"{tally['refused']} generated stations or news were refused."
     )
+    if not can_fail:
+        sys.exit("A file that was spoilt on purpose was not scheduled to other dates.")
     # Refusals must not leave it with little to check.
     sys.exit(tally["wrong"] > 0 or tally["refused"] > len(seeds) / 2 + 1)
 

@@ -10,6 +10,7 @@ use super::availability::Availability;
 use super::forward_pass::Placed;
 use super::working_time::{Minute, minute, wall};
 use super::writer::Writer;
+use crate::formats::percent;
 use crate::formats::report::Report;
 
 /// By task: what it asks of resources, and its hours.
@@ -50,6 +51,7 @@ pub fn add(
         let scale = if demands.values().chain(limits).all(is_whole) { 1.0 } else { 100.0 };
         if scale > 1.0 {
             report.list("resources that are shared in fractions are counted in percent", &id);
+            percent::mark(station, &id);
         }
         // Rounded down, so that three thirds still fit in one.
         let count = |units: f64| ((units * scale + 1e-3) as i64).clamp(0, 1_000_000_000);

@@ -31,7 +31,7 @@ pub struct Calendars<'a> {
     /// Of the workers, and then of the resources.
     pub of_resources: Vec<usize>,
     /// The one that never closes.
-    pub always: usize,
+    always: usize,
     of_operations: HashMap<Circumstances<'a>, usize>,
     timesheet: &'a Timesheet<'a>,
     clock: &'a Clock,
@@ -78,11 +78,8 @@ impl<'a> Calendars<'a> {
         let shared = self.of_operation(step);
         let time = self.list.time(shared);
         if timing.stretches.is_empty() {
-            // A milestone would be moved out of closed time, unless work has just ended.
-            let has_lead = step.stated.predecessors.iter().any(|it| it.link().lag < 0);
-            let stays =
-                time.is_open_at(timing.start) || (time.is_open_at(timing.start - 1) && !has_lead);
-            return if stays { shared } else { self.always };
+            // A milestone would be moved out of closed time.
+            return if time.is_open_at(timing.start) { shared } else { self.always };
         }
         if !timing.is_in_window || timing.follows_from(time) {
             return shared;

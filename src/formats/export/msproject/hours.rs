@@ -68,6 +68,10 @@ impl WorkingTime {
         within(&merged(days_of(span).flat_map(dated)), span)
     }
 
+    pub fn is_always_open(&self) -> bool {
+        self.dates.is_empty() && self.week.iter().all(|hours| *hours == [(0, DAY)])
+    }
+
     pub fn is_open_at(&self, minute: i64) -> bool {
         !self.within((minute, minute + 1)).is_empty()
     }

@@ -1,7 +1,7 @@
 //! A task's links, each with a lag that leaves the task where it is planned.
 //!
 //! MS Project counts a lag on the successor's calendar or on the clock, and a plan on the project's
-//! calendar or on the link's own. Where that would move the task, the lag is written shorter.
+//! calendar or on the link's own. Where that would move the task, the lag is written another way.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,7 +13,7 @@ use super::timing::Timing;
 use crate::formats::export::Step;
 use crate::formats::export::spans::{Span, total};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Lag {
     Working(i64),
     Elapsed(i64),
@@ -32,8 +32,8 @@ pub struct Successor<'a> {
     pub step: &'a Step<'a>,
     pub timing: &'a Timing,
     pub calendar: &'a WorkingTime,
-    /// Whether its calendar closes and the project's does not.
-    pub has_hours_alone: bool,
+    /// The project's calendar.
+    pub project: &'a WorkingTime,
 }
 
 impl Successor<'_> {
@@ -51,8 +51,14 @@ impl Successor<'_> {
             // MS Project allows one link between two tasks.
             if linked.insert(from) {
                 let lag = self.lag(&link, minutes, span, clock);
-                let stated = if link.elapsed { Lag::Elapsed } else { Lag::Working }(minutes);
-                if lag != stated {
+                let is_as_stated = match lag {
+                    Lag::Working(0) | Lag::Elapsed(0) => minutes == 0,
+                    Lag::Working(own) => {
+                        own == minutes && !link.elapsed && self.calendar == self.project
+                    }
+                    Lag::Elapsed(own) => own == minutes && link.elapsed,
+                };
+                if !is_as_stated {
                     notes.push(restated(&link, minutes, lag));
                 }
                 links.push(Link { from, kind: *kind, lag });
@@ -70,12 +76,14 @@ impl Successor<'_> {
         links
     }
 
+    /// The first way to write it that leaves the task in place, or else the longest lag that does.
     fn lag(&self, link: &LinkDocument, minutes: i64, (start, finish): Span, clock: &Clock) -> Lag {
         let origin = if matches!(link.kind, LinkType::FS | LinkType::FF) { finish } else { start };
         let holds_finish = matches!(link.kind, LinkType::FF | LinkType::SF);
         let target = if holds_finish { self.timing.finish } else { self.timing.start };
         // On the clock a lag is no longer than on any calendar.
-        let is_foreign = minutes > 0 && (link.calendar.is_some() || self.has_hours_alone);
+        let has_hours_alone = self.project.is_always_open() && !self.calendar.is_always_open();
+        let is_foreign = minutes > 0 && (link.calendar.is_some() || has_hours_alone);
         let (working, elapsed) = (Lag::Working(minutes), Lag::Elapsed(minutes));
         let choices = match link.elapsed || is_foreign {
             true => vec![elapsed],
@@ -83,7 +91,8 @@ impl Successor<'_> {
             false => vec![working],
         };
         let (first, last) = clock.window;
-        let is_far = !self.timing.is_in_window || (origin - target).abs() > 2 * (last - first);
+        let reach = (origin - target).abs().max(minutes.abs());
+        let is_far = !self.timing.is_in_window || reach > 2 * (last - first);
         if self.step.work.has_begun() || is_far || (minutes == 0 && origin <= target) {
             return choices[0];
         }

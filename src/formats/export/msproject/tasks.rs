@@ -5,10 +5,12 @@ use std::collections::HashMap;
 
 use super::calendars::Calendars;
 use super::clock::{Clock, length, stamp};
+use super::hours::WorkingTime;
 use super::links::{Lag, Link, Successor};
 use super::timing::Timing;
 use super::xml::Xml;
 use crate::formats::export::spans::{Span, total, without};
+use crate::formats::export::work::percent;
 use crate::formats::export::{Step, joined, predicted, relay, team};
 use crate::formats::schedule::msproject::LINK_TYPES;
 
@@ -40,13 +42,10 @@ impl Task<'_> {
         clock: &Clock,
     ) {
         let Self { uid, step: step @ Step { planned, stated, work, .. }, timing, .. } = self;
-        let (calendar, mut notes) =
-            (calendars.list.time(self.calendar), self.notes(calendars, clock));
-        let always = calendars.list.time(calendars.always);
-        let has_hours_alone =
-            calendars.list.time(calendars.project) == always && calendar != always;
-        let links =
-            Successor { step, timing, calendar, has_hours_alone }.links(others, clock, &mut notes);
+        let [calendar, project] =
+            [self.calendar, calendars.project].map(|it| calendars.list.time(it));
+        let mut notes = self.notes(calendar, clock);
+        let links = Successor { step, timing, calendar, project }.links(others, clock, &mut notes);
         xml.field("UID", uid).field("ID", uid);
         xml.field("Name", stated.name.as_ref().unwrap_or(&stated.id));
         xml.field("Active", 1).field("Manual", 0).field("Type", FIXED_DURATION).field("IsNull", 0);
@@ -62,7 +61,7 @@ impl Task<'_> {
         }
         xml.field("EffortDriven", 0).field("Estimated", 0);
         xml.field("Milestone", u8::from(stated.duration == 0)).field("Summary", 0);
-        xml.field("PercentComplete", work.percent());
+        xml.field("PercentComplete", percent(total(&done), total(&left), work.is_finished()));
         xml.optional("ActualStart", work.has_begun().then(|| stamp(timing.start)));
         xml.optional("ActualFinish", work.is_finished().then(|| stamp(timing.finish)));
         xml.field("ActualDuration", length(total(&done)));
@@ -102,7 +101,7 @@ impl Task<'_> {
     }
 
     /// What the format has no field for, or cannot hold.
-    fn notes(&self, calendars: &Calendars, clock: &Clock) -> Vec<String> {
+    fn notes(&self, calendar: &WorkingTime, clock: &Clock) -> Vec<String> {
         let (Step { planned, work, .. }, timing) = (self.step, &self.timing);
         let mut notes = Vec::new();
         if planned.rework > 0 {
@@ -125,7 +124,6 @@ impl Task<'_> {
                  leaves out {lost} min of work."
             ));
         }
-        let calendar = calendars.list.time(self.calendar);
         if !timing.is_in_window {
             notes.push("It lies beyond the dates of this file's calendars, and may move.".into());
         } else if calendar.within((timing.start, timing.work_ends())) != timing.stretches {

@@ -106,9 +106,9 @@ fn a_milestone_stays_in_closed_time() {
         let link = json!({"id": "A", "lag": lag, "elapsed": true});
         serde_json::from_value(json!({"id": id, "duration": 0, "predecessors": [link]})).unwrap()
     };
-    station.operations.extend([milestone("evening", 480), milestone("night", 600)]);
+    station.operations.extend([milestone("evening", 420), milestone("night", 600)]);
     let project = Planned::new(serde_json::to_vec(&station).unwrap()).project();
-    assert_eq!(rows(&project, "Task", &["Finish"]), ["06T14:00", "06T22:00", "07T00:00"]);
+    assert_eq!(rows(&project, "Task", &["Finish"]), ["06T14:00", "06T21:00", "07T00:00"]);
     assert_eq!(task_calendars(&project), ["early", "plant", "24 Hours"]);
 }
 
