@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::io::Cursor;
 
 use calamine::{Data, Reader, Xlsx};
-use firstpass_engine::document::Plan;
+use firstpass_engine::document::{OperationDocument, Plan};
 use firstpass_engine::{Station, Unobserved};
 
 use super::*;
@@ -182,8 +182,13 @@ fn project_xml_reads_back_with_its_ids_links_starts_and_calendar() {
     let read = read_with(exported(PlanFormat::Xml), json!({"time_zone": "Europe/Paris"}));
     let (station, original) = (&read.document, full_station());
     assert_eq!((&station.start, &station.calendars[0]), (&original.start, &original.calendars[0]));
+    // A lag comes back on its task's calendar.
+    let links = |operation: &OperationDocument| {
+        let links = operation.predecessors.iter().map(|it| it.link());
+        Vec::from_iter(links.map(|it| (it.id, it.kind, it.lag, it.elapsed)))
+    };
     for (back, operation) in station.operations.iter().zip(&original.operations) {
-        assert_eq!((&back.id, &back.predecessors), (&operation.id, &operation.predecessors));
+        assert_eq!((&back.id, links(back)), (&operation.id, links(operation)));
     }
     assert_eq!(each(&read, "name")[1], "铆接 <&>");
     assert_eq!(each(&read, "duration"), json!([90, 260, 60]));
