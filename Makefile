@@ -40,12 +40,15 @@ contract: $(VENV)/installed
 	cargo build --locked
 	PATH="$(abspath $(VENV))/bin:$$PATH" tests/outside/run $(CARGO_TARGET_DIR)/debug/firstpass
 
-## Holds MS Project and Primavera files to MPXJ's schedulers. SCHEDULES=500 generates more.
+## Holds imports and exports to MPXJ's schedulers. SCHEDULES=500 generates more.
 mpxj: $(VENV)/installed
+	@scripts/install-postgres
 	@scripts/install-java
 	cargo build --locked
 	$(VENV)/bin/python tests/outside/mpxj_imports.py $(CARGO_TARGET_DIR)/debug/firstpass \
 		--count $(SCHEDULES)
+	$(VENV)/bin/python tests/outside/mpxj_exports.py $(CARGO_TARGET_DIR)/debug/firstpass \
+		--stations $(SCHEDULES)
 
 ## Fails if a route, a field or a public item of the engine breaks a program written for a release.
 compatibility: node_modules/installed
