@@ -1,12 +1,6 @@
 //! Who and what can work when, as the engine has it once a replan's news is taken in.
 
-use std::collections::{HashMap, HashSet};
-
-use chrono::DateTime;
-use firstpass_engine::document::{
-    AbsenceDocument, OutageDocument, OvertimeDocument, Plan, Seat, ShopFloor, StationDocument,
-    TimePoint,
-};
+use firstpass_engine::document::{Plan, Seat, StationDocument};
 use firstpass_engine::{Faults, HoursOf, Station};
 use indexmap::IndexSet;
 
@@ -28,8 +22,10 @@ pub fn workers<'a>(station: &'a StationDocument, plan: &'a Plan) -> IndexSet<&'a
 
 impl<'a> Timesheet<'a> {
     pub fn new(document: &'a StationDocument, plan: &'a Plan) -> Result<Self, Faults> {
-        let informed = plan.shop_floor.as_ref().map(|news| with_news(document, news));
-        let station = Station::new(informed.as_ref().unwrap_or(document))?;
+        let mut station = Station::new(document)?;
+        if let Some(shop_floor) = &plan.shop_floor {
+            station = station.with_reported_hours(shop_floor)?;
+        }
         Ok(Self { station, workers: workers(document, plan) })
     }
 
@@ -46,61 +42,5 @@ impl<'a> Timesheet<'a> {
     /// Nothing is known of the time from here on.
     pub fn end(&self) -> i64 {
         self.station.calendars_end()
-    }
-}
-
-/// Reported absences, overtime and outages replace the station's own that begin at the same time.
-fn with_news(original: &StationDocument, news: &ShopFloor) -> StationDocument {
-    let mut station = original.clone();
-    let begins = |point: &TimePoint| elapsed(original, point).map(|time| time.max(0));
-    let absences = by_id(
-        news.absences
-            .iter()
-            .map(|it| (&it.worker, AbsenceDocument { from: it.from.clone(), to: it.to.clone() })),
-    );
-    let overtime = by_id(
-        news.overtime
-            .iter()
-            .map(|it| (&it.worker, OvertimeDocument { from: it.from.clone(), to: it.to.clone() })),
-    );
-    let outages = by_id(news.outages.iter().map(|it| {
-        (&it.resource, OutageDocument { from: it.from.clone(), to: it.to.clone(), units: it.units })
-    }));
-    for worker in &mut station.workers {
-        replace(&mut worker.absences, absences.get(&worker.id), |it| begins(&it.from));
-        replace(&mut worker.overtime, overtime.get(&worker.id), |it| begins(&it.from));
-    }
-    for resource in &mut station.resources {
-        replace(&mut resource.outages, outages.get(&resource.id), |it| begins(&it.from));
-        // A revision may have left it fewer units than an outage was reported to take.
-        for outage in &mut resource.outages {
-            outage.units = outage.units.map(|units| units.min(resource.capacity));
-        }
-    }
-    station
-}
-
-fn by_id<'a, T>(items: impl Iterator<Item = (&'a String, T)>) -> HashMap<&'a String, Vec<T>> {
-    let mut lists: HashMap<_, Vec<T>> = HashMap::new();
-    items.for_each(|(id, item)| lists.entry(id).or_default().push(item));
-    lists
-}
-
-fn replace<T: Clone>(own: &mut Vec<T>, news: Option<&Vec<T>>, begins: impl Fn(&T) -> Option<i64>) {
-    let Some(news) = news else { return };
-    let replaced: HashSet<Option<i64>> = news.iter().map(&begins).collect();
-    own.retain(|old| !replaced.contains(&begins(old)));
-    own.extend_from_slice(news);
-}
-
-fn elapsed(station: &StationDocument, point: &TimePoint) -> Option<i64> {
-    let minute = |text: &str| {
-        DateTime::parse_from_rfc3339(text).ok().map(|it| (it.timestamp() + 30).div_euclid(60))
-    };
-    match point {
-        TimePoint::Elapsed(units) => Some(*units),
-        TimePoint::Timestamp(text) => {
-            Some((minute(text)? - minute(station.start.as_ref()?)?) / station.time_unit.minutes())
-        }
     }
 }

@@ -65,63 +65,68 @@ pub(super) fn read(
     known.outages.extend(outages);
 }
 
-/// The station with the shop floor's absences, overtime and outages. Those that cannot be read are passed
-/// over, since [`read`] has refused them.
-pub(super) fn apply(original: &Station, shop_floor: &ShopFloor) -> Result<Station, Faults> {
-    let (directory, mut station) = (Directory::new(original), original.clone());
-    let span = |from: &TimePoint, to: &TimePoint| {
-        original.clock.read_span(from, to, "", &mut Faults::default())
-    };
-    let mut absences: Vec<Vec<(Time, Time)>> = vec![Vec::new(); station.workers.len()];
-    for absence in &shop_floor.absences {
-        if let Some(worker) = directory.workers.get(&absence.worker) {
-            absences[worker].extend(span(&absence.from, &absence.to));
+impl Station {
+    /// The station with a replan's absences, overtime and outages. Any that cannot be read are passed
+    /// over, since the replan has refused them.
+    pub fn with_reported_hours(&self, shop_floor: &ShopFloor) -> Result<Station, Faults> {
+        let (directory, mut station) = (Directory::new(self), self.clone());
+        let span = |from: &TimePoint, to: &TimePoint| {
+            self.clock.read_span(from, to, "", &mut Faults::default())
+        };
+        let mut absences: Vec<Vec<(Time, Time)>> = vec![Vec::new(); station.workers.len()];
+        for absence in &shop_floor.absences {
+            if let Some(worker) = directory.workers.get(&absence.worker) {
+                absences[worker].extend(span(&absence.from, &absence.to));
+            }
         }
-    }
-    for (worker, news) in station.workers.iter_mut().zip(absences) {
-        let stated =
-            worker.stated_absences.iter().filter(|old| news.iter().all(|new| new.0 != old.0));
-        worker.absences = merged(stated.chain(&news).copied().collect());
-    }
-    for (at, worker) in
-        station.workers.iter_mut().enumerate().filter(|_| !shop_floor.overtime.is_empty())
-    {
-        let news =
-            shop_floor.overtime.iter().filter(|own| directory.workers.get(&own.worker) == Some(at));
-        let news: Vec<(Time, Time)> = news.filter_map(|own| span(&own.from, &own.to)).collect();
-        worker.overtime.retain(|old| news.iter().all(|new| new.0 != old.0));
-        worker.overtime.extend(news);
-    }
-    let mut outages: Vec<Vec<Outage>> = vec![Vec::new(); station.resources.len()];
-    for outage in &shop_floor.outages {
-        if let Some(at) = directory.resources.get(&outage.resource) {
-            let units = outage.units.map_or(station.resources[at].capacity, |units| units as i32);
-            outages[at].extend(span(&outage.from, &outage.to).map(|(from, to)| Outage {
-                from,
-                to,
-                units,
-            }));
+        for (worker, news) in station.workers.iter_mut().zip(absences) {
+            let stated =
+                worker.stated_absences.iter().filter(|old| news.iter().all(|new| new.0 != old.0));
+            worker.absences = merged(stated.chain(&news).copied().collect());
         }
-    }
-    for (resource, news) in station.resources.iter_mut().zip(outages) {
-        let stated = resource
-            .stated_outages
-            .iter()
-            .filter(|old| news.iter().all(|new| new.from != old.from));
-        resource.outages = stacked(stated.chain(&news).copied(), resource.capacity);
-    }
-    let mut faults = Faults::default();
-    if !shop_floor.overtime.is_empty() || station.operations.iter().any(Operation::pauses) {
-        for (index, _) in station.work_out_availability() {
-            let id = &station.operations[index].id;
-            faults.add(
-                "no_common_hours",
-                "/overtime",
-                format!("without that overtime, no crew has the hours for operation {id}"),
-            );
+        for (at, worker) in
+            station.workers.iter_mut().enumerate().filter(|_| !shop_floor.overtime.is_empty())
+        {
+            let news = shop_floor
+                .overtime
+                .iter()
+                .filter(|own| directory.workers.get(&own.worker) == Some(at));
+            let news: Vec<(Time, Time)> = news.filter_map(|own| span(&own.from, &own.to)).collect();
+            worker.overtime.retain(|old| news.iter().all(|new| new.0 != old.0));
+            worker.overtime.extend(news);
         }
+        let mut outages: Vec<Vec<Outage>> = vec![Vec::new(); station.resources.len()];
+        for outage in &shop_floor.outages {
+            if let Some(at) = directory.resources.get(&outage.resource) {
+                let units =
+                    outage.units.map_or(station.resources[at].capacity, |units| units as i32);
+                outages[at].extend(span(&outage.from, &outage.to).map(|(from, to)| Outage {
+                    from,
+                    to,
+                    units,
+                }));
+            }
+        }
+        for (resource, news) in station.resources.iter_mut().zip(outages) {
+            let stated = resource
+                .stated_outages
+                .iter()
+                .filter(|old| news.iter().all(|new| new.from != old.from));
+            resource.outages = stacked(stated.chain(&news).copied(), resource.capacity);
+        }
+        let mut faults = Faults::default();
+        if !shop_floor.overtime.is_empty() || station.operations.iter().any(Operation::pauses) {
+            for (index, _) in station.work_out_availability() {
+                let id = &station.operations[index].id;
+                faults.add(
+                    "no_common_hours",
+                    "/overtime",
+                    format!("without that overtime, no crew has the hours for operation {id}"),
+                );
+            }
+        }
+        faults.or(station)
     }
-    faults.or(station)
 }
 
 /// Whether some worker or unit that was away in `before` is there in `after`.

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::as_reported::{AsReported, calendars_of};
 use super::directory::Directory;
 use super::turns::turn;
-use super::{blocks, retained_logic, under_way};
+use super::{retained_logic, under_way};
 use crate::document::{CrewMember, ReportedStint, ShopFloor, TimePoint};
 use crate::fault::{Faults, listing};
 use crate::station::{Begun, Stage, Station, Time, Window, merged};
@@ -36,7 +36,7 @@ pub(crate) fn with_shop_floor(
     original: &Station,
     shop_floor: &ShopFloor,
 ) -> Result<(Station, Vec<String>), Faults> {
-    let before = &blocks::apply(original, shop_floor)?;
+    let before = &original.with_reported_hours(shop_floor)?;
     let mut applier = Applier {
         before,
         shop_floor,

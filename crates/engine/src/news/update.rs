@@ -33,7 +33,7 @@ pub(crate) fn read(
     let (mut shop_floor, mut block_faults) =
         (ShopFloor { absences, overtime, outages, ..ShopFloor::default() }, Faults::default());
     blocks::read(station, request, &mut shop_floor, &mut block_faults);
-    let blocked = &blocks::apply(station, &shop_floor)?;
+    let blocked = &station.with_reported_hours(&shop_floor)?;
     let mut reader = Reader {
         station: blocked,
         previous,
@@ -58,7 +58,8 @@ pub(crate) fn read(
             || unpins
             || request.revision.is_some()
             || shop_floor.overtime != earlier.overtime
-            || blocks::apply(station, &earlier)
+            || station
+                .with_reported_hours(&earlier)
                 .is_ok_and(|before| blocks::frees_anything(&before, blocked)),
         shop_floor,
         observations: request

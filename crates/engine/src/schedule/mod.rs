@@ -21,6 +21,7 @@ mod room;
 mod seating;
 mod serial;
 mod shape;
+mod shares;
 mod timeline;
 mod timetable;
 mod unscheduling;

@@ -4,10 +4,10 @@
 
 use super::crowding::Crowded;
 use super::packing::CrewMasks;
-use super::placing::Shares;
 use super::relaying::{Quest, Relaying};
 use super::request::{Ready, Request, Slot};
 use super::seating::Seating;
+use super::shares::Shares;
 use super::timeline::{Mark, Timeline};
 use super::unscheduling::Unscheduling;
 use super::{Frame, Packing, Preference, Shape};
