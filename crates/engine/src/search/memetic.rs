@@ -1,5 +1,5 @@
-//! The makespan search: a population of justified schedules that is kept apart early and allowed
-//! to converge as the budget runs out.
+//! The core of the makespan search: a population of justified schedules that is kept apart early
+//! and allowed to converge as the budget runs out.
 //!
 //! Each round breeds a brood in parallel from seeds of its own and admits it in order, so the
 //! number of threads changes nothing.
@@ -11,7 +11,7 @@ use super::breeding::{Breeder, Member};
 use super::{Instance, PerThread};
 use crate::control::Budget;
 use crate::random::Random;
-use crate::schedule::{Schedule, bounds};
+use crate::schedule::bounds;
 use crate::station::Time;
 
 /// A round breeds about this many operations in all, which is enough to share among threads.
@@ -39,24 +39,27 @@ struct Population {
     worst: usize,
 }
 
-/// The schedule of least cost found, which may break a window. The search ends early when it meets
-/// `lower_bound` with no more lateness than there must be.
-pub(crate) fn shortest(
+/// The member of least cost found, from `first` if there is one. It ends early at `lower_bound`.
+pub(super) fn evolve(
     instance: &Instance,
+    first: Option<Member>,
     lower_bound: Time,
     seed: u64,
     budget: &Budget,
-) -> Schedule {
+) -> Member {
     let count = instance.kinds.lengths.len();
     let breeders = PerThread::new();
     let give_up = || budget.is_interrupted();
-    let mut best = Member::default();
-    breeders.with(
-        || Breeder::new(instance),
-        |breeder| breeder.found(0.0, &mut Random::new(&[seed]), &mut best, &give_up),
-    );
+    let mut best = first.unwrap_or_else(|| {
+        let mut founder = Member::default();
+        breeders.with(
+            || Breeder::new(instance),
+            |breeder| breeder.found(0.0, &mut Random::new(&[seed]), &mut founder, &give_up),
+        );
+        founder
+    });
     if !instance.station.has_alternatives() && best.cost.is_finite() {
-        return best.schedule(instance);
+        return best;
     }
     let least_cost = bounds::least_cost(instance.station, lower_bound);
     let mut brood = vec![Child::default(); (BROOD_OPERATIONS / count).clamp(4, 64)];
@@ -124,12 +127,7 @@ pub(crate) fn shortest(
             Some(best.makespan.into()),
         );
     }
-    best.schedule(instance)
-}
-
-/// The justified schedule that takes operations by these starts, if that order can be staffed.
-pub(crate) fn justified(instance: &Instance, starts: &[Time]) -> Option<Schedule> {
-    Some(Breeder::new(instance).follow(starts)?.schedule(instance))
+    best
 }
 
 /// A population that can converge within this many children.

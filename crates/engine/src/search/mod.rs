@@ -4,15 +4,17 @@ pub(crate) mod baselines;
 mod breeding;
 mod instance;
 mod lower_tabu;
+mod makespan;
 mod memetic;
 mod per_thread;
+mod pooled;
 mod pricing;
 mod tabu_list;
 mod upper_tabu;
 
 pub(crate) use instance::Instance;
 pub(crate) use lower_tabu::CrewOptions;
-pub(crate) use memetic::{justified, shortest};
+pub(crate) use makespan::{justified, shortest};
 use per_thread::PerThread;
 pub(crate) use pricing::Pricer;
 pub(crate) use upper_tabu::TabuRun;
