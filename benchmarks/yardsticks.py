@@ -8,8 +8,9 @@ sys.path.insert(0, str(Path(__file__).resolve().parent / "tools"))
 import plant
 import rules
 import shifts
+import works
 
-__all__ = ["PEER", "plant", "rules", "shifts"]
+__all__ = ["PEER", "plant", "rules", "shifts", "works"]
 
 # Run as a process of its own, with this interpreter, which needs ortools and scikit-learn.
 PEER = (sys.executable, str(Path(__file__).resolve().parent / "tools/peer.py"))

@@ -160,6 +160,11 @@ fn shifts_as_plants_run_them_come_out_right() {
 }
 
 #[test]
+fn times_that_vary_come_out_right() {
+    assert_cases("times");
+}
+
+#[test]
 fn files_mean_what_their_own_programs_mean() {
     assert_cases("files");
 }

@@ -6,10 +6,10 @@ use clap::Args;
 use firstpass_engine::document::{Backtest, BacktestOptions, FailureShares};
 use firstpass_engine::quality;
 
-use super::flags;
 use super::inputs::StationFiles;
 use super::progress::Watch;
 use super::terminal::{percent, print, print_json, table, warn};
+use super::{flags, time_view};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -54,13 +54,15 @@ fn view(backtest: &Backtest) -> String {
         (format!("{first} to {last}, from {earlier} earlier"), &it.shares)
     });
     let groups = backtest.calibration.iter().zip(1u32..).map(|(it, n)| (n.to_string(), it));
-    [
+    let failures = [
         side_by_side("operation", operations),
         side_by_side("serials", steps),
         side_by_side("group by chance", groups),
         summary(backtest),
-    ]
-    .join("\n")
+    ];
+    let failures = (backtest.overall.records > 0).then(|| failures.join("\n"));
+    let parts = failures.into_iter().chain(backtest.times.as_ref().map(time_view::backtest));
+    parts.collect::<Vec<_>>().join("\n\n")
 }
 
 fn side_by_side<'a>(

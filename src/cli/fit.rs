@@ -1,4 +1,4 @@
-//! `firstpass fit`: trains the quality model and says how well it predicts.
+//! `firstpass fit`: trains the model of quality and times, and says how well it predicts.
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -7,10 +7,10 @@ use clap::Args;
 use firstpass_engine::quality::{self, Learner, ModelReport, TestScore, TrainOptions};
 use serde::Serialize;
 
-use super::flags;
 use super::inputs::StationFiles;
 use super::progress::Watch;
 use super::terminal::{percent, print, print_json, table, warn};
+use super::{flags, time_view};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -123,10 +123,9 @@ fn view(Outcome { report, seconds, test }: &Outcome) -> String {
         "accuracy by highest level",
     ];
     let mut text = table(headings, rows);
-    text += &format!(
-        "\ntrained on {} records of {} serials in {seconds:.2} s",
-        report.rows, report.serials
-    );
+    let records = report.rows.max(report.times.as_ref().map_or(0, |times| times.rows));
+    text +=
+        &format!("\ntrained on {records} records of {} serials in {seconds:.2} s", report.serials);
     if let Some((accuracy, baseline)) = report.accuracy.zip(report.baseline_accuracy) {
         let (accuracy, baseline) = (percent(accuracy), percent(baseline));
         text += &format!("\nmean accuracy {accuracy}; guessing the mean gives {baseline}");
@@ -148,6 +147,9 @@ fn view(Outcome { report, seconds, test }: &Outcome) -> String {
     });
     if !report.workers.is_empty() {
         text += &format!("\n\n{}", table(["worker", "rows", "own effect, in levels"], workers));
+    }
+    if let Some(times) = &report.times {
+        text = format!("{}\n\n{}", text.trim_end(), time_view::report(times));
     }
     text
 }

@@ -1,7 +1,7 @@
 //! Parsers of the flag values that several commands share.
 
 use clap::builder::{PossibleValuesParser, RangedI64ValueParser, TypedValueParser};
-use firstpass_engine::document::Method;
+use firstpass_engine::document::{DefaultRange, Method};
 use serde::de::DeserializeOwned;
 
 /// One of `names`, read as documents spell it.
@@ -24,6 +24,20 @@ pub fn count<T: TryFrom<i64> + Clone + Send + Sync>(most: i64) -> RangedI64Value
 pub fn seconds(text: &str) -> Result<f64, &'static str> {
     let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
     seconds.ok_or("expected a number of seconds above 0")
+}
+
+/// `10,50`, also as `-10%,+50%`.
+pub fn range(text: &str) -> Result<DefaultRange, &'static str> {
+    let percent = |text: &str, sign: char, most: f64| {
+        let number = text.trim().trim_start_matches(sign).trim_end_matches('%').parse().ok();
+        number.filter(|number| (0.0..=most).contains(number))
+    };
+    let ends = text
+        .split_once(',')
+        .and_then(|(below, above)| percent(below, '-', 100.0).zip(percent(above, '+', 1e4)));
+    let expected =
+        "expected the percent below and above each duration, such as 10,50; at most 100,10000";
+    ends.map(|(below, above)| DefaultRange::new(below, above)).ok_or(expected)
 }
 
 pub fn weight(text: &str) -> Result<f64, &'static str> {

@@ -15,6 +15,7 @@ mod progress;
 mod serve;
 mod template;
 mod terminal;
+mod time_view;
 mod worker;
 
 use clap::{Parser, Subcommand};

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use firstpass_engine::document::{EvaluationOptions, Method, Noise, Objective, PlanOptions};
+use firstpass_engine::document::{
+    DefaultRange, EvaluationOptions, Method, Noise, Objective, PlanOptions, Starts,
+};
 
 use super::inputs::StationFiles;
 use super::progress::Watch;
@@ -13,7 +15,7 @@ use crate::formats::{self, PlanFormat};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Learn quality from this history: JSON, CSV, TSV, xlsx, Q-DAS or QIF
+    /// Learn quality and times from this history: JSON, CSV, TSV, xlsx, Q-DAS or QIF
     #[arg(long, value_name = "FILE")]
     history: Option<PathBuf>,
     /// How to plan
@@ -41,8 +43,11 @@ pub struct Arguments {
     #[arg(long, value_name = "WEIGHT", value_parser = flags::weight)]
     window_weight: Option<f64>,
     /// The figure of the makespan that `robust` minimises
-    #[arg(long, default_value = "mean", value_parser = flags::keyword::<Objective>(vec!["mean", "p80"]))]
+    #[arg(long, default_value = "mean", value_parser = flags::keyword::<Objective>(vec!["mean", "p80", "on_time"]))]
     objective: Objective,
+    /// Percent by which an operation with no range of its own may be shorter and longer, such as 10,50
+    #[arg(long, value_name = "BELOW,ABOVE", allow_hyphen_values = true, value_parser = flags::range)]
+    default_range: Option<DefaultRange>,
     /// Print the plan document instead of a table
     #[arg(long)]
     json: bool,
@@ -61,6 +66,9 @@ pub struct Arguments {
     /// What scatters in the evaluation
     #[arg(long, default_value = "all", value_parser = flags::keyword::<Noise>(vec!["all", "parts"]))]
     noise: Noise,
+    /// Whether work waits for its planned start in the evaluation
+    #[arg(long, default_value = "planned", value_parser = flags::keyword::<Starts>(vec!["planned", "asap"]))]
+    starts: Starts,
     #[command(flatten)]
     files: StationFiles,
 }
@@ -100,6 +108,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         late_weight: arguments.late_weight,
         window_weight: arguments.window_weight,
         objective,
+        default_range: arguments.default_range,
         ..PlanOptions::default()
     };
     let read = arguments.files.station()?;
@@ -117,8 +126,8 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let has_risk_sheet = arguments.export.iter().any(|it| it.format == Some(PlanFormat::Xlsx));
     let mut evaluation = None;
     if arguments.evaluate || arguments.report.is_some() || has_risk_sheet {
-        let Arguments { scenarios, noise, .. } = arguments;
-        let options = EvaluationOptions { scenarios, seed, noise, threads };
+        let Arguments { scenarios, noise, starts, .. } = arguments;
+        let options = EvaluationOptions { scenarios, seed, noise, starts, threads };
         let watch = Watch::new("evaluating");
         evaluation =
             Some(firstpass_engine::evaluate(&read.station, model, &plan, &options, &watch)?);

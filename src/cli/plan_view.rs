@@ -21,6 +21,7 @@ pub fn plan(station: &StationDocument, plan: &Plan) -> String {
         "end",
         "due",
         "late",
+        "work",
         "rework",
         "buffer",
         "critical",
@@ -55,7 +56,7 @@ pub fn unit(plan: &Plan) -> &'static str {
 }
 
 /// The operation, and under it each stint after the first.
-fn rows(operation: &PlannedOperation) -> Vec<[String; 10]> {
+fn rows(operation: &PlannedOperation) -> Vec<[String; 11]> {
     let unless_zero = |time: i64| if time == 0 { String::new() } else { time.to_string() };
     let mut rows = vec![[
         operation.id.clone(),
@@ -64,17 +65,18 @@ fn rows(operation: &PlannedOperation) -> Vec<[String; 10]> {
         moment(operation.end, operation.end_at.as_deref()),
         operation.due.map(|due| moment(due, operation.due_at.as_deref())).unwrap_or_default(),
         unless_zero(lateness(operation).unwrap_or_default()),
+        unless_zero(operation.work.unwrap_or_default()),
         unless_zero(operation.rework),
         unless_zero(operation.buffer),
         if operation.critical { "yes" } else { "" }.into(),
         crew(&operation.crew),
     ]];
     for stint in operation.stints.iter().skip(1) {
-        let mut row: [String; 10] = Default::default();
+        let mut row: [String; 11] = Default::default();
         row[0] = "  hand-over".into();
         row[2] = moment(stint.from, stint.from_at.as_deref());
         row[3] = moment(stint.to, stint.to_at.as_deref());
-        row[9] = crew(&stint.crew);
+        row[10] = crew(&stint.crew);
         rows.push(row);
     }
     rows
@@ -138,11 +140,22 @@ pub fn evaluation(report: &Evaluation) -> String {
     );
     let drivers = report.risk_drivers.iter().take(WORST).map(|driver| {
         let (chance, critical) = (percent(driver.rework_probability), percent(driver.criticality));
-        [driver.id.clone(), format!("{:.1}", driver.makespan_added), chance, critical]
+        let by_time =
+            if driver.by_time > 0.0 { format!("{:.1}", driver.by_time) } else { String::new() };
+        [driver.id.clone(), format!("{:.1}", driver.makespan_added), by_time, chance, critical]
     });
     let load = |it: &WorkerLoad| [it.id.clone(), it.operations.to_string(), percent(it.load)];
     let tables = [
-        table(["risk driver", "adds to makespan", "chance of rework", "critical"], drivers),
+        table(
+            [
+                "risk driver",
+                "adds to makespan",
+                "of that by overruns",
+                "chance of rework",
+                "critical",
+            ],
+            drivers,
+        ),
         due_dates(report),
         windows(report),
         table(["worker", "operations", "load"], report.workers.iter().map(load)),

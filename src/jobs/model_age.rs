@@ -20,7 +20,7 @@ pub async fn warning(
     model: Option<&Model>,
 ) -> sqlx::Result<Option<String>> {
     let Some(model) = model else { return Ok(None) };
-    // The model's report counts only the serials of these.
+    // The model's report counts only the serials of these, and of clocked times.
     let inspected = station.operations.iter().filter(|operation| operation.quality.is_some());
     let inspected: Vec<&str> = inspected.map(|operation| &*operation.id).collect();
     let (learnt, now) = (model.report().serials, serials::count(db, project, &inspected).await?);

@@ -29,7 +29,18 @@ const ENGINE: [(&str, &[&str]); 16] = [
     ),
     ("search", &["document", "station", "quality", "schedule", "exact"]),
     ("simulate", &["document", "station", "quality", "schedule"]),
-    ("robust", &["document", "station", "quality/crew", "schedule", "search", "simulate"]),
+    (
+        "robust",
+        &[
+            "document",
+            "station",
+            "quality/crew",
+            "quality/times/bound",
+            "schedule",
+            "search",
+            "simulate",
+        ],
+    ),
     ("news", &["document", "station", "schedule"]),
     (
         "planning",

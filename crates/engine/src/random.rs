@@ -47,7 +47,12 @@ impl Random {
     }
 
     pub fn normal(&mut self) -> f64 {
-        self.0.sample(rand_distr::StandardNormal)
+        self.sample(&rand_distr::StandardNormal)
+    }
+
+    #[inline]
+    pub fn sample(&mut self, law: &impl rand_distr::Distribution<f64>) -> f64 {
+        self.0.sample(law)
     }
 
     #[inline]

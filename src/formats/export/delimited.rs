@@ -3,9 +3,10 @@
 use firstpass_engine::Fault;
 use firstpass_engine::document::Stint;
 
+use super::work::planned_work;
 use super::{Step, crew, joined, lateness, predicted, relay, resources, team};
 
-const HEADINGS: [&str; 28] = [
+const HEADINGS: [&str; 29] = [
     "id",
     "name",
     "start",
@@ -34,6 +35,7 @@ const HEADINGS: [&str; 28] = [
     "actual_end_at",
     "work_done",
     "work_left",
+    "work",
 ];
 
 /// A spreadsheet runs a cell that begins like a formula, unless an apostrophe stands before it.
@@ -91,6 +93,7 @@ pub fn write(steps: &[Step]) -> Result<Vec<u8>, Fault> {
             ended.and_then(|it| it.end_at.clone()).unwrap_or_default(),
             work.done().to_string(),
             work.left().to_string(),
+            planned_work(stated, planned).to_string(),
         ]
     };
     for row in std::iter::once(HEADINGS.map(String::from)).chain(steps.iter().map(row)) {

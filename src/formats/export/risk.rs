@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use firstpass_engine::Fault;
-use firstpass_engine::document::{Evaluation, Plan, StationDocument, TimeUnit};
+use firstpass_engine::document::{Evaluation, Plan, RiskDriver, StationDocument, TimeUnit};
 
 use super::book::{Book, Out};
 use super::cells::{at, cut, due, moment, timed};
@@ -60,26 +60,29 @@ fn figures(
 
 fn details(plan: &Plan, evaluation: &Evaluation, book: &mut Book) -> Result<(), Fault> {
     let drivers = evaluation.risk_drivers.iter();
-    let added: HashMap<&str, f64> = drivers.map(|it| (it.id.as_str(), it.makespan_added)).collect();
+    let added: HashMap<&str, _> = drivers.map(|it| (it.id.as_str(), it)).collect();
     let mut operations: Vec<_> =
         evaluation.operations.iter().map(|it| (added.get(it.id.as_str()).copied(), it)).collect();
-    operations.sort_by(|a, b| b.0.unwrap_or(-1.0).total_cmp(&a.0.unwrap_or(-1.0)));
-    let rows = operations.into_iter().map(|(added, operation)| {
+    let rank = |driver: Option<&RiskDriver>| driver.map_or(-1.0, |it| it.makespan_added);
+    operations.sort_by(|a, b| rank(b.0).total_cmp(&rank(a.0)));
+    let rows = operations.into_iter().map(|(driver, operation)| {
         [
             cut(operation.id.clone()),
-            added.map(rounded).into(),
+            driver.map(|it| rounded(it.makespan_added)).into(),
             Out::Percent(operation.rework_probability),
             rounded(operation.mean_rework),
             rounded(operation.mean_start_delay),
             Out::Percent(operation.criticality),
+            driver.map(|it| rounded(it.by_time)).into(),
+            operation.mean_work.map(rounded).into(),
         ]
     });
-    let [added, rework, delay, work] =
-        ["Adds to makespan", "Mean rework", "Mean start delay", "Mean work"]
+    let [added, rework, delay, work, by_time] =
+        ["Adds to makespan", "Mean rework", "Mean start delay", "Mean work", "Added by overruns"]
             .map(|it| timed(plan, it));
     book.sheet(
         "Risk by operation",
-        ["ID", &added, "Chance of rework", &rework, &delay, "Critical"],
+        ["ID", &added, "Chance of rework", &rework, &delay, "Critical", &by_time, &work],
         rows,
     )?;
     let loads = evaluation.workers.iter().map(|it| {

@@ -54,7 +54,7 @@ impl Work {
         let (past, ahead) = (within(&open, (i64::MIN, now)), within(&open, (now, i64::MAX)));
         let on_hold = news.and_then(|it| it.time_on_hold.get(&planned.id)).copied().unwrap_or(0);
         let done = less_hold(&past, on_hold, stage);
-        let left = first(&ahead, stated.duration + planned.rework - total(&done));
+        let left = first(&ahead, planned_work(stated, planned) + planned.rework - total(&done));
         Self { stage, stretches: merged(done.into_iter().chain(left)), now }
     }
 
@@ -81,6 +81,11 @@ impl Work {
     pub fn percent(&self) -> i64 {
         percent(self.done(), self.left(), self.is_finished())
     }
+}
+
+/// The working time before rework.
+pub fn planned_work(stated: &OperationDocument, planned: &PlannedOperation) -> i64 {
+    planned.work.unwrap_or(stated.duration)
 }
 
 /// Only what is finished reaches 100.

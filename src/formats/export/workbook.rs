@@ -6,6 +6,7 @@ use firstpass_engine::document::{Evaluation, Plan, StationDocument};
 use super::book::{Book, Out};
 use super::cells::{at, cut, due, moment, timed};
 use super::stints::turns;
+use super::work::planned_work;
 use super::{Step, crew, lateness, predicted, relay, resources, risk, team, work_lists};
 
 pub fn write(
@@ -38,6 +39,7 @@ pub fn write(
             &moment(plan, "Actual end"),
             &timed(plan, "Work done"),
             &timed(plan, "Work left"),
+            &timed(plan, "Planned work"),
         ];
         book.sheet("Schedule", headings, steps.iter().map(schedule_row))?;
         work_lists::write(station, plan, steps, book)?;
@@ -46,7 +48,7 @@ pub fn write(
     })
 }
 
-fn schedule_row(step @ Step { planned, stated, work, .. }: &Step) -> [Out; 22] {
+fn schedule_row(step @ Step { planned, stated, work, .. }: &Step) -> [Out; 23] {
     [
         cut(planned.id.clone()),
         stated.name.clone().map(cut).into(),
@@ -70,6 +72,7 @@ fn schedule_row(step @ Step { planned, stated, work, .. }: &Step) -> [Out; 22] {
         work.is_finished().then(|| at(planned.end, planned.end_at.as_ref())).into(),
         work.done().into(),
         work.left().into(),
+        planned_work(stated, planned).into(),
     ]
 }
 

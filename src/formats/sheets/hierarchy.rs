@@ -96,9 +96,8 @@ fn by_indent(lines: &[Line], values: &Values, report: &mut Report) -> Option<Par
         })?;
     let step = *indents.iter().filter(|it| **it > 0).min()?;
     let above = outline::parents(indents.iter().map(|it| *it as i64));
-    let length = |line: &Line| {
-        Some(values.exact_length(line.cell("duration")?, sheet.unit("duration")).ok()?)
-    };
+    let length =
+        |line: &Line| values.exact_length(line.cell("duration")?, sheet.unit("duration")).ok();
     let fits = |(at, parent): (usize, &Option<usize>)| {
         let Some(parent) = *parent else { return true };
         let lengths = length(&all[at]).zip(length(&all[parent]));

@@ -94,7 +94,20 @@ pub static LAYOUTS: [Layout; 14] = [
                 "duration originalduration plannedduration estimatedduration taskduration dur \
                  time standardtime estimate length dauer durée duración durata duração \
                  remainingduration длительность 工期 \
-                 原定工期 持续时间 时长 工时 作业时间 期間",
+                 原定工期 持续时间 时长 工时 作业时间 期間 \
+                 mostlikely mostlikelyduration mostlikelytime likely expectedduration 最可能工期",
+            ),
+            (
+                "optimistic",
+                "optimistic optimisticduration optimistictime optimisticdur minduration \
+                 minimumduration bestcase optimistisch optimistischedauer optimiste duréeoptimiste \
+                 optimista duraciónoptimista 乐观工期 乐观时间",
+            ),
+            (
+                "pessimistic",
+                "pessimistic pessimisticduration pessimistictime pessimisticdur maxduration \
+                 maximumduration worstcase pessimistisch pessimistischedauer pessimiste \
+                 duréepessimiste pesimista duraciónpesimista 悲观工期 悲观时间",
             ),
             ("unit", "durationunit durationunits timeunit unit units 单位"),
             (
@@ -153,7 +166,8 @@ pub static LAYOUTS: [Layout; 14] = [
         ],
         needs: &[
             "id name label wbs",
-            "duration crew skill resources predecessors release due calendar continuity",
+            "duration crew skill resources predecessors release due calendar continuity optimistic \
+             pessimistic",
         ],
     },
     Layout {
@@ -323,8 +337,18 @@ pub static LAYOUTS: [Layout; 14] = [
 ];
 
 /// The fields that hold a length of time, whose heading may state a unit.
-const SPANS: [&str; 8] =
-    ["duration", "lag", "max_lag", "fixed", "per_excess", "max", "release", "due"];
+const SPANS: [&str; 10] = [
+    "duration",
+    "optimistic",
+    "pessimistic",
+    "lag",
+    "max_lag",
+    "fixed",
+    "per_excess",
+    "max",
+    "release",
+    "due",
+];
 
 /// A header's cell, ready to be compared.
 pub struct Heading {

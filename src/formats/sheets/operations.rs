@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use firstpass_engine::Fault;
-use firstpass_engine::document::{NeedDocument, OperationDocument, TimePoint};
+use firstpass_engine::document::{DurationRange, NeedDocument, OperationDocument, TimePoint};
 use indexmap::IndexMap;
 
 use super::layout::Kind;
@@ -44,6 +44,9 @@ impl Reader<'_> {
         for &(at, line) in &rows {
             if !dated.contains(&at) {
                 self.duration(at, line, is_summary(at));
+            }
+            if !is_summary(at) {
+                self.range(at, line);
             }
             self.demands(at, line, &mut pool);
             self.crew(at, line);
@@ -178,6 +181,25 @@ impl Reader<'_> {
                 self.report.list("elapsed durations count as working time in", label(operation));
             }
         }
+    }
+
+    /// An end that is left blank is the duration. Both take its unit unless they state their own.
+    fn range(&mut self, at: usize, line: Line) {
+        let beside = line.text("unit").filter(|unit| is_unit(unit));
+        let [min, max] = ["optimistic", "pessimistic"].map(|field| {
+            let unit = line.sheet.unit(field).or(beside.as_deref()).or(line.sheet.unit("duration"));
+            line.read(field, self.report, |it| self.values.length(it, unit)).map(|it| it.0)
+        });
+        let operation = &mut self.station.operations[at];
+        // MS Project has 0 in both where nothing was entered.
+        let is_unused = (min, max) == (Some(0), Some(0)) && operation.duration > 0;
+        if is_unused || min.or(max).is_none() {
+            return;
+        }
+        let known = operation.duration_range.map(|it| (it.min, it.max));
+        let known = known.unwrap_or((operation.duration, operation.duration));
+        operation.duration_range =
+            Some(DurationRange::new(min.unwrap_or(known.0), max.unwrap_or(known.1)));
     }
 
     fn crew(&mut self, at: usize, line: Line) {

@@ -32,12 +32,17 @@ const LINES: &[[&str; 3]] = &[
     [
         "Project",
         "Learn workers",
-        "yes, to learn each worker's own effect on quality. It may need their consent.",
+        "yes, to learn each worker's own effect on quality and time. It may need their consent.",
     ],
     [
         "Operations",
         "Duration",
         "Working time: 90, 45m, 1.5h or 2 days (of 8 hours). 0 is a milestone.",
+    ],
+    [
+        "Operations",
+        "Optimistic, Pessimistic",
+        "How short and how long it may be, with Duration the most likely. For a risk analysis.",
     ],
     ["Operations", "Predecessors", "A10; A20 FS+2h; A30 SS-30m. FS+1ed waits a day on the clock."],
     [

@@ -146,6 +146,8 @@ fn operations(
             optional(operation.calendar.as_ref()),
             continuity(operation.continuity),
             metadata(operation.metadata.as_ref()),
+            operation.duration_range.map(|range| range.min).into(),
+            operation.duration_range.map(|range| range.max).into(),
         ]
     };
     let headings = [
@@ -161,6 +163,8 @@ fn operations(
         "Calendar",
         "Continuity",
         "Metadata",
+        "Optimistic",
+        "Pessimistic",
     ];
     book.sheet("Operations", headings, station.operations.iter().map(row))?;
     Ok(long_links)

@@ -1,4 +1,5 @@
 use super::*;
+use crate::formats::write_workbook;
 
 pub const LIST: &str = "ID,Task Name,Duration,Predecessors,Resource Names
 3,Drill,1.5h,,jig
@@ -232,4 +233,15 @@ fn links_show_whether_blank_rows_have_numbers() {
 fn a_successor_has_the_terms_that_its_own_column_gives() {
     let station = read("id,duration,predecessors,successors\nA,4h,,B SS+50%\nB,1h,A,");
     assert_eq!(each(&station, "predecessors")[1], json!([{"id": "A", "type": "SS", "lag": 120}]));
+}
+
+#[test]
+fn a_three_point_estimate_takes_the_durations_unit_and_survives_the_workbook() {
+    let station = read(
+        "ID,Best case,Most likely (h),Pessimistic Duration\nA,1,2,1d\nB,,2,3\nC,0,2,0\nD,,2,\n",
+    );
+    let ranges = json!([{"min": 60, "max": 480}, {"min": 120, "max": 180}, null, null]);
+    assert_eq!(each(&station, "duration_range"), ranges);
+    assert_eq!(each(&read(write_workbook(&station.document).unwrap()), "duration_range"), ranges);
+    says(&refused("ID,Optimistic,Duration\nA,3h,2h\n"), &["row 2", "invalid_range"]);
 }

@@ -33,15 +33,19 @@ export async function loadBaseline(project, id, signal) {
 }
 
 /**
- * The plan's newest evaluation. One is made if there is none.
+ * The plan's newest evaluation. One is made if there is none, or if that has other `starts`.
  * @param {Api["StoredPlan"]} plan
  * @param {AbortSignal} signal
+ * @param {Api["Starts"]} [starts]
  * @returns {Promise<Api["StoredEvaluation"]>}
  */
-export async function loadEvaluation(plan, signal) {
+export async function loadEvaluation(plan, signal, starts = "planned") {
   const path = `/v1/plans/${plan.id}/evaluations`;
-  const id =
-    (await newest(path, signal))?.id ?? (await follow(await send("POST", path, {}), signal));
+  const latest = await newest(path, signal);
+  /** @type {Api["StoredEvaluation"] | undefined} */
+  const known = latest && (await get(`/v1/evaluations/${latest.id}`, signal));
+  if (known && (known.starts ?? "planned") === starts) return known;
+  const id = await follow(await send("POST", path, { starts }), signal);
   if (!id) throw new Problem(0, "The evaluation was cancelled.");
   return get(`/v1/evaluations/${id}`, signal);
 }

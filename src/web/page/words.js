@@ -133,3 +133,12 @@ export function contentsOf({ operations, workers = [], resources = [], calendars
     .filter(Boolean)
     .join(", ");
 }
+
+/**
+ * A factor as the percent that it adds.
+ * @param {number} factor
+ */
+export function against(factor) {
+  const change = Math.round(100 * (factor - 1));
+  return `${change < 0 ? "−" : "+"}${Math.abs(change)}%`;
+}

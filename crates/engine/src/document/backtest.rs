@@ -48,7 +48,34 @@ pub struct Backtest {
     /// In order of time.
     pub steps: Vec<BacktestStep>,
     pub operations: Vec<OperationBacktest>,
+    /// If the history has work times.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub times: Option<TimeBacktest>,
     pub warnings: Vec<String>,
+}
+
+/// Forecast work times against those that were clocked.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct TimeBacktest {
+    /// Each operation on each serial.
+    pub records: HeldShares,
+    /// All the clocked work of each serial together.
+    pub serials: HeldShares,
+}
+
+/// How often some times kept to what was said of them.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct HeldShares {
+    pub count: u64,
+    pub p50_held: f64,
+    pub p80_held: f64,
+    pub standard_held: f64,
+    /// The median distance of P50 from the time, as a share of the time.
+    pub forecast_error: f64,
+    /// The same for the standard.
+    pub standard_error: f64,
 }
 
 /// The share of some first inspections that fail, three ways.

@@ -7,11 +7,23 @@ use utoipa::ToSchema;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Noise {
-    /// The parts, and the model's residuals.
+    /// The parts, the model's residuals, and times.
     #[default]
     All,
     /// Only the parts, as in the paper.
     Parts,
+}
+
+/// When work may start in a scenario.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Starts {
+    /// Not before its planned start.
+    #[default]
+    Planned,
+    /// As soon as its links, its workers and its resources allow, in the planned order.
+    Asap,
 }
 
 /// The options of an evaluation. Each has a default.
@@ -27,6 +39,8 @@ pub struct EvaluationOptions {
     pub seed: u64,
     #[serde(default)]
     pub noise: Noise,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub starts: Starts,
     /// Default: every core.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 4096)]
@@ -41,10 +55,12 @@ pub struct Evaluation {
     pub scenarios: u32,
     pub seed: u64,
     pub noise: Noise,
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub starts: Starts,
     pub planned_makespan: i64,
     /// The paper's Em.
     pub mean_makespan: f64,
-    /// The paper's Ed: the sum over operations of actual minus planned start.
+    /// The paper's Ed: the sum over operations of the distance from planned to actual start.
     pub mean_start_deviation: f64,
     /// `mean_makespan + stability × mean_start_deviation / number of operations`, plus the costs
     /// of lateness and of broken windows.
@@ -78,7 +94,7 @@ pub struct Evaluation {
     pub rolled_first_pass_yield: f64,
     pub operations: Vec<OperationOutlook>,
     pub workers: Vec<WorkerLoad>,
-    /// The operations whose rework adds most to the makespan, worst first.
+    /// The operations whose rework and overruns add most to the makespan, worst first.
     pub risk_drivers: Vec<RiskDriver>,
     pub warnings: Vec<String>,
 }
@@ -118,6 +134,9 @@ pub struct OperationOutlook {
     pub id: String,
     pub rework_probability: f64,
     pub mean_rework: f64,
+    /// Its mean working time before rework, if that varies.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_work: Option<f64>,
     pub mean_start_delay: f64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub due: Option<i64>,
@@ -150,7 +169,7 @@ pub struct WindowOutlook {
     pub broken_probability: f64,
 }
 
-/// The rework to expect with another crew, all else unchanged.
+/// The work and rework to expect with another crew, all else unchanged.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CrewAlternative {
@@ -158,6 +177,9 @@ pub struct CrewAlternative {
     pub crew_levels: Vec<u8>,
     pub rework_probability: f64,
     pub mean_rework: f64,
+    /// If that varies.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_work: Option<f64>,
 }
 
 /// How busy a worker is.
@@ -174,13 +196,17 @@ pub struct WorkerLoad {
     pub load: f64,
 }
 
-/// An operation whose rework delays the end.
+/// An operation whose rework or overruns delay the end.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct RiskDriver {
     pub id: String,
-    /// How much shorter the mean makespan would be if this operation never needed rework.
+    /// How much shorter the mean makespan would be if this operation never needed rework, and its work
+    /// never took longer than usual.
     pub makespan_added: f64,
+    /// The part of that which overruns of its work add. The rest is rework's.
+    #[serde(default)]
+    pub by_time: f64,
     pub rework_probability: f64,
     pub criticality: f64,
 }

@@ -31,6 +31,12 @@ pub struct Observation {
     pub rework_time: Option<f64>,
 }
 
+impl Observation {
+    pub(crate) fn has_times(&self) -> bool {
+        self.work_time.or(self.rework_time).is_some()
+    }
+}
+
 /// The level of whoever filled a seat, with the seat's skill.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SeatLevel {

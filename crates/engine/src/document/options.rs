@@ -47,6 +47,28 @@ pub enum Objective {
     #[default]
     Mean,
     P80,
+    /// The chance of missing the deadline. Where that is the same, the mean decides.
+    OnTime,
+}
+
+/// A range in percent of each `duration`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"below": 10, "above": 50}))]
+#[non_exhaustive]
+pub struct DefaultRange {
+    /// By how many percent it may be shorter.
+    #[schema(minimum = 0, maximum = 100)]
+    pub below: f64,
+    /// By how many percent it may be longer.
+    #[schema(minimum = 0, maximum = 10_000)]
+    pub above: f64,
+}
+
+impl DefaultRange {
+    pub fn new(below: f64, above: f64) -> Self {
+        Self { below, above }
+    }
 }
 
 /// Part statistics for one aircraft, by operation and part.
@@ -119,6 +141,9 @@ pub struct PlanOptions {
     pub window_weight: Option<f64>,
     #[serde(default)]
     pub objective: Objective,
+    /// The `duration_range` of every operation that has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub default_range: Option<DefaultRange>,
     /// Part statistics for this aircraft, by operation and part.
     #[serde(default, skip_serializing_if = "super::is_default")]
     #[schema(value_type = IndexMap<String, IndexMap<String, PartOverride>>, example = json!({}))]

@@ -14,7 +14,7 @@ pub struct Plan {
     pub time_unit: TimeUnit,
     /// The latest end.
     pub makespan: i64,
-    /// No plan is shorter, even with no rework.
+    /// No plan is shorter, even with no rework and the least `work` that a plan would give.
     pub lower_bound: i64,
     /// The planned makespan is what was minimised, and it is proven shortest.
     pub optimal: bool,
@@ -40,6 +40,9 @@ pub struct Plan {
     /// Of a replan: all that has been reported so far.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shop_floor: Option<ShopFloor>,
+    /// Of a replan: the factor on the work to come that the times of finished work suggest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pace: Option<f64>,
     /// Of a replan: how it differs from the plan before.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub changes: Option<Vec<Change>>,
@@ -60,6 +63,9 @@ pub struct PlannedOperation {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(format = DateTime)]
     pub end_at: Option<String>,
+    /// The working time planned before rework, when that is not its `duration`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub work: Option<i64>,
     /// The working time planned for rework.
     pub rework: i64,
     /// When the planned rework begins.

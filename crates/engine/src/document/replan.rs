@@ -35,7 +35,7 @@ pub struct ReplanRequest {
     /// Go on with this revision of the project. Default: the one that made the plan.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub revision: Option<RevisionChoice>,
-    /// With a serial, the measurements also join the history.
+    /// With a serial, the measurements and the times of finished work also join the history.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(min_length = 1)]
     pub serial: Option<String>,
@@ -96,6 +96,10 @@ pub struct FinishedOperation {
     /// Who did which part of it so far, in place of `crew`. Default: as the plan passes it on.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub stints: Vec<ReportedStint>,
+    /// How much of its working time was rework.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1_000_000_000)]
+    pub rework_time: Option<i64>,
     /// Part measurements, and characteristics as first inspected.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub values: IndexMap<String, f64>,
@@ -109,8 +113,9 @@ pub struct RunningOperation {
     /// Default: as planned.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start: Option<TimePoint>,
-    /// Working time still to do. Default: what is left of its duration, and of the rework that its
-    /// `values` call for. Until it has been inspected, rework may come on top.
+    /// Working time still to do; where times vary, an estimate. Default: what is left of its planned
+    /// work, and of the rework that its `values` call for. Until it has been inspected, rework may
+    /// come on top.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1_000_000_000)]
     pub remaining: Option<i64>,
@@ -217,6 +222,9 @@ pub struct ShopFloor {
     /// By operation, the working time in which it was set aside or kept waiting.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub time_on_hold: IndexMap<String, i64>,
+    /// The operations whose length was reported, by `end` or `remaining`, and not taken from a plan.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub clocked: Vec<String>,
     pub absences: Vec<NewAbsence>,
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub overtime: Vec<NewOvertime>,

@@ -37,8 +37,8 @@ pub struct StationDocument {
     #[serde(default)]
     pub workers: Vec<WorkerDocument>,
     pub operations: Vec<OperationDocument>,
-    /// Learn each worker's own effect on quality, around that of their level. Rating individuals
-    /// needs consent in many plants.
+    /// Learn each worker's own effect on quality and time, around that of their level. Rating
+    /// individuals needs consent in many plants.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub learn_workers: bool,
     /// The client's own keys, returned as sent.
@@ -203,6 +203,10 @@ pub struct OperationDocument {
     /// Working time without rework. 0 makes a milestone, which occupies nothing.
     #[schema(minimum = 0, maximum = 1_000_000_000)]
     pub duration: i64,
+    /// How short and how long it may be, with `duration` the most likely (beta-PERT). Clocked times
+    /// take over from it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub duration_range: Option<DurationRange>,
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub predecessors: Vec<Predecessor>,
     /// The units it holds of each resource.
@@ -231,6 +235,23 @@ pub struct OperationDocument {
     /// The client's own keys, returned as sent.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Value>,
+}
+
+/// The optimistic and the pessimistic working time of a three-point estimate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DurationRange {
+    #[schema(minimum = 0, maximum = 1_000_000_000)]
+    pub min: i64,
+    #[schema(minimum = 0, maximum = 1_000_000_000)]
+    pub max: i64,
+}
+
+impl DurationRange {
+    pub fn new(min: i64, max: i64) -> Self {
+        Self { min, max }
+    }
 }
 
 /// An operation's id, for a finish-to-start link with no lag, or a link in full.

@@ -1,5 +1,7 @@
 //! The paper's experiment: methods side by side over groups of part quality, with shared disturbances.
 
+use std::borrow::Cow;
+
 use indexmap::IndexSet;
 
 use crate::control::{Budget, Observer, Signal, Slice, Spent, on_threads};
@@ -8,8 +10,8 @@ use crate::document::{
     out_of_range,
 };
 use crate::fault::Error;
-use crate::planning::{cautions, run_method, static_schedule};
-use crate::quality::{Forecast, Model};
+use crate::planning::{basis_of, cautions, run_method, static_schedule};
+use crate::quality::{Forecast, Model, retimed};
 use crate::random::{Random, mix};
 use crate::search::baselines::Bounded;
 use crate::simulate::{Outcomes, RightShift, Scenarios, rounded};
@@ -49,7 +51,8 @@ pub fn compare(
         let budget =
             Budget::new(options.time_limit_s, options.iterations, DEFAULT_SECONDS, &slice, &spent);
         // Parts do not change the plan without rework, so every group and baseline shares one.
-        let baseline = static_schedule(station, options.seed, &budget);
+        let usual = retimed(Cow::Borrowed(station), model, basis_of(Method::Static));
+        let baseline = static_schedule(&usual, options.seed, &budget);
         let mut experiment = Experiment {
             options: &options,
             model,
@@ -114,9 +117,10 @@ impl Experiment<'_> {
                 part.learn(Some(mean + sd * random.normal()), Some(sd));
             }
         }
-        let (station, forecast) = (&station, &Forecast::new(&station, self.model));
         let mut results = Vec::new();
         for (place, &method) in methods.iter().enumerate() {
+            let station = &*retimed(Cow::Borrowed(&station), self.model, basis_of(method));
+            let forecast = &Forecast::new(station, self.model);
             let index = 1 + (group as usize - 1) * methods.len() + place;
             let (spent, slice) =
                 (Spent::default(), Slice { whole: self.observer, index, count: self.slices });

@@ -8,10 +8,10 @@ use crate::document::{Evaluation, EvaluationOptions, Plan, out_of_range};
 use crate::fault::Error;
 use crate::news::{Previous, foreign_plan, with_former_workers, with_shop_floor};
 use crate::planning::{cautions, checked_station, stability_of};
-use crate::quality::{Forecast, Model};
+use crate::quality::{Forecast, Model, with_learnt_rework, with_work_times};
 use crate::random::mix;
 use crate::simulate::{Scenarios, study};
-use crate::station::{Operation, Station};
+use crate::station::{Basis, Operation, Station};
 
 const DEFAULT_SCENARIOS: u32 = 2000;
 
@@ -24,12 +24,13 @@ pub fn evaluate(
     observer: &dyn Observer,
 ) -> Result<Evaluation, Error> {
     out_of_range(options).or(())?;
-    let mut station = with_former_workers(checked_station(station, &plan.options)?, plan);
+    let station = with_former_workers(checked_station(station, &plan.options)?, plan);
     let previous = Previous::new(&station, plan, false)?;
+    let mut station = with_learnt_rework(previous.with_planned_work(station), model);
     if let Some(shop_floor) = &plan.shop_floor {
         station = Cow::Owned(with_shop_floor(&station, shop_floor)?.0);
     }
-    let station = &*station;
+    let station = &*with_work_times(station, model, Basis::ShortOrPlanned);
     let schedule =
         &previous.schedule(station).ok_or_else(|| foreign_plan("it lacks an operation"))?;
     // Release 0.1 let begun work break more rules. Right shift mends those, so its replans still open.
@@ -42,7 +43,7 @@ pub fn evaluate(
         Scenarios { station, forecast, seed: mix([options.seed, 0xE7A1]), noise: options.noise };
     let wanted = options.scenarios.unwrap_or(DEFAULT_SCENARIOS) as usize;
     let report = on_threads(options.threads, || {
-        study(scenarios, schedule, wanted, stability_of(&plan.options), observer)
+        study(scenarios, schedule, (wanted, options.starts), stability_of(&plan.options), observer)
     })?;
     let mut warnings =
         Vec::from_iter((!scenarios.draws_anything()).then(|| nothing_simulated(station)));
@@ -62,6 +63,6 @@ fn nothing_simulated(station: &Station) -> String {
         "no inspection lies ahead"
     };
     format!(
-        "nothing was simulated, as {cause}: the times are the plan's own, and the yields are not known"
+        "nothing was simulated, as {cause} and no work time varies: the times are the plan's own, and the yields are not known"
     )
 }

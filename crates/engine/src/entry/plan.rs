@@ -3,8 +3,8 @@
 use crate::control::{Budget, Observer, Spent, on_threads};
 use crate::document::{Plan, PlanOptions};
 use crate::fault::{Error, Faults};
-use crate::planning::{checked_station, cost_of_same_crews, publish, run_method};
-use crate::quality::{Forecast, Model};
+use crate::planning::{basis_of, checked_station, cost_of_same_crews, publish, run_method};
+use crate::quality::{Forecast, Model, retimed};
 use crate::station::Station;
 
 const DEFAULT_SECONDS: f64 = 10.0;
@@ -19,7 +19,7 @@ pub fn plan(
     let spent = Spent::default();
     let budget =
         Budget::new(options.time_limit_s, options.iterations, DEFAULT_SECONDS, observer, &spent);
-    let station = &*checked_station(station, options)?;
+    let station = &*retimed(checked_station(station, options)?, model, basis_of(options.method));
     let forecast = &Forecast::new(station, model);
     on_threads(options.threads, || {
         let mut draft = run_method(station, forecast, options, &budget, None)?;

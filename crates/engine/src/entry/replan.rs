@@ -1,5 +1,7 @@
 //! Plans again from what has happened.
 
+use std::borrow::Cow;
+
 use indexmap::IndexSet;
 
 use crate::check::broken_rules;
@@ -12,10 +14,10 @@ use crate::news::{self, Previous, Update};
 use crate::planning::{
     Draft, checked_station, no_plan_keeps, publish, repair, without_unknown_parts,
 };
-use crate::quality::{Forecast, Model};
+use crate::quality::{Forecast, Model, with_learnt_rework, with_work_times};
 use crate::schedule::{Schedule, bounds};
 use crate::simulate::{RightShift, Scenarios};
-use crate::station::{Station, Time};
+use crate::station::{Basis, Station, Time};
 
 const DEFAULT_SECONDS: f64 = 5.0;
 
@@ -29,18 +31,21 @@ struct Situation<'a> {
     update: Update,
 }
 
-/// Finds the faults of a replan request without searching, and gives the measurements that join
-/// the history (none without a serial).
+/// Finds the faults of a replan request without searching, and gives the measurements and
+/// times that join the history (none without a serial).
 pub fn check_replan(
     station: &Station,
     plan: &Plan,
     request: &ReplanRequest,
 ) -> Result<Vec<Observation>, Faults> {
-    Ok(prepare(station, plan, request)?.update.observations)
+    let Situation { station, update, .. } = prepare(station, None, plan, request)?;
+    let filed = |serial| news::observations(&station, &update.shop_floor, &update.reported, serial);
+    Ok(request.serial.as_deref().map(filed).unwrap_or_default())
 }
 
 fn prepare<'a>(
     station: &Station,
+    model: Option<&Model>,
     plan: &'a Plan,
     request: &ReplanRequest,
 ) -> Result<Situation<'a>, Faults> {
@@ -53,9 +58,14 @@ fn prepare<'a>(
     let (options, dropped) = without_unknown_parts(station, &plan.options);
     let station = news::with_former_workers(checked_station(station, &options)?, plan);
     let previous = Previous::new(&station, plan, is_revised)?;
+    let station = with_learnt_rework(previous.with_planned_work(station), model);
     let mut update = news::read(&station, &previous, plan.shop_floor.as_ref(), request)?;
     let (station, clashes) = news::with_shop_floor(&station, &update.shop_floor)?;
+    let basis = if is_revised { Basis::Short } else { Basis::ShortOrPlanned };
+    let station = with_work_times(Cow::Owned(station), model, basis).into_owned();
     update.warnings.extend(clashes);
+    let untold = || news::untold_rework(&station, &update.shop_floor, &update.reported);
+    update.warnings.extend(request.serial.as_ref().and_then(|_| untold()));
     update.warnings.extend((!dropped.is_empty()).then(|| {
         format!("this revision does not have these of the plan's `parts`: {}", dropped.join(", "))
     }));
@@ -74,10 +84,13 @@ pub fn replan(
     let ReplanRequest { time_limit_s, iterations, threads, seed, .. } = *request;
     let spent = Spent::default();
     let budget = &Budget::new(time_limit_s, iterations, DEFAULT_SECONDS, observer, &spent);
-    let Situation { station, previous, mut options, update } = prepare(station, plan, request)?;
+    let Situation { station, previous, mut options, update } =
+        prepare(station, model, plan, request)?;
     let (station, forecast) = (&station, &Forecast::new(&station, model));
+    let has_other_pace = update.has_other_times && forecast.times.pace_so_far().is_some();
     let still_holds = |old: &Schedule| {
         !update.opens_choices
+            && !has_other_pace
             && broken_rules(station, old).is_empty()
             && RightShift::new(station, old).replays()
     };
@@ -90,6 +103,8 @@ pub fn replan(
     let kept =
         previous.schedule(station).filter(|old| still_holds(old) && !(has_progress && misses(old)));
     let minimised_makespan = kept.is_some() && plan.optimal;
+    let kept_work = kept.as_ref().map(|_| previous.entries.iter().flatten().map(|own| own.work));
+    let kept_work: Option<Vec<Time>> = kept_work.map(Vec::from_iter);
     if kept.is_none() {
         options = PlanOptions {
             method: Method::Robust,
@@ -116,7 +131,9 @@ pub fn replan(
             if minimised_makespan && update.shop_floor.now == 0 { plan.lower_bound } else { 0 };
         let lower_bound = bounds::lower_bound(station).max(proven as Time);
         let changes = changes(station, &previous, &schedule);
-        let draft = Draft { schedule, lower_bound, minimised_makespan, warnings: update.warnings };
+        let work = kept_work.unwrap_or_else(|| scenarios.usual_work_in(&schedule));
+        let draft =
+            Draft { schedule, work, lower_bound, minimised_makespan, warnings: update.warnings };
         Ok(Plan {
             shop_floor: Some(update.shop_floor),
             changes: Some(changes),

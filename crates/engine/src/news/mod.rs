@@ -8,6 +8,7 @@ mod blocks;
 mod carry_over;
 mod crews;
 mod directory;
+mod observations;
 mod pin_conflicts;
 mod pins;
 mod previous;
@@ -21,6 +22,7 @@ mod turns;
 mod under_way;
 mod update;
 
+pub(crate) use observations::{observations, untold_rework};
 pub(crate) use pin_conflicts::{conflicts, latest_starts, unmet};
 pub(crate) use previous::{Previous, foreign_plan, with_former_workers};
 pub(crate) use shop_floor::with_shop_floor;

@@ -19,6 +19,7 @@ pub(crate) struct Entry<'a> {
     pub planned: &'a PlannedOperation,
     pub start: Time,
     pub end: Time,
+    pub work: Time,
     pub rework: Time,
     /// When paused work was to go on.
     pub resume: Option<Time>,
@@ -71,6 +72,7 @@ impl<'a> Previous<'a> {
         let is_sound = |own: &PlannedOperation| {
             let stints = own.stints.iter().flat_map(|own| [own.from, own.to]);
             own.relay.len() <= MOST_LEGS
+                && own.work.is_none_or(|work| work > 0 && fits(work))
                 && stints.chain([own.start, own.end, own.rework, own.resume.unwrap_or(0)]).all(fits)
         };
         let ids = station.operations.iter().map(|operation| &operation.id);
@@ -119,6 +121,10 @@ impl<'a> Previous<'a> {
                 planned,
                 start: planned.start as Time,
                 end: planned.end as Time,
+                work: planned
+                    .work
+                    .filter(|_| operation.stated > 0)
+                    .map_or(operation.stated, |own| own as Time),
                 rework: planned.rework as Time,
                 resume: planned.resume.map(|time| time as Time),
                 crew,
@@ -130,13 +136,24 @@ impl<'a> Previous<'a> {
         if is_revised { Ok(previous) } else { faults.or(previous) }
     }
 
+    /// The station with the plan's `work` for durations, which is what news is held against.
+    pub fn with_planned_work<'s>(&self, mut station: Cow<'s, Station>) -> Cow<'s, Station> {
+        for (index, entry) in self.entries.iter().enumerate() {
+            if let Some(entry) = entry.as_ref().filter(|own| own.planned.work.is_some()) {
+                station.to_mut().operations[index].duration = entry.work;
+            }
+        }
+        station
+    }
+
     /// The plan's times for the work that is left of `station`, with the crews that were reported.
     /// `None` if the plan lacks an operation.
     pub fn schedule(&self, station: &Station) -> Option<Schedule> {
         let (mut start, mut end, mut length, mut crews) = (vec![], vec![], vec![], vec![]);
         let mut stints = Vec::new();
         for (index, operation) in station.operations.iter().enumerate() {
-            let (entry, least) = (self.entries[index].as_ref()?, station.length(index, 0));
+            let entry = self.entries[index].as_ref()?;
+            let least = if operation.has_begun() { station.length(index, 0) } else { entry.work };
             let reported = operation.news.crew.as_deref().filter(|_| operation.has_begun());
             let mut crew = reported
                 .unwrap_or(

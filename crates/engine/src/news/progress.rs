@@ -30,6 +30,7 @@ impl Reader<'_> {
             });
             let (id, values) = (self.station.operations[index].id.clone(), report.values.clone());
             shop_floor.time_on_hold.extend((on_hold > 0).then(|| (id.clone(), on_hold.into())));
+            shop_floor.clocked.extend(report.is_clocked.then(|| id.clone()));
             let (start, crew) =
                 (Some(elapsed(report.start)), Some(members(self.station, &report.crew)));
             if let Some(end) = report.end {
@@ -39,6 +40,7 @@ impl Reader<'_> {
                     end: Some(elapsed(end)),
                     crew,
                     stints: written(self.station, &report.turns),
+                    rework_time: report.rework_time.map(i64::from),
                     values,
                 });
             } else {
@@ -58,10 +60,7 @@ impl Reader<'_> {
 
     fn rework_for(&self, index: usize, report: &Report) -> Time {
         let Some(inspection) = &self.station.operations[index].inspection else { return 0 };
-        let each = inspection.characteristics.iter();
-        let excesses =
-            each.filter_map(|limits| Some(limits.excess(*report.values.get(&limits.name)?)));
-        excesses.reduce(f64::max).map_or(0, |excess| inspection.rework(excess))
+        inspection.excess_of(&report.values).map_or(0, |excess| inspection.rework(excess))
     }
 
     /// The work that is left, and all the time on hold so far.

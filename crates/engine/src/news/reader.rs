@@ -40,6 +40,9 @@ pub(super) struct Report {
     pub is_news: bool,
     pub remaining: Option<Time>,
     pub is_newly_inspected: bool,
+    /// Whether its `end`, or else its `remaining`, was ever reported.
+    pub is_clocked: bool,
+    pub rework_time: Option<Time>,
     /// How it stood at the replan before, if it was unfinished.
     pub earlier: Option<Unfinished>,
     /// The working time that it had spent on hold by then.

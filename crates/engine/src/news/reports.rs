@@ -91,6 +91,17 @@ impl Reader<'_> {
             };
             self.reports.insert(index, report);
         }
+        for id in &earlier.clocked {
+            self.recalled(id).into_iter().for_each(|report| report.is_clocked = true);
+        }
+        for own in &earlier.finished {
+            let time = own.rework_time.map(|time| time as Time);
+            self.recalled(&own.id).into_iter().for_each(|report| report.rework_time = time);
+        }
+    }
+
+    fn recalled(&mut self, id: &str) -> Option<&mut Report> {
+        self.reports.get_mut(&self.directory.operations.get(id)?)
     }
 
     /// The operation, and what was known of it with the report laid over that.
@@ -192,6 +203,8 @@ impl Reader<'_> {
     }
 
     pub fn finished(&mut self, news: &FinishedOperation, now: Option<Time>, pointer: &str) {
+        let known =
+            self.recalled(&news.id).map(|own| (own.start, own.end.filter(|_| own.is_clocked)));
         let Some((index, report)) = self.begin(news.into(), pointer) else { return };
         let (id, start, entry) = (&news.id, report.start, self.previous.entries[index].as_ref());
         let usual = entry
@@ -207,7 +220,22 @@ impl Reader<'_> {
         let end = self.time(news.end.as_ref(), &format!("{pointer}/end"));
         let last_stint =
             report.turns.last().filter(|last| report.told == Told::Stints && last.to < FAR);
-        let end = end.or(last_stint.map(|last| last.to)).unwrap_or(usual.min(now.unwrap_or(usual)));
+        let stated = end.or(last_stint.map(|last| last.to));
+        let end = stated.unwrap_or(usual.min(now.unwrap_or(usual)));
+        // A planned start that its predecessors have overtaken was not the real one.
+        let is_start_known = news.start.is_some()
+            || !news.stints.is_empty()
+            || known.is_some()
+            || self.station.operations[index].links.iter().all(|&link| {
+                link.holds_end() || self.known_bound(link).is_none_or(|bound| bound <= start)
+            });
+        let is_clocked = (stated.is_some() && is_start_known) || known == Some((start, Some(end)));
+        let rework_time = news.rework_time.map(|time| time as Time).or(report.rework_time);
+        if let Some(time) = rework_time.filter(|time| end >= start && *time > end - start) {
+            let detail =
+                format!("operation {id} has {time} of rework, but took only {}", end - start);
+            self.faults.add("out_of_range", format!("{pointer}/rework_time"), detail);
+        }
         if end < start {
             let advice = if news.start.is_none() { "; give its actual `start`" } else { "" };
             let detail =
@@ -218,7 +246,7 @@ impl Reader<'_> {
             let detail = format!("operation {id} is finished at {end}, which is after now, {now}");
             self.faults.add("in_the_future", format!("{pointer}/end"), detail);
         }
-        self.reports.insert(index, Report { end: Some(end), ..report });
+        self.reports.insert(index, Report { end: Some(end), is_clocked, rework_time, ..report });
     }
 
     pub fn unfinished(
@@ -238,7 +266,11 @@ impl Reader<'_> {
             self.faults.add("in_the_future", format!("{pointer}/start"), detail);
         }
         let remaining = news.remaining.map(|work| work as Time);
-        self.reports.insert(index, Report { is_paused, remaining, ..report });
+        let is_clocked = remaining.is_some() || (report.is_clocked && report.earlier.is_some());
+        self.reports.insert(
+            index,
+            Report { is_paused, remaining, is_clocked, rework_time: None, ..report },
+        );
     }
 
     /// Nobody reports a milestone. One whose time has come, with all that it waits for behind it, is passed.

@@ -1,5 +1,7 @@
 //! The station as the shop floor has left it.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 
 use super::as_reported::{AsReported, calendars_of};
@@ -8,13 +10,14 @@ use super::turns::turn;
 use super::{retained_logic, under_way};
 use crate::document::{CrewMember, ReportedStint, ShopFloor, TimePoint};
 use crate::fault::{Faults, listing};
-use crate::station::{Begun, Stage, Station, Time, Window, merged};
+use crate::station::{Begun, Clocked, Stage, Station, Time, Window, merged};
 
 struct Applier<'a> {
     /// The station with its absences and outages, and nothing begun.
     before: &'a Station,
     shop_floor: &'a ShopFloor,
     directory: Directory<'a>,
+    clocked: HashSet<&'a str>,
     station: Station,
     faults: Faults,
 }
@@ -25,6 +28,7 @@ struct Progress<'a> {
     start: Option<&'a TimePoint>,
     until: Time,
     remaining: Time,
+    rework_time: Option<i64>,
     crew: Option<&'a [CrewMember]>,
     stints: &'a [ReportedStint],
     values: &'a IndexMap<String, f64>,
@@ -41,6 +45,7 @@ pub(crate) fn with_shop_floor(
         before,
         shop_floor,
         directory: Directory::new(before),
+        clocked: shop_floor.clocked.iter().map(String::as_str).collect(),
         station: before.clone(),
         faults: Faults::default(),
     };
@@ -56,6 +61,7 @@ pub(crate) fn with_shop_floor(
                 start,
                 until,
                 remaining: 0,
+                rework_time: own.rework_time,
                 crew,
                 stints: &own.stints,
                 values: &own.values,
@@ -76,6 +82,7 @@ pub(crate) fn with_shop_floor(
                 start,
                 until: now,
                 remaining,
+                rework_time: None,
                 crew,
                 stints: &own.stints,
                 values: &own.values,
@@ -132,7 +139,7 @@ impl Applier<'_> {
             (self.time(progress.start), self.crew(progress.crew.unwrap_or_default()));
         let on_hold = self
             .time(self.shop_floor.time_on_hold.get(id).copied().map(TimePoint::Elapsed).as_ref());
-        let (before, Progress { stage, until, remaining, values, stints, .. }) =
+        let (before, Progress { stage, until, remaining, values, stints, rework_time, .. }) =
             (self.before, progress);
         let turns = stints.iter().map(|own| {
             turn(
@@ -153,9 +160,18 @@ impl Applier<'_> {
             before.team_of(index, &crew).is_some_and(|team| team.longest >= remaining);
         drop(work);
         drop(reported);
-        let operation = &mut self.station.operations[index];
+        let (operation, is_clocked) =
+            (&mut self.station.operations[index], self.clocked.contains(id));
+        let excess = operation.inspection.as_ref().and_then(|own| own.excess_of(values));
+        let has_failed = excess.is_some_and(|excess| excess > 0.0);
+        let clocked = Clocked {
+            work: worked - rework_time.unwrap_or(0) as Time,
+            may_hold_rework: rework_time.is_none() && excess.is_none(),
+        };
+        let is_told_apart = clocked.work > 0 && (rework_time.is_some() || !has_failed);
+        let clocked = (is_clocked && stage == Stage::Finished && is_told_apart).then_some(clocked);
         operation.uninterrupted &= matches!(stage, Stage::Paused { .. }) && fits_a_stretch;
-        (operation.duration, operation.release) = (remaining, until);
+        (operation.duration, operation.usual, operation.release) = (remaining, 0, until);
         if stage == Stage::Finished {
             operation.demands.clear();
         }
@@ -166,6 +182,8 @@ impl Applier<'_> {
             stage,
             standard,
             worked,
+            clocked,
+            is_estimated: is_clocked || excess.is_some(),
             stretches,
             overrun_from,
             calendars,

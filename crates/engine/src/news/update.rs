@@ -2,13 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use indexmap::IndexMap;
-
 use super::carry_over::carry_over;
 use super::directory::Directory;
-use super::reader::{Reader, Report};
+use super::reader::Reader;
 use super::{Previous, blocks};
-use crate::document::{Observation, ReplanRequest, SeatLevel, ShopFloor};
+use crate::document::{ReplanRequest, ShopFloor};
 use crate::fault::Faults;
 use crate::station::{Station, Time};
 
@@ -17,7 +15,10 @@ pub(crate) struct Update {
     /// Whether a better plan may now exist even if the old one keeps every rule: something was
     /// measured, freed, granted, unpinned or revised.
     pub opens_choices: bool,
-    pub observations: Vec<Observation>,
+    /// Whether work was clocked at other times than were planned.
+    pub has_other_times: bool,
+    /// The operations of which the request speaks.
+    pub reported: Vec<usize>,
     pub warnings: Vec<String>,
 }
 
@@ -53,6 +54,7 @@ pub(crate) fn read(
     let unpins = earlier.pins.iter().any(|old| {
         request.pins.iter().any(|new| new.id == old.id) && !shop_floor.pins.contains(old)
     });
+    let news = || reader.reports.iter().filter(|own| own.1.is_news);
     let update = Update {
         opens_choices: reader.has_measurements
             || unpins
@@ -62,10 +64,11 @@ pub(crate) fn read(
                 .with_reported_hours(&earlier)
                 .is_ok_and(|before| blocks::frees_anything(&before, blocked)),
         shop_floor,
-        observations: request
-            .serial
-            .as_deref()
-            .map_or_else(Vec::new, |own| observations(&reader, own)),
+        has_other_times: news().any(|(&index, report)| {
+            let planned = previous.entries[index].as_ref().map(|own| (own.start, own.end));
+            report.is_clocked && report.end.is_some_and(|end| planned != Some((report.start, end)))
+        }),
+        reported: news().map(|own| *own.0).collect(),
         warnings: dropped.into_iter().chain(reader.warnings(now)).collect(),
     };
     block_faults.0.into_iter().for_each(|fault| reader.faults.push(fault));
@@ -92,49 +95,4 @@ fn read_progress(reader: &mut Reader, request: &ReplanRequest) -> Time {
         reader.faults.add("time_runs_backwards", "/now", detail);
     }
     now
-}
-
-fn observations(reader: &Reader, serial: &str) -> Vec<Observation> {
-    let station = reader.station;
-    let measured = reader.reports.iter().filter(|(_, own)| own.is_news && !own.values.is_empty());
-    let observation = |(&index, report): (&usize, &Report)| {
-        // Each crew that has had the work, with its share of it if there are several.
-        let mut crews: IndexMap<&[usize], Time> = IndexMap::new();
-        for turn in report.turns.iter().filter(|turn| turn.work > 0) {
-            *crews.entry(&turn.crew).or_default() += turn.work;
-        }
-        if crews.is_empty() {
-            crews.insert(&report.crew, 1);
-        }
-        let whole = f64::from(crews.values().sum::<Time>());
-        let percent = |work: Time| {
-            (crews.len() > 1).then(|| (100.0 * f64::from(work) / whole).round().max(1.0) as u8)
-        };
-        let seats = crews.iter().flat_map(|(crew, &work)| {
-            let percent = percent(work);
-            station.seats_of(index, crew).map(move |seat| SeatLevel {
-                skill: seat.skill.into(),
-                level: seat.level,
-                percent,
-            })
-        });
-        Observation {
-            serial: serial.into(),
-            operation: station.operations[index].id.as_str().into(),
-            crew: seats.collect(),
-            values: report
-                .values
-                .iter()
-                .map(|(name, value)| (name.as_str().into(), *value))
-                .collect(),
-            workers: crews
-                .keys()
-                .copied()
-                .flatten()
-                .map(|&at| station.workers[at].id.as_str().into())
-                .collect(),
-            ..Observation::default()
-        }
-    };
-    measured.map(observation).collect()
 }

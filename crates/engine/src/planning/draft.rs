@@ -8,6 +8,9 @@ use crate::station::{Station, Time, Window};
 
 pub(crate) struct Draft {
     pub schedule: Schedule,
+    /// For each operation, the most of its length that is work and not rework. Empty if that is
+    /// each one's duration.
+    pub work: Vec<Time>,
     pub lower_bound: Time,
     /// Whether the planned makespan is what the search minimised.
     pub minimised_makespan: bool,
@@ -17,7 +20,13 @@ pub(crate) struct Draft {
 impl Draft {
     /// That of a search for the least makespan.
     pub fn shortest(Bounded { schedule, lower_bound }: Bounded) -> Self {
-        Self { schedule, lower_bound, minimised_makespan: true, warnings: Vec::new() }
+        Self {
+            schedule,
+            work: Vec::new(),
+            lower_bound,
+            minimised_makespan: true,
+            warnings: Vec::new(),
+        }
     }
 
     pub fn check(&self, station: &Station) -> Result<(), Error> {

@@ -11,7 +11,7 @@ use crate::schedule::{Named, bounds};
 use crate::search::baselines::{self, Bounded};
 use crate::search::{CrewOptions, TabuRun};
 use crate::simulate::Scenarios;
-use crate::station::{Operation, Station};
+use crate::station::{Basis, Operation, Station};
 
 /// On a station this small, the default search lets the exact solver try briefly for a proof.
 const PROVABLE_OPERATIONS: usize = 70;
@@ -22,6 +22,11 @@ const BRIEF_SHARES: (f64, f64) = (0.03, 0.08);
 const STATIC_SEARCH_SHARE: f64 = 0.3;
 /// The share of `static_tabu` that goes to its order. The rest finds crews.
 const STATIC_ORDER_SHARE: f64 = 0.5;
+
+/// The learnt times that a method plans with. The paper's plan for a point prediction.
+pub(crate) fn basis_of(method: Method) -> Basis {
+    if method == Method::Robust { Basis::Short } else { Basis::Usual }
+}
 
 /// The shortest plan without rework, as `static` finds it.
 pub(crate) fn static_schedule(station: &Station, seed: u64, budget: &Budget) -> Bounded {
@@ -69,7 +74,8 @@ pub(crate) fn run_method(
                 anchor: None,
             };
             let schedule = Robust::new(scenarios, &goal, budget).plan();
-            Draft { schedule, lower_bound, minimised_makespan: false, warnings: Vec::new() }
+            let work = scenarios.usual_work_in(&schedule);
+            Draft { schedule, work, lower_bound, minimised_makespan: false, warnings: Vec::new() }
         }
         Method::TwoLevelTabu => {
             let (lower_bound, crews) =

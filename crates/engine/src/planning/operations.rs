@@ -13,10 +13,12 @@ use crate::station::{FAR, Operation, Stage, Station, Time, merged, without};
 /// A plan lists the pauses of its operations only up to this many in all.
 const MOST_PAUSES: usize = 200_000;
 
+/// `work` is as in a draft.
 pub(super) fn planned_operations(
     station: &Station,
     forecast: &Forecast,
     shift: &RightShift,
+    work: &[Time],
 ) -> Vec<PlannedOperation> {
     let schedule = shift.schedule();
     let mut pricer = Pricer::new(station, forecast);
@@ -34,7 +36,10 @@ pub(super) fn planned_operations(
     find_places(&schedule.order, &mut places);
     let planned = station.operations.iter().enumerate().map(|(index, operation)| {
         let (start, end) = (operation.actual_start(schedule.start[index]), schedule.end[index]);
-        let rework = operation.overrun() + schedule.length[index] - station.length(index, 0);
+        let most = work.get(index).filter(|_| !operation.has_begun());
+        let ahead = most.map_or(operation.duration, |most| schedule.length[index].min(*most));
+        let rework = operation.overrun() + schedule.length[index] - ahead;
+        let work = if operation.has_begun() { operation.standard() } else { ahead };
         let resume = operation.is_paused().then_some(schedule.start[index]);
         let characteristics = operation
             .inspection
@@ -76,8 +81,10 @@ pub(super) fn planned_operations(
             end: end.into(),
             start_at: station.clock.stamp(start),
             end_at: station.clock.stamp(end),
+            work: (work != operation.stated).then_some(work.into()),
             rework: rework.into(),
-            rework_start: (rework > 0).then(|| rework_start(station, schedule, index).into()),
+            rework_start: (rework > 0)
+                .then(|| rework_start(station, schedule, index, ahead).into()),
             crew: seats(stints[0].0),
             stints: if stints.len() > 1 { stints.iter().map(stint).collect() } else { Vec::new() },
             relay: if relay.len() > 1 {
@@ -108,12 +115,13 @@ pub(super) fn planned_operations(
     planned.collect()
 }
 
-/// When an operation has had its standard duration. What it takes beyond that is shown as rework.
-fn rework_start(station: &Station, schedule: &Schedule, index: usize) -> Time {
+/// When an operation has had its planned work, of which this much lies ahead. What it takes beyond
+/// that is shown as rework.
+fn rework_start(station: &Station, schedule: &Schedule, index: usize, ahead: Time) -> Time {
     let operation = &station.operations[index];
     let passed = operation.news.begun.as_ref().and_then(|begun| begun.overrun_from);
     passed.unwrap_or_else(|| {
-        let mut left = station.length(index, 0) - operation.overrun();
+        let mut left = ahead - operation.overrun();
         let stretches = schedule.stretches(station, index).into_iter();
         stretches.fold(schedule.start[index], |reached, (_, from, to)| {
             let done = left.min(to - from);

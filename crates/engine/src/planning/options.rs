@@ -1,8 +1,8 @@
-//! Checks the options of a plan, and lays this aircraft's parts over the station.
+//! Checks the options of a plan, and lays this aircraft's parts and ranges over the station.
 
 use std::borrow::Cow;
 
-use crate::document::{PartOverrides, PlanOptions, out_of_range};
+use crate::document::{DefaultRange, Objective, PartOverrides, PlanOptions, out_of_range};
 use crate::fault::{Faults, step, suggestion};
 use crate::station::{Ids, LARGEST_VALUE, Station};
 
@@ -38,7 +38,23 @@ pub(crate) fn checked_station<'a>(
     if let Some(weight) = options.window_weight {
         station.to_mut().windows.iter_mut().for_each(|own| own.cost *= weight);
     }
+    if let Some(range) = options.default_range.filter(|_| faults.0.is_empty()) {
+        give_ranges(station.to_mut(), range, &mut faults);
+    }
+    if options.objective == Objective::OnTime && station.deadline.is_none() {
+        let detail = "the objective `on_time` needs a `deadline`, and the station has none";
+        faults.add("missing_field", "/objective", detail);
+    }
     faults.or(station)
+}
+
+fn give_ranges(station: &mut Station, range: DefaultRange, faults: &mut Faults) {
+    for operation in station.operations.iter_mut().filter(|own| own.stated > 0) {
+        let at = |percent: f64| f64::from(operation.stated) * (1.0 + percent / 100.0);
+        operation.range = operation.range.or(Some((at(-range.below), at(range.above))));
+    }
+    station.bound_times(faults);
+    faults.0.iter_mut().for_each(|fault| fault.pointer = Some("/default_range".into()));
 }
 
 fn with_parts(original: &Station, overrides: &PartOverrides, faults: &mut Faults) -> Station {

@@ -10,7 +10,7 @@ use crate::fault::{Error, listing};
 use crate::quality::Forecast;
 use crate::random::mix;
 use crate::schedule::Schedule;
-use crate::simulate::{Outcomes, RightShift, Scenarios};
+use crate::simulate::{Outcomes, RightShift, Scenarios, rounded};
 use crate::station::{Stage, Station, Time};
 
 /// The scenarios behind a plan's risk, when the time limit allows. Between these limits, scenarios
@@ -42,7 +42,7 @@ pub(crate) fn publish(
     draft.check(station)?;
     let (schedule, makespan) = (&draft.schedule, draft.schedule.makespan());
     let shift = RightShift::new(station, schedule);
-    let operations = planned_operations(station, forecast, &shift);
+    let operations = planned_operations(station, forecast, &shift, &draft.work);
     let scenarios =
         Scenarios { station, forecast, seed: mix([options.seed, 0x4155]), noise: Noise::All };
     let count = (RISK_WORK / operations.len()).clamp(RISK_SCENARIOS.0, RISK_SCENARIOS.1);
@@ -91,6 +91,7 @@ pub(crate) fn publish(
             .map(|(id, calendar)| (id.clone(), closed(*calendar)))
             .collect(),
         shop_floor: None,
+        pace: forecast.times.pace_so_far().map(rounded),
         changes: None,
     })
 }

@@ -28,7 +28,7 @@ pub(crate) fn repair(
     let (station, entries) = (scenarios.station, &previous.entries);
     let count = station.operations.len() as f64;
     let mean_duration =
-        station.operations.iter().map(|own| f64::from(own.standard())).sum::<f64>() / count;
+        station.operations.iter().map(|own| f64::from(own.stated)).sum::<f64>() / count;
     let open = station.operations.iter().zip(entries);
     let anchor = Anchor {
         starts: open

@@ -9,6 +9,7 @@ use super::hindsight::{Foreseen, failed, foresee};
 use super::history::History;
 use super::linear::mean;
 use super::scoring::tidy;
+use super::times::{TimeCases, foresee_times};
 use super::training::learn;
 use super::training_set::{MIN_ROWS, spread};
 use crate::control::{Observer, Signal, Slice, on_threads};
@@ -52,7 +53,8 @@ pub fn backtest(
         };
         History::new(station, observations.iter().filter(is_within))
     };
-    let mut cases = Vec::new();
+    let place = |serial: &str| serials.get_index_of(serial).unwrap_or(0);
+    let (mut cases, mut times) = (Vec::new(), TimeCases::default());
     for (done, step) in (0..steps).rev().enumerate() {
         let is_late =
             options.time_limit_s.is_some_and(|limit| began.elapsed().as_secs_f64() > limit);
@@ -63,11 +65,12 @@ pub fn backtest(
         let (earlier, slice) =
             (between(0, edge(step)), Slice { whole: observer, index: done, count: steps });
         let model = on_threads(options.threads, || learn(&earlier, options.seed, &slice))?;
-        for (operation, foreseen) in
-            foresee(&model, &between(edge(step), edge(step + 1)), options.seed)
-                .into_iter()
-                .enumerate()
-        {
+        let later = between(edge(step), edge(step + 1));
+        if let Some(learnt) = model.times() {
+            let ahead = |serial: &str| place(serial) - edge(step);
+            foresee_times(learnt, &later, &ahead, options.seed, &mut times);
+        }
+        for (operation, foreseen) in foresee(&model, &later, options.seed).into_iter().enumerate() {
             let Some(inspection) = &station.operations[operation].inspection else { continue };
             let past_share = mean(
                 earlier
@@ -84,9 +87,10 @@ pub fn backtest(
             }));
         }
     }
-    if cases.is_empty() {
+    let times = times.figures();
+    if cases.is_empty() && times.is_none() {
         let detail = format!(
-            "a backtest needs an operation with {MIN_ROWS} inspected serials to learn from and later ones to forecast; the history has only {count}"
+            "a backtest needs an operation with {MIN_ROWS} inspected or clocked serials to learn from and later ones to forecast; the history has only {count}"
         );
         return Err(Faults::from(Fault::new("too_little_history", detail)).into());
     }
@@ -99,22 +103,22 @@ pub fn backtest(
         last_serial: serial(edge(step + 1) - 1),
         shares: shares(cases.iter().filter(|case| case.step == step)),
     };
-    let place = |serial: &str| serials.get_index_of(serial).unwrap_or(0);
     Ok(Backtest {
         serials: count as u64,
         steps: (0..steps).map(of_step).filter(|own| own.shares.records > 0).collect(),
         operations: operations(&between(0, count), &cases, &place),
+        times,
         warnings,
         ..figures(&cases)
     })
 }
 
-/// The serials that have values, in order of their first inspection, and a warning if that is not known.
+/// The serials that have values or times, in order of their first inspection, and a warning if that is not known.
 fn in_order(
     observations: &[Observation],
 ) -> (IndexMap<&str, Option<chrono::DateTime<chrono::Utc>>>, Vec<String>) {
     let mut serials = IndexMap::new();
-    for own in observations.iter().filter(|own| !own.values.is_empty()) {
+    for own in observations.iter().filter(|own| !own.values.is_empty() || own.has_times()) {
         let first: &mut Option<_> = serials.entry(&*own.serial).or_default();
         *first = first.iter().copied().chain(own.at).min();
     }

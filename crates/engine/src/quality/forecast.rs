@@ -1,5 +1,6 @@
-//! A model bound to a station: what planning and simulation ask of quality.
+//! A model bound to a station: what planning and simulation ask of quality and of times.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::Model;
@@ -7,7 +8,34 @@ use super::binding::Binding;
 use super::crew::Ability;
 use super::readings::Readings;
 use super::report::WorkerEffect;
-use crate::station::{Station, Time};
+use super::times::{self, Times};
+use crate::station::{Basis, Station, Time};
+
+/// The station with the rework rules that a model has learnt.
+pub(crate) fn with_learnt_rework<'a>(
+    station: Cow<'a, Station>,
+    model: Option<&Model>,
+) -> Cow<'a, Station> {
+    times::with_learnt_rework(station, model.and_then(Model::times))
+}
+
+/// The station with the work times that a model has learnt.
+pub(crate) fn with_work_times<'a>(
+    station: Cow<'a, Station>,
+    model: Option<&Model>,
+    basis: Basis,
+) -> Cow<'a, Station> {
+    times::with_work_times(station, model.and_then(Model::times), basis)
+}
+
+/// The station with both. Only such a one may have a [`Forecast`] that is planned on.
+pub(crate) fn retimed<'a>(
+    station: Cow<'a, Station>,
+    model: Option<&Model>,
+    basis: Basis,
+) -> Cow<'a, Station> {
+    with_work_times(with_learnt_rework(station, model), model, basis)
+}
 
 /// A model bound to a station.
 ///
@@ -17,6 +45,7 @@ pub(crate) struct Forecast<'a> {
     operations: Vec<Option<Binding<'a>>>,
     /// Each worker's own effect.
     eighths: Vec<i8>,
+    pub times: Times<'a>,
     warnings: Vec<String>,
 }
 
@@ -30,7 +59,9 @@ impl<'a> Forecast<'a> {
             model.filter(|_| station.learns_workers).map_or(&[][..], |own| &own.report().workers);
         let eighths =
             station.workers.iter().map(|own| WorkerEffect::eighths_of(effects, &own.id)).collect();
-        let mut forecast = Self { station, operations: Vec::new(), eighths, warnings: Vec::new() };
+        let times = Times::new(station, model.and_then(Model::times));
+        let warnings = Vec::from_iter(times.warning());
+        let mut forecast = Self { station, operations: Vec::new(), eighths, times, warnings };
         let mut untrained = Vec::new();
         for (at, operation) in station.operations.iter().enumerate() {
             let id = operation.id.as_str();
@@ -158,7 +189,7 @@ impl<'a> Forecast<'a> {
                 .enumerate()
                 .for_each(|(seat, need)| visit(own(crew, seat, need.skill)));
         }
-        let left = [self.station.length(index, 0)];
+        let left = [operation.usual_length()];
         let ahead =
             operation.legs(crew).zip(if work.is_empty() { &left } else { work }.iter().copied());
         let shares = operation

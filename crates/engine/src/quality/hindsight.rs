@@ -29,9 +29,7 @@ pub(super) struct Foreseen {
 
 /// Whether a record failed at first inspection, if it has been inspected.
 pub(super) fn failed(inspection: &Inspection, record: Record) -> Option<bool> {
-    let each = inspection.characteristics.iter();
-    each.filter_map(|limits| Some(limits.excess(record.inspected(limits)?) > 0.0))
-        .reduce(|a, b| a || b)
+    Some(record.excess(inspection)? > 0.0)
 }
 
 /// For each operation, the forecast of each of its records in `later`.

@@ -8,7 +8,7 @@ use super::crew::{Ladder, Seat, TOP_LEVEL};
 use super::features::Source;
 use super::turns::{Turn, Turns};
 use crate::document::{Continuity, Observation};
-use crate::station::{Characteristic, Station};
+use crate::station::{Characteristic, FAR, Inspection, Station};
 
 /// The square of anything larger could overflow, and it is no measurement.
 const LARGEST: f64 = 1e100;
@@ -29,6 +29,10 @@ pub(super) struct Record<'a>(&'a [&'a Observation]);
 /// Earlier inspections rank lower. A stated attempt says more than a time, and a time more than nothing.
 fn rank(own: &Observation) -> impl Ord + Copy + use<> {
     (own.attempt.unwrap_or(1), own.attempt.is_none(), own.at.is_none(), own.at)
+}
+
+fn is_time(time: f64) -> bool {
+    (0.0..=f64::from(FAR)).contains(&time)
 }
 
 impl<'a> Record<'a> {
@@ -86,6 +90,31 @@ impl<'a> Record<'a> {
         Some(&find(first?)?.1)
     }
 
+    /// The largest excess at first inspection, if it has been inspected.
+    pub fn excess(self, inspection: &Inspection) -> Option<f64> {
+        let each = inspection.characteristics.iter();
+        each.filter_map(|limits| Some(limits.excess(self.inspected(limits)?))).reduce(f64::max)
+    }
+
+    /// That of the first attempt. Of two that both say they are the first, the later corrects the other.
+    pub fn work_time(self) -> Option<f64> {
+        let timed = self.0.iter().rev().filter(|own| own.work_time.is_some_and(is_time));
+        let stated = timed.clone().find(|own| own.attempt == Some(1));
+        stated.or(timed.filter(|own| own.attempt.is_none()).min_by_key(|own| rank(own)))?.work_time
+    }
+
+    /// That of all attempts together. Its points repeat an attempt's, and some systems repeat the total.
+    pub fn rework_time(self) -> Option<f64> {
+        let timed = self.0.iter().rev().filter(|own| own.rework_time.is_some_and(is_time));
+        let mut timed = Vec::from_iter(timed);
+        timed.sort_by_key(|own| own.attempt);
+        timed.dedup_by(|a, b| a.attempt.is_some() && a.attempt == b.attempt);
+        let mut times = Vec::from_iter(timed.into_iter().filter_map(|own| own.rework_time));
+        times.sort_unstable_by(f64::total_cmp);
+        times.dedup();
+        times.into_iter().reduce(|a, b| a + b)
+    }
+
     /// Whether it has been inspected again, and its first inspection is missing.
     pub fn lacks_first_attempt(self) -> bool {
         self.0.iter().all(|own| own.attempt.is_some_and(|attempt| attempt > 1))
@@ -102,13 +131,13 @@ impl<'a> History<'a> {
         let mut records = vec![Vec::new(); station.operations.len()];
         let (mut strangers, mut absurd) = (BTreeSet::new(), BTreeSet::new());
         for observation in observations {
-            match index.get(&*observation.operation) {
-                Some(&at) if station.operations[at].inspection.is_some() => {
-                    records[at].push(observation)
-                }
-                // A record may hold only clocked times.
-                _ if observation.values.is_empty() => {}
-                _ => drop(strangers.insert(&*observation.operation)),
+            let known = index.get(&*observation.operation).copied();
+            let is_inspected = known.is_some_and(|at| station.operations[at].inspection.is_some());
+            if let Some(at) = known.filter(|_| is_inspected || observation.has_times()) {
+                records[at].push(observation);
+            }
+            if !is_inspected && !observation.values.is_empty() {
+                strangers.insert(&*observation.operation);
             }
             if !observation.values.iter().all(|(_, value)| value.abs() <= LARGEST) {
                 absurd.insert(&*observation.operation);
@@ -171,7 +200,9 @@ impl<'a> History<'a> {
 
     /// With no skills named nobody shares a seat, so it spans each person's level.
     pub fn ladder(&self) -> Ladder {
-        let records = self.records.iter().flat_map(|own| own.chunk_by(|a, b| a.serial == b.serial));
+        let operations = self.records.iter().zip(&self.station.operations);
+        let inspected = operations.filter(|own| own.1.inspection.is_some()).map(|own| own.0);
+        let records = inspected.flat_map(|own| own.chunk_by(|a, b| a.serial == b.serial));
         let levels =
             records.flat_map(|own| self.crew(Record(own), &[])).map(|own| own.seat().ability.level);
         let span = levels.fold(None, |span: Option<(u8, u8)>, level| {

@@ -3,7 +3,7 @@
 //! Training runs through `history`, `turns` and `training_set` (rows), `trend` (pooled ridge) with `changes`
 //! and `people` (drift, and workers' own effects), `tuning`, `fitting` and `boosting` (the SVR and the
 //! trees), `noise`, `shape` and `calibration` (residual scatter), and ends in `stored` and `scoring`.
-//! `forecast` serves the planner from the result, and `prediction` and `backtest` serve clients.
+//! `times` learns how long work takes. `forecast` serves the planner from the result, and `prediction` and `backtest` serve clients.
 
 mod backtest;
 mod binding;
@@ -40,6 +40,8 @@ mod svr;
 mod target;
 #[cfg(test)]
 mod tests;
+mod time_report;
+mod times;
 mod training;
 mod training_set;
 mod trees;
@@ -50,11 +52,13 @@ mod watch;
 
 pub use backtest::backtest;
 pub(crate) use crew::Ability;
-pub(crate) use forecast::Forecast;
+pub(crate) use forecast::{Forecast, retimed, with_learnt_rework, with_work_times};
 pub use model::Model;
 pub use prediction::{Prediction, PredictionRequest, PredictionRow, Predictions};
 pub use report::{
     CharacteristicReport, Learner, LevelReport, ModelReport, OperationReport, PredictedPoint,
     ProcessChange, TestScore, WorkerEffect,
 };
+pub use time_report::{AircraftPace, OperationTime, ReworkTime, TimeReport, WorkerPace};
+pub(crate) use times::{Luck, Pace, Times};
 pub use training::{TrainOptions, train};

@@ -8,6 +8,7 @@ use super::history::{History, Record};
 use super::report::{ModelReport, WorkerEffect};
 use super::shape::Shapes;
 use super::stored::OperationModel;
+use super::times::TimeModel;
 use super::turns::Turns;
 
 /// The format that this release writes. It only adds to format 1, which is read as it is.
@@ -25,6 +26,8 @@ struct Contents {
     format: u32,
     operations: Vec<OperationModel>,
     shapes: Shapes,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    times: Option<TimeModel>,
     report: ModelReport,
 }
 
@@ -32,9 +35,10 @@ impl Model {
     pub(super) fn new(
         operations: Vec<OperationModel>,
         shapes: Shapes,
+        times: Option<TimeModel>,
         report: ModelReport,
     ) -> Self {
-        Self(Contents { format: FORMAT, operations, shapes, report })
+        Self(Contents { format: FORMAT, operations, shapes, times, report })
     }
 
     pub(super) fn operations(&self) -> &[OperationModel] {
@@ -43,6 +47,10 @@ impl Model {
 
     pub(super) fn shapes(&self) -> &Shapes {
         &self.0.shapes
+    }
+
+    pub(super) fn times(&self) -> Option<&TimeModel> {
+        self.0.times.as_ref()
     }
 
     /// The crew of a record, with their own effects.

@@ -1,5 +1,7 @@
 //! Predictions for a client's own rows, and scores on rows held back from training.
 
+use std::borrow::Cow;
+
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -7,7 +9,7 @@ use utoipa::ToSchema;
 use super::Model;
 use super::binding::Binding;
 use super::crew::{Ability, TOP_LEVEL};
-use super::forecast::Forecast;
+use super::forecast::{Forecast, with_learnt_rework};
 use super::parts::code_of;
 use super::shape::even_draws;
 use super::stored::OperationModel;
@@ -88,6 +90,7 @@ impl Model {
         station: &Station,
         request: &PredictionRequest,
     ) -> Result<Predictions, Faults> {
+        let station = &*with_learnt_rework(Cow::Borrowed(station), Some(self));
         let forecast = Forecast::new(station, Some(self));
         let asked = Asked::new(station, &forecast, &request.operation)?;
         let mut faults = Faults::default();

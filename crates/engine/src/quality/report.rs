@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-/// How well a model predicts. Every figure is from cross-validation.
+use super::time_report::TimeReport;
+
+/// How well a model predicts. Every figure of quality is from cross-validation.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ModelReport {
@@ -25,6 +27,9 @@ pub struct ModelReport {
     /// With `learn_workers`: how each person's work differs from that of their level.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub workers: Vec<WorkerEffect>,
+    /// If the history has work times or rework times.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub times: Option<TimeReport>,
     pub warnings: Vec<String>,
 }
 

@@ -35,6 +35,7 @@ pub(super) fn model(
         r2: overall(|own| own.r2),
         operations,
         workers,
+        times: None,
         warnings,
     }
 }

@@ -55,6 +55,17 @@ impl QuantileShift {
         }))
     }
 
+    /// The shape of all of a station's standardised residuals, as far as so many bear it out.
+    pub fn of_station(residuals: Vec<f64>) -> Self {
+        Self::shrunk(residuals, &Self::default(), STATION_ROWS)
+    }
+
+    /// Their departure from `base`, of which half is kept at `half` residuals.
+    fn shrunk(residuals: Vec<f64>, base: &Self, half: f64) -> Self {
+        let share = residuals.len() as f64 / (residuals.len() as f64 + half);
+        Self::default().plus(share, &Self::fit(residuals, base))
+    }
+
     /// The sum with `factor × other`, rounded so that it is short to store.
     #[must_use]
     pub fn plus(&self, factor: f64, other: &Self) -> Self {
@@ -129,16 +140,12 @@ impl Shapes {
             own.values.iter().map(|value| value * shapes.facing(own.outward)).collect()
         };
         let values: Vec<Vec<f64>> = all.iter().map(faced).collect();
-        let shrunk = |residuals: Vec<f64>, base: &QuantileShift, half: f64| {
-            let share = residuals.len() as f64 / (residuals.len() as f64 + half);
-            QuantileShift::default().plus(share, &QuantileShift::fit(residuals, base))
-        };
-        let station = shrunk(values.concat(), &QuantileShift::default(), STATION_ROWS);
+        let station = QuantileShift::of_station(values.concat());
         for level in 0..=TOP_LEVEL {
             let rows =
                 all.iter().zip(&values).flat_map(|(own, faced)| own.led_by.iter().zip(faced));
             let led = rows.filter(|row| *row.0 == Some(level)).map(|row| *row.1);
-            shapes.by_level.push(shrunk(led.collect(), &station, LEVEL_ROWS));
+            shapes.by_level.push(QuantileShift::shrunk(led.collect(), &station, LEVEL_ROWS));
         }
         (shapes, own_shapes(values, &station))
     }

@@ -1,5 +1,7 @@
 //! The steps of training, from observations to a model and its report.
 
+use std::collections::HashSet;
+
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -10,10 +12,11 @@ use super::learnt::Learnt;
 use super::linear::mean;
 use super::model::Model;
 use super::noise::{self, Evidence};
-use super::report::WorkerEffect;
+use super::report::{ModelReport, WorkerEffect};
 use super::shape::{Correlation, Shapes};
 use super::stored::{OperationModel, Output};
 use super::target::Target;
+use super::times::learn_times;
 use super::training_set::TrainingSet;
 use super::trend::{self, Trend};
 use super::watch::Watch;
@@ -93,12 +96,12 @@ pub(super) fn learn(history: &History, seed: u64, observer: &dyn Observer) -> Re
                 .push(format!("{} could not be fitted and is planned without rework", table.id));
         }
     }
+    let forecast: HashSet<&str> = operations.iter().map(|own| own.id.as_str()).collect();
+    let (times, time_report) =
+        learn_times(history, &|id| forecast.contains(id), &mut warnings).unzip();
     watch.advance(1);
-    Ok(Model::new(
-        operations,
-        shapes,
-        scoring::model(history.serials(), reports, workers, warnings),
-    ))
+    let report = scoring::model(history.serials(), reports, workers, warnings);
+    Ok(Model::new(operations, shapes, times, ModelReport { times: time_report, ..report }))
 }
 
 /// Takes drift out of the tables' targets, and credits their crews with the workers' own effects.

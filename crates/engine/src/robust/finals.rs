@@ -7,6 +7,7 @@ use super::penalties::MISSED_WINDOW;
 use super::window_starts::protect_windows;
 use super::{Goal, starts};
 use crate::control::Budget;
+use crate::document::Objective;
 use crate::schedule::{Room, Schedule};
 use crate::simulate::{Batch, ForwardPass, Outcome, Outcomes, RightShift, Scenarios};
 use crate::station::{Station, Time, Window};
@@ -103,12 +104,19 @@ fn plans_of(
     let mut bare = Vec::from_iter(settle(station, timed, shift.list(), &floors));
     // Gaps, overtaking and windows make the cost jump, so that the descent may end somewhere worse than no
     // buffers at all, and planned rework may make an operation wait.
-    let is_smooth = !station.has_gaps() && !station.has_overtaking() && station.windows.is_empty();
+    let is_smooth = !station.has_gaps()
+        && !station.has_overtaking()
+        && station.windows.is_empty()
+        && goal.objective != Objective::OnTime;
     bare.extend((!is_smooth || bare.is_empty()).then(nominal).flatten());
-    let medians = medians(&drawn);
-    let mut plans: Vec<Schedule> =
-        bare.iter().map(|plan| with_lengths(station, plan, list, &medians)).collect();
-    for plan in bare.into_iter().filter(|_| !is_smooth) {
+    // Where the least lengths are far too short, so are the starts that they give.
+    let is_short = station.operations.iter().any(|own| own.usual_length() > own.duration);
+    bare.extend((!is_smooth && is_short).then(|| first.clone()));
+    let (reworks, none) = (median_reworks(&batches), vec![0; list.len()]);
+    let lengthened =
+        |plan: &Schedule, reworks: &[Time]| with_lengths(scenarios, plan, list, reworks);
+    let mut plans: Vec<Schedule> = bare.iter().map(|plan| lengthened(plan, &reworks)).collect();
+    for plan in bare.iter().filter(|_| !is_smooth).map(|plan| lengthened(plan, &none)) {
         if !plans.contains(&plan) {
             plans.push(plan);
         }
@@ -116,19 +124,24 @@ fn plans_of(
     plans
 }
 
-fn medians(drawn: &[&[Time]]) -> Vec<Time> {
+fn median_reworks(batches: &[Batch]) -> Vec<Time> {
+    let rows =
+        batches.iter().flat_map(|own| (0..own.rows).map(|row| (own.lengths(row), own.work(row))));
+    let rows = Vec::from_iter(rows);
     let median = |index: usize| {
-        let mut own: Vec<Time> = drawn.iter().map(|lengths| lengths[index]).collect();
-        *own.select_nth_unstable((drawn.len() - 1) / 2).1
+        let mut own: Vec<Time> = rows.iter().map(|(all, work)| all[index] - work[index]).collect();
+        *own.select_nth_unstable((rows.len() - 1) / 2).1
     };
-    (0..drawn[0].len()).map(median).collect()
+    (0..rows[0].0.len()).map(median).collect()
 }
 
-/// The plan with each operation lengthened towards its entry in `lengths`, where there is room.
-fn with_lengths(station: &Station, plan: &Schedule, list: &[u32], lengths: &[Time]) -> Schedule {
-    let (mut room, mut plan) = (Room::new(station, plan), plan.clone());
-    list.iter()
-        .for_each(|&index| room.lengthen(&mut plan, index as usize, lengths[index as usize]));
+/// The plan with each operation lengthened towards its usual work and this rework, where there is room.
+fn with_lengths(scenarios: Scenarios, plan: &Schedule, list: &[u32], reworks: &[Time]) -> Schedule {
+    let work = scenarios.usual_work_in(plan);
+    let (mut room, mut plan) = (Room::new(scenarios.station, plan), plan.clone());
+    for index in list.iter().map(|&index| index as usize) {
+        room.lengthen(&mut plan, index, work[index] + reworks[index]);
+    }
     plan
 }
 

@@ -2,7 +2,7 @@
 
 use super::Goal;
 use crate::schedule::{Jagged, Precedence};
-use crate::simulate::Sequence;
+use crate::simulate::{Deadline, Sequence};
 use crate::station::{Link, Station, Time};
 
 /// The spread of a start stands in for its deviation from a planned start that is not yet chosen.
@@ -34,6 +34,7 @@ pub(super) struct FlatStation<'a> {
     pub has_relays: bool,
     /// The cost of a unit of spread in one start.
     pub spread_weight: f64,
+    pub deadline: Deadline,
 }
 
 #[derive(Clone, Copy)]
@@ -118,6 +119,7 @@ impl<'a> FlatStation<'a> {
                 .map(|index| end_event[index] as usize)
                 .collect(),
             spread_weight: weight / operations.len() as f64,
+            deadline: Deadline::of(station),
             end_event,
         }
     }

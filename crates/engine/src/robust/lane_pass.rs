@@ -2,18 +2,15 @@
 
 use super::Candidate;
 use super::lanes::{LaneShift, Summary, Trial};
-use super::penalties::penalties;
+use super::penalties::{ending, penalties};
 use super::queue::Holding;
 use super::unusual::{hold_end, start_unusual};
 use super::vector::{EXPECTED, Lanes, NOMINAL, mean, raise};
-use crate::document::Objective;
 use crate::simulate::Event;
 use crate::station::Time;
 
 /// The cost of each unit of time by which a pin is missed.
 const MISSED_PIN: f64 = 100.0;
-/// The standard normal value that leaves 20% above it.
-const P80: f64 = 0.8416;
 
 impl<const L: usize> LaneShift<'_, L> {
     /// The cost of a candidate that is as in the last run up to place `first` of its list. It is
@@ -66,16 +63,10 @@ impl<const L: usize> LaneShift<'_, L> {
             raise(makespans, &self.ends[self.slots[event] as usize].0, 0);
         }
         self.mean_makespan = mean(makespans);
-        let variance = || {
-            let squares =
-                makespans[2..].iter().map(|&own| (f64::from(own) - self.mean_makespan).powi(2));
-            squares.sum::<f64>() / (L - 3) as f64
-        };
-        let tail =
-            if flat.goal.objective == Objective::P80 { P80 * variance().sqrt() } else { 0.0 };
+        let ending = ending(flat.goal.objective, flat.deadline, makespans, self.mean_makespan);
         let start = |index: usize| &self.starts[self.slots[index] as usize].0;
         let end = |index: usize| &self.ends[self.slots[flat.end_event[index] as usize] as usize].0;
-        self.mean_makespan + sum + tail + penalties(flat.station, start, end)
+        ending + sum + penalties(flat.station, start, end)
     }
 
     /// Hands workers and resources through the unchanged head of a list, and gives its penalties.

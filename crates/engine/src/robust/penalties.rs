@@ -1,10 +1,46 @@
-//! What lateness and broken windows cost, over the lanes.
+//! What the end, lateness and broken windows cost, over the lanes.
 
 use super::vector::{NOMINAL, mean};
+use crate::document::Objective;
+use crate::simulate::Deadline;
 use crate::station::{Station, Time};
 
 /// The cost of each unit of time by which the plan itself misses a window.
 pub(super) const MISSED_WINDOW: f64 = 100.0;
+
+/// The standard normal value that leaves 20% above it.
+const P80: f64 = 0.8416;
+/// What a missed deadline costs the search, in lengths of the time up to it. More would drown the
+/// other terms in the noise of so few scenarios.
+pub(super) const MISSED_DEADLINE: f32 = 2.0;
+/// A miss counts half at this share of the makespan's standard deviation, so that it has a slope.
+const HALF_MISSED: f64 = 0.3;
+
+/// The objective's figure of the makespans, given their mean.
+#[inline(always)]
+pub(super) fn ending<const L: usize>(
+    objective: Objective,
+    deadline: Deadline,
+    makespans: &[Time; L],
+    mean: f64,
+) -> f64 {
+    let drawn = &makespans[2..];
+    let squares = || drawn.iter().map(|&own| (f64::from(own) - mean).powi(2));
+    let sd = || (squares().sum::<f64>() / (L - 3) as f64).sqrt();
+    match objective {
+        Objective::Mean => mean,
+        Objective::P80 => mean + P80 * sd(),
+        Objective::OnTime => {
+            let (half, miss) =
+                ((HALF_MISSED * sd()) as f32 + 0.01, MISSED_DEADLINE * deadline.scale);
+            let cost = |&makespan: &Time| {
+                let overrun = deadline.overrun(makespan);
+                f64::from(deadline.softened(makespan) + miss * overrun / (overrun + half))
+            };
+            drawn.iter().map(cost).sum::<f64>() / drawn.len() as f64
+        }
+    }
+}
 
 /// `start` and `end` give an operation's lanes.
 #[inline(always)]

@@ -129,9 +129,11 @@ impl<'a> Robust<'a> {
         {
             // An uninterrupted operation may not fit with rework, and a milestone occupies nothing.
             if !operation.uninterrupted && !operation.is_milestone() {
-                let drawn = (0..batch.rows)
-                    .map(|row| f64::from(batch.lengths(row)[index] - lengths[index]));
-                lengths[index] += (FIRST_REWORK * drawn.sum::<f64>() / batch.rows as f64) as Time;
+                let drawn = (0..batch.rows).map(|row| {
+                    let (all, work) = (batch.lengths(row)[index], batch.work(row)[index]);
+                    f64::from(work - lengths[index]) + FIRST_REWORK * f64::from(all - work)
+                });
+                lengths[index] += (drawn.sum::<f64>() / batch.rows as f64).max(0.0) as Time;
             }
         }
         lengths
@@ -161,9 +163,8 @@ impl<'a> Robust<'a> {
         let Some(as_given) = starts.first().map(|own| vec![(own.clone(), 1.0)]) else {
             return rival;
         };
-        let work: f64 = (0..count)
-            .map(|index| f64::from(station.operations[index].whole_length(lengths[index])))
-            .sum();
+        let operations = station.operations.iter();
+        let work: f64 = operations.map(|own| f64::from(own.whole_length(own.usual_length()))).sum();
         let affordable = budget
             .share_of(count as f64 * SECONDS_PER_DRAW)
             .map_or(usize::MAX, |share| (SURROGATE_SHARE / share) as usize);

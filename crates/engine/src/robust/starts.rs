@@ -3,12 +3,15 @@
 //! With the hand-overs fixed, the cost is convex in the planned starts, and one traced execution
 //! gives its slope: a start that nothing else holds up carries all the delay that follows from it.
 
+use std::ops::RangeInclusive;
+
 use super::Goal;
 use super::candidate::Timed;
+use super::penalties::MISSED_DEADLINE;
 use crate::control::Budget;
 use crate::document::Objective;
 use crate::schedule::bounds::heads;
-use crate::simulate::{Execution, RightShift, Tracer};
+use crate::simulate::{Deadline, Execution, RightShift, Tracer};
 use crate::station::{Operation, Station, Time};
 
 const MOST_STEPS: usize = 300;
@@ -49,7 +52,7 @@ pub(super) fn descend(
     let (mut floors, spreads) =
         first_guess(shift, &timed.nominal, &scenarios[..scenarios.len().min(4 * SAMPLE)], is_free);
     let is_held: Vec<bool> = station.operations.iter().map(Operation::is_held).collect();
-    let lowest = heads(station).0;
+    let (lowest, deadline) = (heads(station).0, Deadline::of(station));
     let mut starts: Vec<f64> = floors.iter().map(|&floor| floor.into()).collect();
     let (mut momentum, mut scale) = (vec![0.0; count], vec![0.0; count]);
     let (mut run, mut causes, mut carried) =
@@ -60,22 +63,15 @@ pub(super) fn descend(
     for step in (0..steps).take_while(|_| !budget.is_out_of_time()) {
         let mut slopes = vec![0.0; count];
         recent.sort_unstable();
-        // P80 moves with the scenarios that end near it, here those between P70 and P90.
-        let band = (goal.objective == Objective::P80 && step > 0)
-            .then(|| recent[7 * SAMPLE / 10]..=recent[9 * SAMPLE / 10]);
-        let share = band.as_ref().map_or(1.0, |band| {
-            recent.iter().filter(|time| band.contains(*time)).count() as f64 / SAMPLE as f64
-        });
+        let (band, inside, outside) = weights_of_ends(goal.objective, deadline, &recent);
         recent.clear();
         for lengths in sample.by_ref().take(SAMPLE) {
             causes.0.clear();
             shift.run(&floors, lengths, &mut run, &mut causes);
             recent.push(run.makespan);
             carried.fill(weight);
-            if band.as_ref().is_none_or(|band| band.contains(&run.makespan)) {
-                carried[run.end.iter().position(|end| *end == run.makespan).unwrap_or(0)] +=
-                    1.0 / share;
-            }
+            carried[run.end.iter().position(|end| *end == run.makespan).unwrap_or(0)] +=
+                if band.contains(&run.makespan) { inside } else { outside };
             for &index in
                 station.due.iter().filter(|&&at| station.operations[at].lateness(run.end[at]) > 0)
             {
@@ -118,6 +114,35 @@ pub(super) fn descend(
         floors[index] = old.filter(|old| is_free(index) && is_near(old)).unwrap_or(floors[index]);
     }
     floors
+}
+
+/// The slope of the objective in a scenario's makespan, inside a band and outside it. `recent` has the
+/// makespans of the last step, in order.
+fn weights_of_ends(
+    objective: Objective,
+    deadline: Deadline,
+    recent: &[Time],
+) -> (RangeInclusive<Time>, f64, f64) {
+    let at = |tenths: usize| recent[tenths * SAMPLE / 10];
+    match objective {
+        // P80 moves with the scenarios that end near it.
+        Objective::P80 if !recent.is_empty() => {
+            let band = at(7)..=at(9);
+            let inside = recent.iter().filter(|time| band.contains(*time)).count();
+            (band, SAMPLE as f64 / inside as f64, 0.0)
+        }
+        // So does the chance of meeting the deadline.
+        Objective::OnTime if !recent.is_empty() => {
+            let half = (at(9) - at(1)) / 4 + 1;
+            let slope = f64::from(MISSED_DEADLINE * deadline.scale) / f64::from(2 * half);
+            (
+                deadline.time.saturating_sub(half)..=deadline.time.saturating_add(half),
+                1.0 + slope,
+                1.0,
+            )
+        }
+        _ => (0..=0, 1.0, 1.0),
+    }
 }
 
 /// Each start at a low quantile of when it can be, and how widely that scatters.

@@ -10,11 +10,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use crate::quality::Ability;
+use crate::quality::{Ability, Times};
 use crate::random::{Random, mix};
 use crate::schedule::Jagged;
 use crate::simulate::{Batch, Draws, Scenarios, excesses};
-use crate::station::{ByLeg, Characteristic, Inspection, Station, Time};
+use crate::station::{Characteristic, Inspection, Station, Time};
 
 /// The widest window that a table serves.
 pub(super) const MOST_LANES: usize = 256;
@@ -40,8 +40,8 @@ pub(super) struct Modelled {
     pub limits: Vec<(f32, f32)>,
     /// The upstream values that vary, as (input, operation, characteristic).
     pub sources: Vec<(usize, usize, usize)>,
-    /// Whether its length depends on what is drawn.
-    pub is_uncertain: bool,
+    /// Whether its length depends on its inspection.
+    pub may_need_rework: bool,
     draws: Draws,
     tables: Mutex<HashMap<u64, Arc<DrawTable>>>,
 }
@@ -119,7 +119,8 @@ impl<'a> Surrogate<'a> {
                 sources: varying
                     .map(|(input, &(source, characteristic))| (input, source, characteristic))
                     .collect(),
-                is_uncertain: scenarios.is_uncertain(index),
+                may_need_rework: scenarios.is_inspected(index)
+                    && inspection(station, index).takes_time(),
                 draws: Draws { inputs, residuals },
                 tables: Mutex::default(),
             }
@@ -144,28 +145,23 @@ impl<'a> Surrogate<'a> {
         self.pool + if self.pool < MOST_LANES { 64 } else { MOST_LANES }
     }
 
-    /// A crew as the tables tell it from others. A relay is seen as it would work from some of its
-    /// `starts`, and what it blends in coarse steps, or there would be a table for every share.
+    pub fn times(&self) -> &'a Times<'a> {
+        &self.scenarios.forecast.times
+    }
+
+    /// A crew as the tables tell it from others. `work` is that of each leg of a relay, and what
+    /// they blend is seen in coarse steps, or there would be a table for every share.
     #[inline]
-    pub fn see(&self, index: usize, crew: &[usize], starts: &[Time], seen: &mut Vec<Ability>) {
+    pub fn see(&self, index: usize, crew: &[usize], work: &[Time], seen: &mut Vec<Ability>) {
         let Scenarios { station, forecast, .. } = self.scenarios;
         let operation = &station.operations[index];
         seen.clear();
-        if !operation.is_relay || starts.is_empty() {
+        if work.is_empty() {
             return forecast.each_ability(index, crew, &[], |own| seen.push(own));
         }
-        let (assignment, mut work) =
-            (station.assign(index, crew), ByLeg::from_elem(0, operation.legs(crew).len()));
-        for &start in starts {
-            for piece in assignment.pieces(start, assignment.length, &[]) {
-                work[piece.leg] += piece.to - piece.from;
-            }
-        }
-        work.iter_mut()
-            .for_each(|own| *own = (*own + starts.len() as Time / 2) / starts.len() as Time);
         let main = (0..work.len()).max_by_key(|&leg| work[leg]).unwrap_or(0);
         let mut seats = operation.seats().zip(operation.leg(crew, main));
-        forecast.each_ability(index, crew, &work, |blended| {
+        forecast.each_ability(index, crew, work, |blended| {
             seen.extend(
                 seats
                     .next()
@@ -241,7 +237,7 @@ impl<'a> Surrogate<'a> {
         let upstream: Vec<Vec<f64>> = upstream.collect();
         let mut table =
             DrawTable { base: Vec::new(), terms: Vec::new(), allowances: [0; ALLOWANCES.len()] };
-        if modelled.is_uncertain && station.operations[index].is_held() {
+        if modelled.may_need_rework && station.operations[index].is_held() {
             let mut reworks: Vec<Time> =
                 excesses(own, &values).map(|excess| own.rework(excess)).collect();
             reworks.sort_unstable();

@@ -44,6 +44,10 @@ fn ends_by_lane(
         let planned =
             station.length(index, if may_overtake && operations[index].is_held() { 2 } else { 0 });
         lanes[NOMINAL] = station.plannable(index, &crews[index], lanes[NOMINAL].min(planned));
+        // Work may also take less than is planned.
+        for length in lanes[2..].iter_mut().filter(|length| **length > 1) {
+            *length -= (random.below(2) * random.below(*length as usize)) as Time;
+        }
         Lanes(if operations[index].is_fixed() && !operations[index].is_running() {
             [0; L]
         } else {

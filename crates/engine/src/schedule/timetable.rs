@@ -53,7 +53,8 @@ impl Schedule {
 
     /// How much of a relay each leg does before any rework. Empty for other work.
     pub fn work_by_leg(&self, station: &Station, index: usize) -> ByLeg {
-        let (assignment, mut left) = (self.assignment(station, index), station.length(index, 0));
+        let (assignment, mut left) =
+            (self.assignment(station, index), station.operations[index].usual_length());
         let mut work = ByLeg::new();
         for stint in &self.stints[index] {
             let done = left.min(assignment.hours.legs()[stint.leg].between(stint.from, stint.to));

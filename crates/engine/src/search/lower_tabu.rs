@@ -339,7 +339,7 @@ fn score<S: Shape>(search: &mut LowerTabu, list: &[u32], by_hql: bool, limit: f6
                 let start = decoder
                     .fit_named::<S>(index, ready, crew, station.length(index, 0), mask)
                     .start;
-                work = station.assign(index, crew).work_by_leg(start);
+                work = station.work_by_leg(index, crew, &[start]);
             }
             let price = pricer.price(index, crew, &work);
             (lengths[index], strains[index]) = (price.length(station, index, crew), price.strain);

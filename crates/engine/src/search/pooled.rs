@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Instance;
 use crate::document::{
-    LinkDocument, OperationDocument, OutageDocument, Predecessor, ResourceDocument,
+    Continuity, LinkDocument, OperationDocument, OutageDocument, Predecessor, ResourceDocument,
     StationDocument, TimePoint,
 };
 use crate::station::{
@@ -14,19 +14,22 @@ use crate::station::{
 
 /// A smaller station decodes fast enough as it is.
 const LEAST_OPERATIONS: usize = 150;
-/// The share of the work that must pass from shift to shift with no hours of its own.
+/// The share of the work that must be free to change hands, with no hours of its own.
 const LEAST_RELAYED: f64 = 0.95;
 
 /// Whether a stand-in is true enough, and worth its while. Where people have several roles, its
 /// orders cannot all be staffed, and it measures worse than the station itself.
 pub(super) fn suits(instance: &Instance) -> bool {
     let (station, lengths) = (instance.station, &instance.kinds.lengths);
-    let is_relayed = |own: &Operation| own.is_relay && !own.uninterrupted && own.calendar.is_none();
+    let is_relayed = |own: &Operation| {
+        own.continuity == Continuity::HandOver && !own.uninterrupted && own.calendar.is_none()
+    };
     let work = || station.operations.iter().zip(lengths.iter().copied().map(f64::from));
     let relayed: f64 = work().filter(|own| is_relayed(own.0)).map(|own| own.1).sum();
     let roles = roles(station);
     let has_one_role = |own: &Worker| roles.iter().filter(|role| own.can_fill(**role)).count() <= 1;
     lengths.len() >= LEAST_OPERATIONS
+        && station.has_relays()
         && station.windows.is_empty()
         && relayed > LEAST_RELAYED * work().map(|own| own.1).sum::<f64>()
         && station.workers.iter().all(has_one_role)

@@ -10,7 +10,7 @@ mod study;
 mod workload;
 
 pub(crate) use forward_pass::ForwardPass;
-pub(crate) use outcomes::{Outcomes, rounded};
+pub(crate) use outcomes::{Deadline, Outcomes, rounded};
 pub(crate) use right_shift::{Execution, Outcome, RightShift, Tracer};
 pub(crate) use scenarios::{Batch, Draws, Scenarios, excesses};
 pub(crate) use sequence::{Event, Sequence};

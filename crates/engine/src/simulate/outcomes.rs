@@ -4,13 +4,48 @@ use rayon::prelude::*;
 
 use super::{Outcome, RightShift, Scenarios};
 use crate::document::{Bounds, ConfidenceIntervals, HistogramBin, Objective, Risk};
-use crate::station::{Station, Time};
+use crate::schedule::bounds;
+use crate::station::{FAR, Station, Time};
 
 /// The standard normal value that leaves 2.5% above it.
 const Z: f64 = 1.96;
 /// However late it is, a sample executes this many operations, which takes some milliseconds.
 const LEAST_WORK: usize = 40_000;
 const BINS: i64 = 40;
+
+/// What a missed deadline costs under `on_time`, in lengths of the time up to it.
+const MISSED_DEADLINE: f64 = 20.0;
+/// Beyond this share of that time, further lateness counts ever less.
+const SOFTENING: f32 = 0.25;
+
+/// The deadline as `on_time` sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Deadline {
+    pub time: Time,
+    /// The time from now until then, or until the earliest end if that is later.
+    pub scale: f32,
+}
+
+impl Deadline {
+    pub fn of(station: &Station) -> Self {
+        let open = station.operations.iter().filter(|own| !own.is_fixed());
+        let (time, now) = (station.deadline.unwrap_or(FAR), open.map(|own| own.release).min());
+        let last = time.max(bounds::heads(station).1.into_iter().max().unwrap_or(0));
+        Self { time, scale: (last as f32 - now.unwrap_or(0) as f32).max(1.0) }
+    }
+
+    #[inline(always)]
+    pub fn overrun(self, makespan: Time) -> f32 {
+        makespan.saturating_sub(self.time).max(0) as f32
+    }
+
+    /// A makespan whose overrun grows only slowly, so that no disaster outweighs the chance of none.
+    #[inline(always)]
+    pub fn softened(self, makespan: Time) -> f32 {
+        let knee = SOFTENING * self.scale;
+        makespan.min(self.time) as f32 + knee * (self.overrun(makespan) / knee).ln_1p()
+    }
+}
 
 /// Never empty.
 pub(crate) struct Outcomes {
@@ -73,6 +108,12 @@ impl Outcomes {
         let makespan = match objective {
             Objective::Mean => self.mean_makespan(),
             Objective::P80 => self.quantile(0.8) as f64,
+            Objective::OnTime => {
+                let deadline = Deadline::of(station);
+                let missed = self.mean(|own| f64::from(deadline.overrun(own.makespan) > 0.0));
+                let softened = self.mean(|own| deadline.softened(own.makespan).into());
+                softened + MISSED_DEADLINE * f64::from(deadline.scale) * missed
+            }
         };
         let penalty = self.mean(|own| station.late_weight * own.lateness as f64 + own.window_cost);
         makespan + stability * self.mean_deviation() / station.operations.len() as f64 + penalty

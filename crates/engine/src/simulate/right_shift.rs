@@ -34,6 +34,8 @@ pub(crate) struct RightShift<'a> {
     sequence: Sequence<'a>,
     assignments: Vec<Assignment<'a>>,
     initial: Occupancy,
+    /// Nothing starts before these when the plan is drawn for or executed.
+    pub floors: Vec<Time>,
 }
 
 /// One execution, whose memory the next reuses.
@@ -98,7 +100,23 @@ impl<'a> RightShift<'a> {
             sequence,
             assignments: assignments.collect(),
             initial: Occupancy::initial(station),
+            floors: schedule.start.clone(),
         }
+    }
+
+    /// The same where work need not wait for its planned start. It still does where that start keeps
+    /// a window, or a link that is left out.
+    #[must_use]
+    pub fn eager(mut self) -> Self {
+        let mut waits =
+            Vec::from_iter(self.sequence.left_out.rows().map(|own| own.contains(&true)));
+        self.station.windows.iter().for_each(|own| waits[own.link.other] = true);
+        for (index, operation) in
+            self.station.operations.iter().enumerate().filter(|own| !waits[own.0])
+        {
+            self.floors[index] = self.floors[index].min(operation.earliest_start());
+        }
+        self
     }
 
     pub fn schedule(&self) -> &'a Schedule {
@@ -149,7 +167,7 @@ impl<'a> RightShift<'a> {
             return batch;
         }
         let starts = (0..batch.rows).map(|row| {
-            self.run(start, batch.lengths(row), &mut run, &mut ());
+            self.run(&self.floors, batch.lengths(row), &mut run, &mut ());
             run.start.clone()
         });
         let starts: Vec<Vec<Time>> = starts.collect();
@@ -160,7 +178,7 @@ impl<'a> RightShift<'a> {
     pub fn execute(&self, batch: &Batch, rows: usize) -> Vec<Outcome> {
         let mut run = Execution::default();
         let execute = |row: usize| {
-            self.run(&self.schedule.start, batch.lengths(row), &mut run, &mut ());
+            self.run(&self.floors, batch.lengths(row), &mut run, &mut ());
             run.outcome(self.station)
         };
         (0..rows).map(execute).collect()

@@ -1,19 +1,23 @@
-//! How long each operation takes, a batch of scenarios at a time. Parts and residuals are drawn,
-//! quality is carried down the network, and what is out of tolerance is reworked.
+//! How long each operation takes, a batch of scenarios at a time. Work times, parts and residuals are
+//! drawn, quality is carried down the network, and what is out of tolerance is reworked.
 //!
 //! The draws depend only on the seed, the batch and the operation, so different crews and plans
 //! share them (common random numbers).
 
 use indexmap::IndexMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::document::Noise;
 use crate::quality::{Ability, Forecast};
 use crate::random::{Random, mix};
-use crate::schedule::Jagged;
-use crate::station::{Inspection, Station, Time};
+use crate::schedule::{Jagged, Schedule};
+use crate::station::{ByLeg, Inspection, Station, Time};
 
 /// A batch holds about this many values at most, however many characteristics there are.
 const BATCH_VALUES: usize = 2_000_000;
+/// The keys of the random streams of a whole aircraft's pace, and of an operation's times.
+const AIRCRAFT: u64 = u64::MAX;
+const TIMES: u64 = 1;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Scenarios<'a> {
@@ -29,6 +33,8 @@ pub(crate) struct Batch {
     pub rows: usize,
     /// For each scenario, a row of each operation's working time.
     lengths: Vec<Time>,
+    /// Likewise, the part of that before any rework.
+    work: Vec<Time>,
     /// Likewise, whether it fails inspection, which may take no rework time.
     failures: Vec<bool>,
     /// For each forecast operation, what it delivers.
@@ -58,6 +64,10 @@ impl Batch {
         &self.lengths[row * self.delivered.len()..][..self.delivered.len()]
     }
 
+    pub fn work(&self, row: usize) -> &[Time] {
+        &self.work[row * self.delivered.len()..][..self.delivered.len()]
+    }
+
     pub fn failures(&self, row: usize) -> &[bool] {
         &self.failures[row * self.delivered.len()..][..self.delivered.len()]
     }
@@ -78,7 +88,8 @@ impl Scenarios<'_> {
     /// Whether its length can differ from one scenario to the next.
     pub fn is_uncertain(&self, index: usize) -> bool {
         let inspection = self.station.operations[index].inspection.as_ref();
-        self.is_inspected(index) && inspection.is_some_and(Inspection::takes_time)
+        self.forecast.times.varies(index)
+            || (self.is_inspected(index) && inspection.is_some_and(Inspection::takes_time))
     }
 
     /// Whether every scenario has the standard lengths.
@@ -102,9 +113,31 @@ impl Scenarios<'_> {
         1 << (BATCH_VALUES / (values + self.station.operations.len())).clamp(1, 128).ilog2()
     }
 
-    /// Whether its quality can depend on when it starts, as that decides who does how much of it.
+    /// Whether its quality or time can depend on when it starts, as that decides who does how much of it.
     pub fn depends_on_start(&self, index: usize) -> bool {
-        self.station.operations[index].is_relay && self.forecast.covers(index)
+        self.station.operations[index].is_relay
+            && (self.forecast.covers(index) || self.forecast.times.depends_on_crew(index))
+    }
+
+    /// The median work of an operation with this crew or relay, and no less than a plan must give it.
+    fn usual_work(&self, index: usize, crew: &[usize], shares: &[Time]) -> Time {
+        let (times, least) = (&self.forecast.times, self.station.length(index, 0));
+        if !times.varies(index) {
+            return least;
+        }
+        times.work(index, times.usual(index), times.pace(index, crew, shares)).max(least)
+    }
+
+    /// That of each operation in a schedule.
+    pub fn usual_work_in(&self, schedule: &Schedule) -> Vec<Time> {
+        let work = |index: usize| {
+            self.usual_work(
+                index,
+                &schedule.crews[index],
+                &schedule.work_by_leg(self.station, index),
+            )
+        };
+        (0..schedule.start.len()).map(work).collect()
     }
 
     /// Batch number `number` for these crews, with the first leg of each relay doing all of it.
@@ -119,13 +152,24 @@ impl Scenarios<'_> {
         let mut batch = Batch {
             rows,
             lengths: station.standard_lengths().repeat(rows),
+            work: station.standard_lengths().repeat(rows),
             failures: vec![false; rows * count],
             delivered: vec![Vec::new(); count],
         };
-        for &index in station.order.iter().filter(|&&index| self.forecast.covers(index)) {
-            let Some(inspection) = &station.operations[index].inspection else { continue };
+        let random = &mut Random::new(&[self.seed, number as u64, AIRCRAFT]);
+        let aircraft = Vec::from_iter((0..rows).map(|_| self.forecast.times.draw_aircraft(random)));
+        for &index in &station.order {
+            let (operation, shares) =
+                (&station.operations[index], self.shares(index, &crews[index], starts));
+            let factors =
+                self.draw_times(&mut batch, (index, number), (&crews[index], &shares), &aircraft);
+            let Some(inspection) =
+                operation.inspection.as_ref().filter(|_| self.forecast.covers(index))
+            else {
+                continue;
+            };
             let (groups, draws) = (
-                self.rows_by_crew(index, &crews[index], starts),
+                self.rows_by_crew(index, &crews[index], &shares),
                 self.draws(&batch, index, number),
             );
             let mut values = self.values(index, inspection, &groups[0].0, &draws);
@@ -138,8 +182,11 @@ impl Scenarios<'_> {
             for (row, excess) in
                 excesses(inspection, &values).enumerate().filter(|_| self.is_inspected(index))
             {
-                batch.lengths[row * count + index] =
-                    station.length(index, inspection.rework(excess));
+                let rework = inspection.rework(excess);
+                let scattered =
+                    |factor: &f32| ((rework as f32 * factor + 0.5) as Time).min(station.leeway);
+                let rework = factors.get(row).map_or(rework, scattered);
+                batch.lengths[row * count + index] += (rework - operation.rework_done()).max(0);
                 batch.failures[row * count + index] = excess > 0.0;
             }
             for (column, limits) in values.chunks_mut(rows).zip(&inspection.characteristics) {
@@ -150,21 +197,51 @@ impl Scenarios<'_> {
         batch
     }
 
+    /// How much of an operation each leg does: in each scenario, or once for all.
+    fn shares(&self, index: usize, crew: &[usize], starts: &[&[Time]]) -> SmallVec<[ByLeg; 1]> {
+        if starts.is_empty() || !self.depends_on_start(index) {
+            return smallvec![ByLeg::new()];
+        }
+        starts.iter().map(|own| self.station.work_by_leg(index, crew, &[own[index]])).collect()
+    }
+
+    /// Sets an operation's lengths but for the rework after its inspection, and gives the factors on
+    /// that. There are none if its times are certain.
+    fn draw_times(
+        &self,
+        batch: &mut Batch,
+        (index, number): (usize, usize),
+        (crew, shares): (&[usize], &[ByLeg]),
+        aircraft: &[f64],
+    ) -> Vec<f32> {
+        let (times, count) = (&self.forecast.times, self.station.operations.len());
+        if !times.varies(index) {
+            return Vec::new();
+        }
+        let random = &mut Random::new(&[self.seed, number as u64, index as u64, TIMES]);
+        let paces = Vec::from_iter(shares.iter().map(|work| times.pace(index, crew, work)));
+        let rows = aircraft.iter().zip(paces.iter().cycle()).enumerate();
+        let factors = rows.map(|(row, (&aircraft, &pace))| {
+            let is_drawn = self.noise == Noise::All;
+            let luck =
+                if is_drawn { times.draw(index, aircraft, random) } else { times.usual(index) };
+            let (at, work) = (row * count + index, times.work(index, luck, pace));
+            (batch.work[at], batch.lengths[at]) = (work, work + luck.other_rework);
+            luck.rework
+        });
+        factors.collect()
+    }
+
     /// Each crew that the model sees on an operation, with the scenarios in which it does.
     fn rows_by_crew(
         &self,
         index: usize,
         crew: &[usize],
-        starts: &[&[Time]],
+        shares: &[ByLeg],
     ) -> Vec<(Vec<Ability>, Vec<usize>)> {
-        if starts.is_empty() || !self.depends_on_start(index) {
-            return vec![(self.forecast.abilities(index, crew, &[]), Vec::new())];
-        }
-        let (assignment, mut groups) =
-            (self.station.assign(index, crew), IndexMap::<_, Vec<usize>>::new());
-        for (row, starts) in starts.iter().enumerate() {
-            let work = assignment.work_by_leg(starts[index]);
-            groups.entry(self.forecast.abilities(index, crew, &work)).or_default().push(row);
+        let mut groups = IndexMap::<_, Vec<usize>>::new();
+        for (row, work) in shares.iter().enumerate() {
+            groups.entry(self.forecast.abilities(index, crew, work)).or_default().push(row);
         }
         groups.into_iter().collect()
     }

@@ -8,7 +8,9 @@ use super::scenarios::excesses;
 use super::workload::worker_loads;
 use super::{Batch, Execution, Outcome, Outcomes, RightShift, Scenarios, rounded};
 use crate::control::{Observer, Progress, Signal};
-use crate::document::{CrewAlternative, Evaluation, OperationOutlook, RiskDriver, WindowOutlook};
+use crate::document::{
+    CrewAlternative, Evaluation, OperationOutlook, RiskDriver, Starts, WindowOutlook,
+};
 use crate::fault::Error;
 use crate::quality::Ability;
 use crate::schedule::Schedule;
@@ -25,12 +27,16 @@ const RISK_DRIVERS: usize = 20;
 #[derive(Clone, Default)]
 struct Sums {
     failures: i64,
+    /// The scenarios with a failure, or with other rework.
+    reworked: i64,
+    work: i64,
     rework: i64,
     delay: i64,
     late: i64,
     lateness: i64,
     critical: i64,
-    makespan_added: i64,
+    /// What rework adds to the makespan, and what overruns add beyond that.
+    added: [i64; 2],
     /// Failures and rework with a better crew, and with a weaker one.
     alternatives: [(i64, i64); 2],
 }
@@ -48,8 +54,8 @@ struct Study<'a> {
     scenarios: Scenarios<'a>,
     schedule: &'a Schedule,
     shift: RightShift<'a>,
-    /// Each length without rework.
-    standard: Vec<Time>,
+    /// Each operation's median work.
+    usual: Vec<Time>,
     count: usize,
     attributed: usize,
     /// For each operation, the levels of a better crew and of a weaker one.
@@ -60,7 +66,7 @@ struct Study<'a> {
 pub(crate) fn study(
     scenarios: Scenarios,
     schedule: &Schedule,
-    wanted: usize,
+    (wanted, starts): (usize, Starts),
     stability: f64,
     observer: &dyn Observer,
 ) -> Result<Evaluation, Error> {
@@ -68,11 +74,12 @@ pub(crate) fn study(
     let size = station.operations.len();
     let inspections = (0..size).filter(|&index| scenarios.is_inspected(index)).count();
     let count = if scenarios.draws_anything() { wanted } else { 1 };
+    let shift = RightShift::new(station, schedule);
     let study = Study {
         scenarios,
         schedule,
-        shift: RightShift::new(station, schedule),
-        standard: station.standard_lengths(),
+        shift: if starts == Starts::Asap { shift.eager() } else { shift },
+        usual: scenarios.usual_work_in(schedule),
         count,
         attributed: (ATTRIBUTION_WORK / size / size).max(16).min(count),
         alternatives: (0..size)
@@ -101,6 +108,7 @@ pub(crate) fn study(
     Ok(Evaluation {
         scenarios: count as u32,
         noise: scenarios.noise,
+        starts,
         planned_makespan: schedule.makespan().into(),
         mean_makespan: risk.mean,
         mean_start_deviation: risk.mean_start_deviation,
@@ -134,12 +142,14 @@ impl Tally {
         self.operations.resize(self.operations.len().max(other.operations.len()), Sums::default());
         for (sums, more) in self.operations.iter_mut().zip(other.operations) {
             sums.failures += more.failures;
+            sums.reworked += more.reworked;
+            sums.work += more.work;
             sums.rework += more.rework;
             sums.delay += more.delay;
             sums.late += more.late;
             sums.lateness += more.lateness;
             sums.critical += more.critical;
-            sums.makespan_added += more.makespan_added;
+            sums.added = [0, 1].map(|at| sums.added[at] + more.added[at]);
             for (sum, more) in sums.alternatives.iter_mut().zip(more.alternatives) {
                 *sum = (sum.0 + more.0, sum.1 + more.1);
             }
@@ -166,11 +176,14 @@ impl Study<'_> {
             if observer.signal() == Signal::Cancel {
                 return Err(Error::Cancelled);
             }
-            let mut lengths = batch.lengths(row).to_vec();
+            let (lengths, work) = (batch.lengths(row), batch.work(row));
             causes.clear();
-            self.shift.run(planned, &lengths, &mut run, &mut causes);
-            let (makespan, critical) = (run.makespan, run.critical(&causes));
-            tally.executions.push((first + row, run.outcome(station)));
+            self.shift.run(&self.shift.floors, lengths, &mut run, &mut causes);
+            let critical = run.critical(&causes);
+            let moves = run.start.iter().zip(planned).map(|(a, b)| i64::from(a.abs_diff(*b)));
+            tally
+                .executions
+                .push((first + row, Outcome { deviation: moves.sum(), ..run.outcome(station) }));
             for (breaks, &window) in tally.breaks.iter_mut().zip(&station.windows) {
                 *breaks += i64::from(run.breaks(station, window));
             }
@@ -185,19 +198,15 @@ impl Study<'_> {
             tally.faultless += i64::from(!batch.failures(row).contains(&true));
             for (index, sums) in tally.operations.iter_mut().enumerate() {
                 sums.failures += i64::from(batch.failures(row)[index]);
-                sums.rework += i64::from(lengths[index] - self.standard[index]);
+                sums.reworked +=
+                    i64::from(batch.failures(row)[index] || lengths[index] > work[index]);
+                sums.work += i64::from(station.operations[index].whole_length(work[index]));
+                sums.rework += i64::from(lengths[index] - work[index]);
                 sums.delay += i64::from(run.start[index] - planned[index]);
                 sums.critical += i64::from(critical[index]);
             }
-            for index in
-                (0..planned.len()).filter(|&index| first + row < self.attributed && critical[index])
-            {
-                let drawn = std::mem::replace(&mut lengths[index], self.standard[index]);
-                if drawn > lengths[index] {
-                    self.shift.run(planned, &lengths, &mut run, &mut ());
-                    tally.operations[index].makespan_added += i64::from(makespan - run.makespan);
-                }
-                lengths[index] = drawn;
+            if first + row < self.attributed {
+                self.attribute((lengths, work), &critical, &mut run, tally);
             }
         }
         if first < ALTERNATIVE_SCENARIOS {
@@ -206,13 +215,33 @@ impl Study<'_> {
         Ok(())
     }
 
+    /// Executes a scenario again without each critical operation's rework, and then its overrun too.
+    fn attribute(
+        &self,
+        (drawn, work): (&[Time], &[Time]),
+        critical: &[bool],
+        run: &mut Execution,
+        tally: &mut Tally,
+    ) {
+        let (makespan, mut lengths) = (run.makespan, drawn.to_vec());
+        for index in (0..drawn.len()).filter(|&index| critical[index]) {
+            let (mut before, shorter) =
+                (makespan, [work[index], work[index].min(self.usual[index])]);
+            for (length, added) in shorter.into_iter().zip(&mut tally.operations[index].added) {
+                if length < std::mem::replace(&mut lengths[index], length) {
+                    self.shift.run(&self.shift.floors, &lengths, run, &mut ());
+                    *added +=
+                        i64::from(std::mem::replace(&mut before, run.makespan) - run.makespan);
+                }
+            }
+            lengths[index] = drawn[index];
+        }
+    }
+
     fn try_other_crews(&self, batch: &Batch, number: usize, rows: usize, tally: &mut Tally) {
-        for (index, crews) in self
-            .alternatives
-            .iter()
-            .enumerate()
-            .filter(|(_, crews)| crews.iter().any(Option::is_some))
-        {
+        for (index, crews) in self.alternatives.iter().enumerate().filter(|(index, crews)| {
+            self.scenarios.is_inspected(*index) && crews.iter().any(Option::is_some)
+        }) {
             let Some(inspection) = &self.scenarios.station.operations[index].inspection else {
                 continue;
             };
@@ -235,22 +264,29 @@ impl Study<'_> {
     fn outlook(&self, index: usize, sums: &Sums) -> OperationOutlook {
         let mean = |sum: i64| rounded(sum as f64 / self.count as f64);
         let tried = self.count.min(ALTERNATIVE_SCENARIOS) as f64;
+        let times = &self.scenarios.forecast.times;
+        let mean_work = times.varies(index).then(|| mean(sums.work));
         let [better_crew, weaker_crew] = [0, 1].map(|which| {
-            let (failures, rework) = sums.alternatives[which];
+            let (crew, (failures, rework)) =
+                (self.alternatives[index][which].as_ref()?, sums.alternatives[which]);
+            let (failing, other) = (failures as f64 / tried, times.other_rework(index));
+            let factor = times.with_levels(
+                index,
+                &planned_levels(self.scenarios, self.schedule, index),
+                crew,
+            );
             Some(CrewAlternative {
-                crew_levels: self.alternatives[index][which]
-                    .as_ref()?
-                    .iter()
-                    .map(|own| own.level)
-                    .collect(),
-                rework_probability: rounded(failures as f64 / tried),
-                mean_rework: rounded(rework as f64 / tried),
+                crew_levels: crew.iter().map(|own| own.level).collect(),
+                rework_probability: rounded(failing + (1.0 - failing) * other.0),
+                mean_rework: rounded(rework as f64 / tried + other.1),
+                mean_work: mean_work.map(|work| rounded(work * factor)),
             })
         });
         let due = self.scenarios.station.operations[index].due;
         OperationOutlook {
             id: self.scenarios.station.operations[index].id.clone(),
-            rework_probability: mean(sums.failures),
+            mean_work,
+            rework_probability: mean(sums.reworked),
             mean_rework: mean(sums.rework),
             mean_start_delay: mean(sums.delay),
             criticality: mean(sums.critical),
@@ -275,21 +311,24 @@ impl Study<'_> {
     }
 
     fn risk_drivers(&self, tally: &Tally, outlooks: &[OperationOutlook]) -> Vec<RiskDriver> {
-        let mut ranked: Vec<_> = tally
-            .operations
-            .iter()
-            .zip(outlooks)
-            .filter(|(sums, _)| sums.makespan_added > 0)
-            .collect();
-        ranked.sort_by_key(|(sums, _)| -sums.makespan_added);
+        let added = |sums: &Sums| sums.added[0] + sums.added[1];
+        let mut ranked: Vec<_> =
+            tally.operations.iter().zip(outlooks).filter(|(sums, _)| added(sums) > 0).collect();
+        ranked.sort_by_key(|(sums, _)| -added(sums));
         let drivers = ranked.into_iter().take(RISK_DRIVERS).map(|(sums, outlook)| RiskDriver {
             id: outlook.id.clone(),
-            makespan_added: rounded(sums.makespan_added as f64 / self.attributed as f64),
+            makespan_added: rounded(added(sums) as f64 / self.attributed as f64),
+            by_time: rounded(sums.added[1] as f64 / self.attributed as f64),
             rework_probability: outlook.rework_probability,
             criticality: outlook.criticality,
         });
         drivers.collect()
     }
+}
+
+fn planned_levels(scenarios: Scenarios, schedule: &Schedule, index: usize) -> Vec<Ability> {
+    let shares = schedule.work_by_leg(scenarios.station, index);
+    scenarios.forecast.abilities(index, &schedule.crews[index], &shares)
 }
 
 /// The planned crew's levels with each seat moved to the next level that some worker has.
@@ -300,14 +339,12 @@ fn other_levels(
     better: bool,
 ) -> Option<Vec<Ability>> {
     let station = scenarios.station;
-    if !scenarios.is_inspected(index) || station.operations[index].has_begun() {
+    let is_forecast =
+        scenarios.is_inspected(index) || scenarios.forecast.times.depends_on_crew(index);
+    if !is_forecast || station.operations[index].has_begun() {
         return None;
     }
-    let planned = scenarios.forecast.abilities(
-        index,
-        &schedule.crews[index],
-        &schedule.work_by_leg(station, index),
-    );
+    let planned = planned_levels(scenarios, schedule, index);
     let moved = station.operations[index].seats().zip(&planned).map(
         |(need, &Ability { level, eighths })| {
             let held = station

@@ -20,8 +20,8 @@ pub(super) fn worker_loads(
         .collect();
     for (index, operation) in station.operations.iter().enumerate() {
         let planned = operation.whole_length(schedule.length[index]);
-        let expected = f64::from(operation.whole_length(station.length(index, 0)))
-            + outlooks[index].mean_rework;
+        let work = f64::from(operation.whole_length(station.length(index, 0)));
+        let expected = outlooks[index].mean_work.unwrap_or(work) + outlooks[index].mean_rework;
         let shares = shares(station, schedule, index);
         let whole = planned.max(1);
         for (worker, work) in shares {

@@ -59,7 +59,7 @@ impl Station {
         self.crewings.clear();
         for index in 0..self.operations.len() {
             let own = &self.operations[index];
-            let unbroken = if own.uninterrupted { own.duration } else { 0 };
+            let unbroken = if own.uninterrupted { own.stated } else { 0 };
             let key = (own.needs.clone(), unbroken, own.calendar, own.usable, own.continuity);
             let found = *known.entry(key).or_insert_with(|| {
                 let crewing = self.crewing(&self.operations[index], unbroken, &mut calendars)?;

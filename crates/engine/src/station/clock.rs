@@ -129,6 +129,10 @@ impl Clock {
             .filter(|text| text.starts_with(char::is_numeric))
     }
 
+    pub fn moment(&self, time: Time) -> Option<DateTime<Utc>> {
+        self.local(time).map(|moment| moment.to_utc())
+    }
+
     /// A moment as the plant's clocks show it.
     pub fn in_zone(&self, moment: DateTime<Utc>) -> DateTime<FixedOffset> {
         match (self.zone, self.start) {

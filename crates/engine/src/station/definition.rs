@@ -32,11 +32,14 @@ pub struct Station {
     pub(crate) calendar_ids: Vec<(String, usize)>,
     pub(crate) crewings: Vec<Crewing>,
     pub(crate) clock: Clock,
-    /// Whether each worker's own effect on quality may be learnt and used.
+    /// Whether each worker's own effect may be learnt and used.
     pub(crate) learns_workers: bool,
     pub(crate) deadline: Option<Time>,
     /// The calendars are laid out up to here, and no plan may pass it.
     pub(crate) horizon: Time,
+    /// By this much each operation's work may pass what is stated, and its rework last as long, with
+    /// no time passing [`super::FAR`].
+    pub(crate) leeway: Time,
 }
 
 impl Station {

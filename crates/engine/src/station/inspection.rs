@@ -1,5 +1,7 @@
 //! What is inspected after an operation, and the rework that a fault takes.
 
+use indexmap::IndexMap;
+
 use super::Time;
 
 /// A value this near its limit, in scales, is on it but for binary rounding, and so has passed.
@@ -66,6 +68,12 @@ impl Inspection {
         let each =
             self.characteristics.iter().zip(values).map(|(limits, value)| limits.excess(value));
         each.fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The largest excess of those that are among some named values, if any is.
+    pub fn excess_of(&self, values: &IndexMap<String, f64>) -> Option<f64> {
+        let each = self.characteristics.iter();
+        each.filter_map(|limits| Some(limits.excess(*values.get(&limits.name)?))).reduce(f64::max)
     }
 
     /// Whether a failure can cost any time.

@@ -45,7 +45,7 @@ pub(crate) use inspection::{Characteristic, Inspection, Part};
 pub(crate) use link::{Earliest, Link};
 pub(crate) use matching::fill_seats;
 pub use open_hours::HoursOf;
-pub(crate) use operation::{Begun, Operation, Stage, Turn};
+pub(crate) use operation::{Basis, Begun, Clocked, Operation, Stage, Turn};
 pub(crate) use relay::{ByLeg, Stint};
 pub(crate) use resources::{EarlierLevel, Need, Outage, Resource, Worker};
 pub(crate) use spans::{merged, stacked, without};

@@ -9,8 +9,13 @@ use crate::document::Continuity;
 pub(crate) struct Operation {
     pub id: String,
     pub name: Option<String>,
-    /// Working time before rework. Searches and scenarios take lengths from an assignment instead.
+    /// The least working time that a plan gives it. Where times are learnt, this is not the stated one.
     pub duration: Time,
+    pub stated: Time,
+    /// The median of its learnt time, or 0.
+    pub usual: Time,
+    /// The ends of its three-point estimate.
+    pub range: Option<(f64, f64)>,
     /// From its predecessors. A milestone's all hold its start.
     pub links: Vec<Link>,
     /// Units of each resource. A milestone has none.
@@ -52,10 +57,14 @@ pub(crate) struct Begun {
     /// When it really started.
     pub start: Time,
     pub stage: Stage,
-    /// The duration that the station states.
+    /// The work that was planned for it.
     pub standard: Time,
     /// The working time spent on it so far.
     pub worked: Time,
+    /// Of finished work whose times were reported.
+    pub clocked: Option<Clocked>,
+    /// Whether what is left of it follows from a report, and not from the plan alone.
+    pub is_estimated: bool,
     /// The stretches so far in which it could advance, if it was not on hold.
     pub stretches: Vec<(Time, Time)>,
     /// When that passed the standard, if it has.
@@ -68,6 +77,23 @@ pub(crate) struct Begun {
     pub rank: usize,
     /// The workers who cannot take it over, as they are on running work of a later rank.
     pub barred: Vec<usize>,
+}
+
+/// The working time that finished work took, less any rework that is known.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clocked {
+    pub work: Time,
+    pub may_hold_rework: bool,
+}
+
+/// Which learnt time becomes an operation's `duration`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Basis {
+    Usual,
+    /// That of a fast crew on a good day. Planned starts then decide how much more it gets.
+    Short,
+    /// The same, or less if a plan has given it less.
+    ShortOrPlanned,
 }
 
 /// A stint that lies in the past.
@@ -141,9 +167,21 @@ impl Operation {
         self.duration == 0 && !self.has_begun()
     }
 
-    /// No crew and no scenario makes it shorter than this.
+    /// No plan makes it shorter than this.
     pub fn least_length(&self) -> Time {
         self.duration
+    }
+
+    /// The work that is likely to come.
+    #[inline]
+    pub fn usual_length(&self) -> Time {
+        self.usual.max(self.duration)
+    }
+
+    /// The most work to come that the station or the shop floor states.
+    pub fn longest_stated(&self) -> Time {
+        let most = self.range.map_or(self.stated, |range| range.1.ceil() as Time);
+        if self.has_begun() { self.duration } else { most }
     }
 
     /// The part of any rework that has been done already: the overrun, once no work is left.
@@ -157,12 +195,12 @@ impl Operation {
         self.news.begun.as_ref().map_or(0, |begun| begun.worked) + left
     }
 
-    /// By how much the work done and the work left pass its stated duration.
+    /// By how much the work done and the work left pass what was planned.
     pub fn overrun(&self) -> Time {
         (self.whole_length(self.duration) - self.standard()).max(0)
     }
 
-    /// Its duration as the station states it.
+    /// Its whole duration, also once it has begun.
     pub fn standard(&self) -> Time {
         self.news.begun.as_ref().map_or(self.duration, |begun| begun.standard)
     }

@@ -15,7 +15,7 @@ impl Station {
         let mut total = i64::from(absences.chain(outages).chain(releases).max().unwrap_or(0));
         for (at, operation) in operations.iter().enumerate() {
             let lag = operation.links.iter().map(|link| link.lag.abs()).max().unwrap_or(0);
-            total += i64::from(operation.duration) + i64::from(lag);
+            total += i64::from(operation.duration.max(operation.longest_stated())) + i64::from(lag);
             if total > LATEST {
                 let detail = format!(
                     "with operation {} the durations and lags, added to the latest stated time, pass the limit of {LATEST} units",
@@ -27,6 +27,7 @@ impl Station {
         }
         let inspected =
             operations.iter().filter(|operation| operation.inspection.is_some()).count();
+        self.leeway = (FAR - 1 - total as Time) / 2 / operations.len().max(1) as Time;
         let room = (FAR - 1 - total as Time) / inspected.max(1) as Time;
         for (at, operation) in operations.iter_mut().enumerate() {
             let Some(inspection) = &mut operation.inspection else { continue };
@@ -42,5 +43,11 @@ impl Station {
             total += i64::from(likely);
         }
         total
+    }
+
+    /// Where times vary, rework must leave them room.
+    pub(crate) fn hold_rework_to_leeway(&mut self) {
+        let inspections = self.operations.iter_mut().flat_map(|own| &mut own.inspection);
+        inspections.for_each(|own| own.max = own.max.min(self.leeway));
     }
 }

@@ -5,7 +5,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Assignment, Time};
+use super::{Assignment, Station, Time};
 
 /// A time for each leg of a relay.
 pub(crate) type ByLeg = SmallVec<[Time; 4]>;
@@ -120,12 +120,23 @@ impl Assignment<'_> {
         self.pieces(start, self.length, &[]).for_each(|piece| piece.append_to(&mut stints));
         stints
     }
+}
 
-    /// The working time that each leg does of those.
-    pub fn work_by_leg(&self, start: Time) -> ByLeg {
-        let mut work: ByLeg = smallvec![0; self.hours.legs().len()];
-        self.pieces(start, self.length, &[])
-            .for_each(|piece| work[piece.leg] += piece.to - piece.from);
-        work
+impl Station {
+    /// The share of its usual work that each leg of a relay does, on average over some starts. Empty
+    /// for other work, and with no starts.
+    pub(crate) fn work_by_leg(&self, index: usize, crew: &[usize], starts: &[Time]) -> ByLeg {
+        let (operation, count) = (&self.operations[index], starts.len() as i64);
+        if !operation.is_relay || starts.is_empty() {
+            return ByLeg::new();
+        }
+        let assignment = self.assign(index, crew);
+        let mut work: SmallVec<[i64; 4]> = smallvec![0; operation.legs(crew).len()];
+        for &start in starts {
+            for piece in assignment.pieces(start, operation.usual_length(), &[]) {
+                work[piece.leg] += i64::from(piece.to - piece.from);
+            }
+        }
+        work.into_iter().map(|own| ((own + count / 2) / count) as Time).collect()
     }
 }

@@ -8,7 +8,7 @@ use super::{
     Clock, FAR, Ids, Link, Need, Operation, Outage, Resource, Station, Time, Window, Worker,
     network, roster, stacked, tolerances, unstaffed, window_conflicts,
 };
-use crate::document::{Continuity, OperationDocument, StationDocument};
+use crate::document::{Continuity, DurationRange, OperationDocument, StationDocument};
 use crate::fault::{Faults, step};
 
 /// The search keeps a table of these two sizes multiplied, so each product has a limit.
@@ -91,6 +91,7 @@ pub(super) fn build(document: &StationDocument) -> Result<Station, Faults> {
         learns_workers: document.learn_workers,
         deadline,
         horizon: FAR,
+        leeway: 0,
     };
     let serial = station.bound_times(&mut faults).min(LATEST);
     let (patterns, horizon) = working_time.lay_out(&clock, (serial, waits), copies, &mut faults);
@@ -115,6 +116,20 @@ fn simplify_links(station: &mut Station) {
             link.kind = Link::kind_joining(link.follows_end(), link.holds_end() && !is_milestone);
         }
     }
+}
+
+fn range(at: usize, document: &OperationDocument, faults: &mut Faults) -> Option<(f64, f64)> {
+    let (DurationRange { min, max }, duration) = (document.duration_range?, document.duration);
+    let cause = if duration == 0 && max > 0 {
+        "is a milestone, which takes no time; give it a most likely `duration` above 0".to_owned()
+    } else if !(min..=max).contains(&duration) {
+        format!("has the `duration` {duration}, which must lie from `min` {min} to `max` {max}")
+    } else {
+        return Some((min as f64, max as f64));
+    };
+    let detail = format!("operation {} {cause}", document.id);
+    faults.add("invalid_range", format!("/operations/{at}/duration_range"), detail);
+    None
 }
 
 impl Builder<'_> {
@@ -260,6 +275,8 @@ impl Builder<'_> {
             id: id.clone(),
             name: document.name.clone(),
             duration: document.duration as Time,
+            stated: document.duration as Time,
+            range: range(at, document, faults),
             links,
             demands,
             needs: needs.collect(),

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::{METHODS, cases, learn, merged, quality, station};
+use super::{METHODS, cases, clocked, inspections, merged, quality, station, trained};
 use crate::document::{Plan, PlannedOperation, Status, from_json};
 use crate::quality::Model;
 use crate::random::Random;
@@ -287,13 +287,18 @@ proptest! {
     /// The checker judges each plan, and debug assertions its replay, caches and partial passes.
     #[test]
     fn every_method_plans_any_station_and_every_plan_can_be_replanned(seed: u64) {
-        let document = document(seed, any_features(seed));
+        let (mut document, random) = (document(seed, any_features(seed)), &mut Random::new(&[seed]));
+        let [has_ranges, is_clocked] = [13, 15].map(|at| seed >> at & 3 == 0);
+        for operation in each(&mut document["operations"]).filter(|own| has_ranges && own["duration"] != 0) {
+            let duration = operation["duration"].as_i64().unwrap();
+            operation["duration_range"] = json!({"min": duration / 2, "max": duration + random.below(9) as i64});
+        }
         println!("{document}");
         let station = &station(document);
-        let inspects = station.operations.iter().any(|operation| operation.inspection.is_some());
-        let model = inspects.then(|| learn(station, 30, |_, level, upstream| 1.3 - 0.3 * level + 0.2 * upstream));
+        let mut history = inspections(station, 30, |_, level, upstream| 1.3 - 0.3 * level + 0.2 * upstream);
+        history.extend(is_clocked.then(|| clocked(station, 12, |index, level| 0.4 + (index % 3) as f64 / level)).into_iter().flatten());
+        let model = (!history.is_empty()).then(|| trained(station, &history));
         let model = model.as_ref();
-        let random = &mut Random::new(&[seed]);
         for method in METHODS {
             let options = from_json(json!({"method": method, "iterations": 4, "threads": 1, "lower_tabu": {"iterations": 4}})).unwrap();
             let plan = match crate::plan(station, model, &options, &Unobserved) {

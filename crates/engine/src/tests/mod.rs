@@ -15,6 +15,7 @@ mod right_shift;
 mod robust;
 mod shifts;
 mod shop_floor;
+mod times;
 mod timestamps;
 mod validation;
 mod windows;
@@ -70,7 +71,7 @@ fn crew<'a>(plan: &'a Plan, id: &str) -> Vec<&'a str> {
 }
 
 /// A gap within ±1, one part, and rework of `fixed`.
-fn quality(fixed: i64) -> Value {
+pub(crate) fn quality(fixed: i64) -> Value {
     json!({
         "characteristics": [{"name": "gap", "lower": -1, "upper": 1}],
         "parts": [{"name": "part", "sd": 0.1}],
@@ -78,9 +79,59 @@ fn quality(fixed: i64) -> Value {
     })
 }
 
-/// A model of a plant whose gap is `law(operation, mean level, upstream gap)` plus the part, with
-/// normal noise of 0.1.
+/// A model of the history that [`inspections`] gives.
 fn learn(station: &Station, serials: usize, law: impl Fn(&str, f64, f64) -> f64) -> Model {
+    trained(station, &inspections(station, serials, law))
+}
+
+pub(crate) fn trained(station: &Station, history: &[Observation]) -> Model {
+    train(station, history, &TrainOptions::default(), &Unobserved).unwrap()
+}
+
+/// A crew of random levels, and its mean level.
+fn any_crew(station: &Station, index: usize, random: &mut Random) -> (Vec<SeatLevel>, f64) {
+    let seat = |need: crate::station::Need| SeatLevel {
+        percent: None,
+        skill: station.skills[need.skill].as_str().into(),
+        level: random.within(1, 3) as u8,
+    };
+    let crew: Vec<SeatLevel> = station.operations[index].seats().map(seat).collect();
+    let levels = crew.iter().map(|seat| f64::from(seat.level));
+    let level = levels.sum::<f64>() / crew.len().max(1) as f64;
+    (crew, level)
+}
+
+/// Work times that are `factor(operation, mean level)` of the standard, with a scatter of a tenth.
+pub(crate) fn clocked(
+    station: &Station,
+    serials: usize,
+    factor: impl Fn(usize, f64) -> f64,
+) -> Vec<Observation> {
+    let random = &mut Random::new(&[8]);
+    let all =
+        (0..serials).flat_map(|serial| (0..station.operations.len()).map(move |at| (serial, at)));
+    let record = |(serial, index): (usize, usize)| {
+        let (operation, (crew, level)) =
+            (&station.operations[index], any_crew(station, index, random));
+        let factor = factor(index, level.max(1.0)) * (0.1 * random.normal()).exp();
+        Observation {
+            serial: serial.to_string().into(),
+            operation: operation.id.as_str().into(),
+            crew,
+            work_time: Some(factor * f64::from(operation.stated)),
+            ..Observation::default()
+        }
+    };
+    all.map(record).collect()
+}
+
+/// The history of a plant whose gap is `law(operation, mean level, upstream gap)` plus the part, with
+/// normal noise of 0.1.
+pub(crate) fn inspections(
+    station: &Station,
+    serials: usize,
+    law: impl Fn(&str, f64, f64) -> f64,
+) -> Vec<Observation> {
     let random = &mut Random::new(&[7]);
     let mut history = Vec::new();
     for serial in 0..serials {
@@ -88,14 +139,7 @@ fn learn(station: &Station, serials: usize, law: impl Fn(&str, f64, f64) -> f64)
         for &index in &station.order {
             let operation = &station.operations[index];
             let Some(inspection) = &operation.inspection else { continue };
-            let seat = |need: crate::station::Need| SeatLevel {
-                percent: None,
-                skill: station.skills[need.skill].as_str().into(),
-                level: random.within(1, 3) as u8,
-            };
-            let crew: Vec<SeatLevel> = operation.seats().map(seat).collect();
-            let level = crew.iter().map(|seat| f64::from(seat.level)).sum::<f64>()
-                / crew.len().max(1) as f64;
+            let (crew, level) = any_crew(station, index, random);
             let part = 0.2 * random.normal();
             let gap = law(
                 &operation.id,
@@ -114,7 +158,7 @@ fn learn(station: &Station, serials: usize, law: impl Fn(&str, f64, f64) -> f64)
             });
         }
     }
-    train(station, &history, &TrainOptions::default(), &Unobserved).unwrap()
+    history
 }
 
 /// Seeded, so that a failure comes again. `PROPTEST_CASES` scales the count from 256.

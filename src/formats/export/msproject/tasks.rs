@@ -102,8 +102,11 @@ impl Task<'_> {
 
     /// What the format has no field for, or cannot hold.
     fn notes(&self, calendar: &WorkingTime, clock: &Clock) -> Vec<String> {
-        let (Step { planned, work, .. }, timing) = (self.step, &self.timing);
+        let (Step { planned, stated, work, .. }, timing) = (self.step, &self.timing);
         let mut notes = Vec::new();
+        if planned.work.is_some() {
+            notes.push(format!("Its standard time is {} min.", stated.duration * clock.minutes));
+        }
         if planned.rework > 0 {
             notes.push(format!("Includes {} min of rework.", planned.rework * clock.minutes));
         }

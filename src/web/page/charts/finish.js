@@ -2,7 +2,7 @@
 
 import { MINUTE } from "../clock.js";
 import { percent } from "../words.js";
-import { COLOURS, axis, literal, rule } from "./plot.js";
+import { COLOURS, axis, literal, rankedAxis, rule } from "./plot.js";
 
 /** @import { Clock } from "../clock.js" */
 /** @import { Api, Baseline } from "../types" */
@@ -100,34 +100,40 @@ export function finishChances(plans, shown) {
 export function riskDrivers(drivers, { clock, operations }) {
   const places = drivers.map((_, index) => index);
   const titles = drivers.map(({ id }) => operations.get(id)?.title ?? id);
-  const ticktext = titles.map((title) =>
-    literal(title.length > 30 ? `${title.slice(0, 29)}…` : title),
+  const hovertext = drivers.map((driver, index) =>
+    [
+      titles[index] ?? "",
+      `Adds ${clock.length(driver.makespan_added)}`,
+      `Reworked in ${percent(driver.rework_probability)} of scenarios`,
+    ]
+      .map(literal)
+      .join("<br>"),
   );
-  const range = [Math.max(drivers.length, 5) - 0.5, -0.5];
+  /** @type {(name: string, color: string, added: number[]) => import("plotly.js").Data} */
+  const bars = (name, color, added) => ({
+    name,
+    type: "bar",
+    orientation: "h",
+    y: places,
+    x: added.map((time) => time * clock.minutes),
+    width: 0.6,
+    marker: { color },
+    hoverinfo: "text",
+    hovertext,
+  });
+  const byTime = drivers.map(({ by_time = 0 }) => by_time);
+  const byRework = drivers.map(({ makespan_added, by_time = 0 }) => makespan_added - by_time);
+  const overruns = byTime.some((time) => time > 0);
   return {
     data: [
-      {
-        type: "bar",
-        orientation: "h",
-        y: places,
-        x: drivers.map((driver) => driver.makespan_added * clock.minutes),
-        width: 0.6,
-        marker: { color: COLOURS.amber },
-        hoverinfo: "text",
-        hovertext: drivers.map((driver, index) =>
-          [
-            titles[index] ?? "",
-            `Adds ${clock.length(driver.makespan_added)}`,
-            `Reworked in ${percent(driver.rework_probability)} of scenarios`,
-          ]
-            .map(literal)
-            .join("<br>"),
-        ),
-      },
+      bars("Rework", COLOURS.amber, byRework),
+      ...(overruns ? [bars("Work that overruns", COLOURS.blue, byTime)] : []),
     ],
     layout: {
+      barmode: "stack",
+      showlegend: overruns,
       xaxis: axis("Minutes added to the mean finish"),
-      yaxis: axis("", { tickvals: places, ticktext, range, showgrid: false }),
+      yaxis: rankedAxis(titles),
     },
   };
 }

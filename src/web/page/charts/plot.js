@@ -64,6 +64,18 @@ export function axis(title, more) {
 }
 
 /**
+ * The axis of a ranking, whose bars are at 0, 1, 2 and so on from the top.
+ * @param {string[]} titles
+ */
+export function rankedAxis(titles) {
+  const ticktext = titles.map((title) =>
+    literal(title.length > 30 ? `${title.slice(0, 29)}…` : title),
+  );
+  const range = [Math.max(titles.length, 5) - 0.5, -0.5];
+  return axis("", { tickvals: titles.map((_, index) => index), ticktext, range, showgrid: false });
+}
+
+/**
  * A line across the whole chart.
  * @param {"x" | "y"} along
  * @param {number | string} at

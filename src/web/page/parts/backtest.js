@@ -13,6 +13,7 @@ import { card, columns, figures } from "./layout.js";
 import { outputsOf } from "./outputs.js";
 import { awaited, warnings } from "./states.js";
 import { column, table } from "./table.js";
+import { timesHeld } from "./times.js";
 
 /** @import { Api, StationVisit } from "../types" */
 
@@ -48,12 +49,16 @@ async function report(id, visit) {
   /** @type {Api["StoredBacktest"]} */
   const backtest = await get(`/v1/backtests/${id}`, visit.signal);
   const { overall, version, created_at, serials } = backtest;
+  const origin = `Backtest ${version}, run ${stored(created_at)} on ${counted(serials, "serial")}.`;
+  const times = backtest.times && timesHeld(backtest.times);
+  if (overall.records === 0) {
+    return [h("p", { class: "hint" }, origin), warnings(backtest.warnings), times];
+  }
   const fit = chart(
     "The share said to fail against the share that failed",
     visit.signal,
     calibration(backtest.calibration),
   );
-  const origin = `Backtest ${version}, run ${stored(created_at)} on ${counted(serials, "serial")}.`;
   return [
     h("p", {}, h("strong", {}, judgement(backtest)), " ", h("span", { class: "hint" }, origin)),
     figures(
@@ -83,6 +88,7 @@ async function report(id, visit) {
       ),
       timeline(backtest, visit),
     ),
+    times,
     h(
       "details",
       { class: "card" },

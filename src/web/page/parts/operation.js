@@ -39,9 +39,10 @@ export function operationPanel(baseline, signal, select) {
     if (!operation) return fill(element);
     const { planned, stated } = operation;
     const isPredicted = Object.keys(planned.predicted ?? {}).length > 0;
-    const why = isPredicted
-      ? awaited(reasons(operation), "Simulating…")
-      : h("p", {}, "No quality is predicted here, so any free and qualified crew does as well.");
+    const why =
+      isPredicted || planned.work != null
+        ? awaited(reasons(operation), "Simulating…")
+        : h("p", {}, "No quality is predicted here, so any free and qualified crew does as well.");
     const tags = [stageOf(planned), planned.critical && "critical"].filter(Boolean);
     const close = button("×", () => select(undefined), { "aria-label": "Close" });
     fill(
@@ -91,6 +92,7 @@ function times({ clock, station }, { planned, stated }) {
     const name = station.resources?.find((resource) => resource.id === id)?.name || id;
     return units === 1 ? name : `${units} × ${name}`;
   });
+  const range = stated.duration_range;
   const paused = (planned.pauses ?? []).reduce((sum, { from, to }) => sum + to - from, 0);
   return h(
     "section",
@@ -99,7 +101,9 @@ function times({ clock, station }, { planned, stated }) {
     planned.resume != null && line("Resumes", clock.moment(planned.resume)),
     line("End", clock.moment(planned.end)),
     planned.due != null && line("Due", clock.moment(planned.due)),
-    line("Work", clock.length(stated.duration)),
+    line("Work", clock.length(planned.work ?? stated.duration)),
+    planned.work != null && line("Standard", clock.length(stated.duration)),
+    range && line("Range", `${clock.length(range.min)} to ${clock.length(range.max)}`),
     paused > 0 && line("Pauses", clock.length(paused)),
     stated.calendar && line("Calendar", stated.calendar),
     planned.rework > 0 && line("Planned rework", clock.length(planned.rework)),
@@ -146,7 +150,7 @@ function cover(baseline, operation) {
 function whyThisCrew(baseline, operation, outlook) {
   const { planned, stints } = operation;
   const { clock, plan } = baseline;
-  const { better_crew: better, weaker_crew: weaker, mean_rework, criticality } = outlook;
+  const { better_crew: better, weaker_crew: weaker, criticality } = outlook;
   const crew_levels = planned.crew.map((_, seat) =>
     [...new Set(stints.map(({ crew }) => crew[seat]?.level))].join(" → "),
   );
@@ -157,15 +161,18 @@ function whyThisCrew(baseline, operation, outlook) {
   ].filter((each) => each != null);
   /** @param {number} units */
   const matters = (units) => units * clock.minutes >= 1;
-  const saved = better ? mean_rework - better.mean_rework : 0;
-  const added = weaker ? weaker.mean_rework - mean_rework : 0;
+  /** @param {Api["CrewAlternative"] | Api["OperationOutlook"]} crew */
+  const time = ({ mean_rework, mean_work }) => mean_rework + (mean_work ?? 0);
+  const saved = better ? time(outlook) - time(better) : 0;
+  const added = weaker ? time(weaker) - time(outlook) : 0;
+  const what = outlook.mean_work == null ? "rework" : "work and rework";
   const sentences = [
     ["static", "static_random"].includes(plan.method) && "This method draws its crews at random.",
     !better && "The station has no higher level for it.",
-    better && matters(saved) && `A stronger crew would save ${clock.length(saved)} of rework.`,
+    better && matters(saved) && `A stronger crew would save ${clock.length(saved)} of ${what}.`,
     matters(saved) && strongerWorkers(baseline, operation),
     better && !matters(saved) && "A stronger crew would gain nothing here.",
-    weaker && matters(added) && `A weaker crew would add ${clock.length(added)} of rework.`,
+    weaker && matters(added) && `A weaker crew would add ${clock.length(added)} of ${what}.`,
     weaker && !matters(added) && "A weaker crew would do as well.",
     `The operation sets the finish in ${percent(criticality)} of scenarios.`,
   ];
@@ -176,6 +183,11 @@ function whyThisCrew(baseline, operation, outlook) {
       { title: "Levels", cell: (each) => each.crew_levels.join(", ") },
       { title: "Rework", numeric: true, cell: (each) => percent(each.rework_probability) },
       { title: "Mean", numeric: true, cell: (each) => clock.length(each.mean_rework) },
+      outlook.mean_work != null && {
+        title: "Work",
+        numeric: true,
+        cell: (each) => clock.length(each.mean_work ?? 0),
+      },
     ]),
   ];
 }

@@ -23,6 +23,8 @@ export class ProgressEntry {
   #start;
   #end;
   #remaining;
+  /** @type {ReturnType<typeof timeInput> | undefined} */
+  #rework;
   /** @type {CrewEntry | undefined} */
   #crew;
   /** @type {Map<string, HTMLInputElement | HTMLSelectElement>} */
@@ -89,11 +91,13 @@ export class ProgressEntry {
     const start = this.#start.read();
     if (state === "pins") return { id, start, crew: this.#crew?.first() };
     const end = state === "finished" ? this.#end.read() : undefined;
+    // Times that were left as planned were not clocked, and must not be learnt from.
+    const isAsPlanned = start === planned.start && end === planned.end && end <= now;
     const common = { id, start, ...this.#crew?.read(start ?? planned.start, end ?? now) };
     const typed = [...this.#values].filter(([, input]) => input.value !== "");
     const values = Object.fromEntries(typed.map(([name, input]) => [name, Number(input.value)]));
     return state === "finished"
-      ? { ...common, values, end }
+      ? { ...common, values, end: isAsPlanned ? undefined : end, rework_time: this.#rework?.read() }
       : { ...common, values, remaining: this.#remaining.read() };
   }
 
@@ -103,10 +107,16 @@ export class ProgressEntry {
     this.#more ??= this.#crewAndValues();
     this.#more.classList.toggle("crew-only", state === "pins");
     if (this.#crew) this.#crew.isPin = state === "pins";
+    if (state === "finished" && this.#operation.stated.quality) {
+      this.#rework ??= timeInput(this.#baseline.clock, "length", `Rework of ${this.#operation.id}`);
+    }
     fill(
       this.#details,
       h("span", {}, state === "pins" ? "to " : "from ", this.#start.element),
       state === "finished" && h("span", {}, "to ", this.#end.element),
+      state === "finished" &&
+        this.#rework &&
+        h("span", {}, "of that rework ", this.#rework.element),
       (state === "running" || state === "paused") &&
         h("span", {}, "work left ", this.#remaining.element),
       this.#more,

@@ -144,6 +144,11 @@ function operations(project, history) {
   return table("Operations", project.operations, [
     { title: "Operation", cell: titled },
     { title: "Work", rank: (each) => each.duration, cell: (each) => clock.length(each.duration) },
+    project.operations.some((each) => each.duration_range) && {
+      title: "Range",
+      cell: ({ duration_range: range }) =>
+        range ? `${clock.length(range.min)} to ${clock.length(range.max)}` : NONE,
+    },
     { title: "After", cell: (each) => listed(each.predecessors?.map(after)) },
     project.operations.some(timing) && { title: "Timing", cell: (each) => timing(each) || NONE },
     { title: "Crew", cell: ({ crew }) => listed(crew?.map((n) => `${n.count ?? 1} ${n.skill}`)) },

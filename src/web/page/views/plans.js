@@ -15,7 +15,7 @@ import { METHODS, NONE, planTitle, stored } from "../words.js";
 
 /** @type {Record<string, string>} */
 const ABOUT = {
-  robust: "Finishes soonest once rework is counted.",
+  robust: "Finishes soonest once rework and overruns are counted.",
   two_level_tabu: "Shortest at the predicted means.",
   static: "Shortest if nothing is ever reworked.",
   static_random: "The static order, with predicted rework.",
@@ -66,6 +66,9 @@ function planForm(project, start) {
     ["mean", "Expected finish"],
     ["p80", "80% sure finish (P80)"],
   ]);
+  if (project.deadline != null) objective.add(new Option("Best chance of the deadline", "on_time"));
+  const below = numberInput(0, { min: 0, max: 100, step: "any" });
+  const above = numberInput(0, { min: 0, max: 10_000, step: "any" });
   const about = h("small");
   const methodField = field("Method", method);
   methodField.append(about);
@@ -84,7 +87,9 @@ function planForm(project, start) {
       stability: stability.valueAsNumber,
       window_weight: windowWeight?.valueAsNumber,
     };
+    const range = { below: below.valueAsNumber, above: above.valueAsNumber };
     const common = {
+      default_range: range.below + range.above > 0 ? range : undefined,
       time_limit_s: seconds.valueAsNumber,
       seed: seed.valueAsNumber,
       late_weight: lateWeight?.valueAsNumber,
@@ -108,6 +113,8 @@ function planForm(project, start) {
         windowWeight,
         "At 1, a broken window costs as much as doing both operations again.",
       ),
+    field("Work may be shorter by (%)", below, "Where it has no range and no clocked times."),
+    field("Work may be longer by (%)", above),
     field("Seed", seed),
   ];
   return form("Plan", submit, h("div", { class: "fields" }, fields));

@@ -62,7 +62,11 @@ export function progressView(visit) {
   const zone = clock.dated ? `In ${clock.zone}.` : "Hours and minutes after the start.";
   const fields = [
     field("Time now", now.element, zone),
-    field("Serial", serial, "With one, measurements also join the history."),
+    field(
+      "Serial",
+      serial,
+      "With one, measurements and the times that you enter join the history.",
+    ),
     field("Seconds to search", seconds),
   ];
   const entry = form(

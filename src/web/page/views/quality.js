@@ -13,6 +13,7 @@ import { card, columns, figures, heading } from "../parts/layout.js";
 import { outputsOf } from "../parts/outputs.js";
 import { empty, warnings } from "../parts/states.js";
 import { column, gauge, table } from "../parts/table.js";
+import { timesSection } from "../parts/times.js";
 import { LEARNERS, NONE, count, counted, decimal, percent, stored } from "../words.js";
 
 /** @import { Api, Output, StationVisit } from "../types" */
@@ -33,7 +34,8 @@ export async function qualityView(visit) {
   );
 
   if (!latest && history.records === 0) {
-    const advice = "Rework is predicted from past serials. Without them, plans assume none.";
+    const advice =
+      "Rework and work times are learnt from past serials. Without them, plans assume no rework, and the standard times.";
     const add = linkButton("Add a history file", address(project.id, "data"));
     return empty("h1", "No quality history yet", advice, add);
   }
@@ -49,22 +51,25 @@ export async function qualityView(visit) {
     model.revision === project.revision
       ? project
       : await get(`${path}?revision=${model.revision}`, signal);
-  const lead = `Model ${model.version}, trained ${stored(model.created_at)}. Every figure is from records that the fit had not seen.`;
+  const lead = `Model ${model.version}, trained ${stored(model.created_at)}. Every figure of quality is from records that the fit had not seen.`;
   const next = linkButton("Go on to planning", address(project.id, "plans"));
+  const hasQuality = model.operations.length > 0 || !model.times;
   return [
     heading("Quality", lead, train, next),
     outcome,
-    figures(
-      [
-        "Accuracy",
-        percent(model.accuracy, 1),
-        `Guessing the mean scores ${percent(model.baseline_accuracy, 1)}`,
-      ],
-      ["R²", decimal(model.r2), "The share of variation explained"],
-      ["Operations modelled", count(model.operations.length)],
-      ["Learnt from", counted(model.serials, "serial"), counted(model.rows, "record")],
-    ),
-    warnings(model.warnings, model.operations.length === 0),
+    hasQuality &&
+      figures(
+        [
+          "Accuracy",
+          percent(model.accuracy, 1),
+          `Guessing the mean scores ${percent(model.baseline_accuracy, 1)}`,
+        ],
+        ["R²", decimal(model.r2), "The share of variation explained"],
+        ["Operations modelled", count(model.operations.length)],
+        ["Learnt from", counted(model.serials, "serial"), counted(model.rows, "record")],
+      ),
+    warnings(model.warnings, model.operations.length === 0 && !model.times),
+    model.times && timesSection(model.times, station, signal),
     await backtestSection(visit),
     model.operations.length > 0 && report(outputsOf(model.operations, station), visit),
     workerEffects(model.workers ?? [], station),

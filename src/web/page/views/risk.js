@@ -1,30 +1,42 @@
 // When the plan may really finish, and which operations decide that.
 
+import { go, planAddress } from "../address.js";
 import { loadEvaluation } from "../baseline.js";
 import { finishSpread, riskDrivers } from "../charts/finish.js";
 import { chart } from "../charts/plot.js";
 import { h } from "../dom.js";
+import { segments } from "../parts/form.js";
 import { card, columns, figures, operationLink, planHeading } from "../parts/layout.js";
 import { dueDatesCard, limitFigures, windowsCard } from "../parts/limits.js";
 import { awaited, warnings } from "../parts/states.js";
 import { column, shareColumn, table } from "../parts/table.js";
-import { count, counted, percent } from "../words.js";
+import { NONE, count, counted, percent } from "../words.js";
 
 /** @import { Api, Baseline, PlanVisit } from "../types" */
 
+/** @type {[Api["Starts"], string][]} */
+const STARTS = [
+  ["planned", "Starts as planned"],
+  ["asap", "As soon as possible"],
+];
+
 /** @param {PlanVisit} visit */
 export function riskView(visit) {
-  const { baseline, signal } = visit;
-  const content = loadEvaluation(baseline.plan, signal).then((report) => [
+  const { baseline, query, signal } = visit;
+  const starts = query.get("starts") === "asap" ? "asap" : "planned";
+  const picker = segments("Work starts", STARTS, starts, (chosen) =>
+    go(planAddress(baseline.plan, "risk", { starts: chosen })),
+  );
+  const content = loadEvaluation(baseline.plan, signal, starts).then((report) => [
     headline(baseline, report),
-    warnings(report.warnings, report.inspections === 0),
+    warnings(report.warnings, report.scenarios === 1),
     charts(baseline, report, signal),
     dueDatesCard(baseline, report),
     windowsCard(baseline, report),
     card("Operations", "What to expect of each.", operations(baseline, report)),
     report.workers.length > 0 && card("Workers", "", workers(baseline, report)),
   ]);
-  return [planHeading("Risk", "risk", visit), awaited(content, "Simulating the plan…")];
+  return [planHeading("Risk", "risk", visit, picker), awaited(content, "Simulating the plan…")];
 }
 
 /**
@@ -72,17 +84,17 @@ function charts(baseline, report, signal) {
   return columns(
     card(
       "Spread of finish times",
-      `${counted(report.scenarios, "scenario")} of rework, with the crews as planned.`,
+      `${counted(report.scenarios, "scenario")}, with the crews as planned.`,
       report.histogram.length > 1
         ? chart(described, signal, finishSpread(report, clock)).element
         : h("p", {}, `Every scenario finishes at about ${p50}.`),
     ),
     card(
       "What drives the risk",
-      "How much sooner the station would finish if the operation never needed rework.",
+      "How much sooner the station would finish if the operation never needed rework, and never took longer than usual.",
       drivers.length > 0
         ? chart(ranked.join(", "), signal, riskDrivers(drivers, baseline)).element
-        : h("p", {}, "No operation's rework delays the finish."),
+        : h("p", {}, "No operation's rework or overrun delays the finish."),
     ),
   );
 }
@@ -104,6 +116,11 @@ function operations(baseline, report) {
     [
       { title: "Operation", cell: ({ id }) => operationLink(baseline, id) },
       column("Adds to the finish", "added", length),
+      outlooks.some((each) => each.mean_work != null) && {
+        title: "Mean work",
+        rank: (each) => each.mean_work ?? 0,
+        cell: ({ mean_work }) => (mean_work == null ? NONE : length(mean_work)),
+      },
       shareColumn("Chance of rework", "rework_probability"),
       column("Mean rework", "mean_rework", length),
       column("Mean start delay", "mean_start_delay", length),

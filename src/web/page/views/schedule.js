@@ -15,7 +15,7 @@ import { figures, planHeading } from "../parts/layout.js";
 import { limitFigures } from "../parts/limits.js";
 import { operationPanel } from "../parts/operation.js";
 import { empty, warnings } from "../parts/states.js";
-import { count, counted, percent } from "../words.js";
+import { against, count, counted, percent } from "../words.js";
 
 /** @import { Filter } from "../gantt/rows.js" */
 /** @import { Api, Baseline, Mark, Operation, PlanVisit } from "../types" */
@@ -91,6 +91,7 @@ function headline(baseline) {
       rework > 0 ? clock.length(rework) : "None",
       rework > 0 ? `In ${counted(reworked.length, "operation")}` : unplanned,
     ],
+    plan.pace != null && ["Pace so far", against(plan.pace), "On the time of the work to come"],
     ["Operations", count(operations.size), `${count(critical)} critical`],
   );
 }

@@ -5,6 +5,7 @@ mod learning;
 mod process;
 mod records;
 mod storage;
+mod times;
 mod turns;
 
 use rand::{RngExt, SeedableRng};

@@ -1,0 +1,122 @@
+//! The pace of one aircraft after another, as a logarithm: a learning curve (Wright's, with Stanford's
+//! head start), a slow drift from it, and what slows each aircraft alone.
+//!
+//! A Kalman filter follows them under each of some assumptions, which count by how well they fit.
+
+use serde::{Deserialize, Serialize};
+
+/// The aircraft that may have been built before the history begins.
+const HEAD_STARTS: [f64; 5] = [0.0, 3.0, 10.0, 40.0, 200.0];
+/// The drift from one aircraft to the next, each with its prior chance.
+const DRIFTS: [(f64, f64); 4] = [(0.0, 0.5), (0.005, 0.25), (0.015, 0.17), (0.04, 0.08)];
+/// The scatter of single aircraft, each with its prior chance.
+const MOODS: [(f64, f64); 8] = [
+    (0.008, 0.1),
+    (0.02, 0.18),
+    (0.03, 0.2),
+    (0.045, 0.2),
+    (0.065, 0.15),
+    (0.1, 0.1),
+    (0.15, 0.05),
+    (0.25, 0.02),
+];
+/// An exponent of −0.15 is a 90% curve, and −0.32 an 80% one.
+const EXPONENT_SD: f64 = 0.15;
+
+/// A pace, and the variance of its error.
+pub(super) type Estimate = (f64, f64);
+
+#[derive(Clone, Copy)]
+pub(super) struct Assumption {
+    head_start: f64,
+    drift: f64,
+    mood: f64,
+    is_dated: bool,
+}
+
+/// What is expected of the next aircraft, and of those after it.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Curve {
+    /// The standard deviation of its pace.
+    pub sd: f64,
+    pub exponent: f64,
+    /// Its number, with the head start.
+    pub number: f64,
+    pub drift: f64,
+}
+
+impl Curve {
+    /// The pace of a later aircraft against the next one's, or of an earlier one.
+    pub fn ahead(&self, aircraft: f64) -> f64 {
+        self.exponent * (1.0 + aircraft / self.number.max(1.0)).ln()
+    }
+}
+
+pub(super) struct Followed {
+    /// Of each aircraft, given it and those before it.
+    pub paces: Vec<Estimate>,
+    next: Estimate,
+    exponent: f64,
+    log_likelihood: f64,
+}
+
+impl Assumption {
+    /// `seen` has each aircraft's pace as measured.
+    pub fn follow(self, seen: &[Estimate]) -> Followed {
+        // The state is the pace of the process and the exponent.
+        let (mut pace, mut exponent, mut log_likelihood) = (0.0, 0.0, 0.0);
+        let [mut of_pace, mut shared] = [1.0, 0.0];
+        let mut of_exponent = if self.is_dated { EXPONENT_SD.powi(2) } else { 0.0 };
+        let (mood, mut paces) = (self.mood.powi(2), Vec::with_capacity(seen.len()));
+        for (&(value, error), number) in seen.iter().zip(1..) {
+            let (miss, variance) = (value - pace, of_pace + mood + error);
+            log_likelihood -= (miss * miss / variance + variance.ln()) / 2.0;
+            paces.push((value - miss * error / variance, error * (1.0 - error / variance)));
+            pace += miss * of_pace / variance;
+            exponent += miss * shared / variance;
+            of_exponent -= shared * shared / variance;
+            (of_pace, shared) =
+                [of_pace, shared].map(|own| own * (1.0 - of_pace / variance)).into();
+            let step = (1.0 + (f64::from(number) + self.head_start).recip()).ln();
+            pace += step * exponent;
+            of_pace += step * (2.0 * shared + step * of_exponent) + self.drift.powi(2);
+            shared += step * of_exponent;
+        }
+        Followed { paces, next: (pace, of_pace + mood), exponent, log_likelihood }
+    }
+}
+
+/// The likeliest assumption, and from all of them the next aircraft's pace and the curve. Aircraft
+/// that are not `is_dated` have no order, and so no curve.
+pub(super) fn weigh(seen: &[Estimate], is_dated: bool) -> (Assumption, f64, Curve) {
+    let ordered = if is_dated { usize::MAX } else { 1 };
+    let mut all = Vec::new();
+    for &head_start in HEAD_STARTS.iter().take(ordered) {
+        for &(drift, of_drift) in DRIFTS.iter().take(ordered) {
+            for (mood, of_mood) in MOODS {
+                let assumption = Assumption { head_start, drift, mood, is_dated };
+                let found = Followed { paces: Vec::new(), ..assumption.follow(seen) };
+                all.push((found.log_likelihood + (of_drift * of_mood).ln(), assumption, found));
+            }
+        }
+    }
+    let (best, likeliest) = all
+        .iter()
+        .fold((all[0].0, all[0].1), |best, own| if own.0 > best.0 { (own.0, own.1) } else { best });
+    let sum = |of: &dyn Fn(&Assumption, &Followed) -> f64| -> f64 {
+        all.iter().map(|own| (own.0 - best).exp() * of(&own.1, &own.2)).sum()
+    };
+    let mean = |of: &dyn Fn(&Assumption, &Followed) -> f64| sum(of) / sum(&|_, _| 1.0);
+    let next = mean(&|_, own| own.next.0);
+    let variance = mean(&|_, own| own.next.1 + (own.next.0 - next).powi(2));
+    // The error of the history's mean is in each operation's own doubt already.
+    let counted = seen.iter().map(|own| own.1.recip()).sum::<f64>().recip();
+    let head_start = mean(&|own, _| own.head_start.ln_1p()).exp_m1();
+    let curve = Curve {
+        sd: (variance - counted).max(mean(&|own, _| own.mood.powi(2))).sqrt(),
+        exponent: mean(&|_, own| own.exponent),
+        number: seen.len() as f64 + 1.0 + head_start,
+        drift: mean(&|own, _| own.drift.powi(2)).sqrt(),
+    };
+    (likeliest, next, curve)
+}
