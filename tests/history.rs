@@ -247,9 +247,12 @@ fn a_replan_stores_the_shares_of_stints_that_were_clocked_to_the_second() {
         json!([{"id": "A05"}, {"id": "A10", "end": end, "stints": stints, "values": {"gap": 0.1}}]);
     let news = json!({"serial": "S1", "now": end, "finished": finished, "iterations": 1});
     assert_eq!(server.run(&format!("/v1/plans/{}/replans", id(&plan)), &news)["makespan"], 390);
-    let expected = json!({
+    let measured = json!({
         "serial": "S1", "operation": "A10", "crew_levels": [3, 1], "workers": ["W1", "W2"],
         "crew_percents": [75, 25], "values": {"gap": 0.1},
     });
-    assert_eq!(server.items(&format!("{project}/quality-records")), [expected]);
+    let mut clocked = measured.clone();
+    (clocked["values"], clocked["work_time"]) = (json!({}), json!(240.0));
+    (clocked["at"], clocked["attempt"]) = (json!("2027-01-04T14:30:00Z"), json!(1));
+    assert_eq!(server.items(&format!("{project}/quality-records")), [measured, clocked]);
 }

@@ -93,6 +93,11 @@ fn a_replan_takes_progress_and_its_measurements_join_the_history() {
     assert!(server.items(&records).is_empty());
     news["time_limit_s"] = json!(1);
     assert_eq!(server.run(&replans, &news)["makespan"], 430);
-    assert_eq!(server.items(&records)[0]["values"], json!({"gap": 0.4}));
+    let filed = server.items(&records);
+    let filed = filed.iter().map(|own| json!([own["operation"], own["values"], own["work_time"]]));
+    assert_eq!(
+        json!(Vec::from_iter(filed)),
+        json!([["A05", {}, 120.0], ["A10", {"gap": 0.4}, null]])
+    );
     server.post(&replans, &json!({"finished": [{"id": "A99"}]})).expect(422);
 }

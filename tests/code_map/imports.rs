@@ -53,6 +53,9 @@ impl Visit<'_> for Source {
         visit::visit_item(self, item);
     }
 
+    /// `pub(in path)` says who may use an item, and uses nothing.
+    fn visit_visibility(&mut self, _: &syn::Visibility) {}
+
     fn visit_path(&mut self, path: &syn::Path) {
         if path.segments.len() > 1 {
             self.paths.push(path.segments.iter().map(|own| own.ident.to_string()).collect());

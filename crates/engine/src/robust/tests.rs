@@ -37,6 +37,8 @@ fn ends_by_lane(
     let goal = Goal { objective: Default::default(), stability: 1.0, anchor: None };
     let flat = FlatStation::new(station, &goal, may_overtake);
     let crews = Jagged::new((0..count).map(|index| station.random_crew(index, random)));
+    // Lanes wait for planned starts only with a sequence, and for the planned start of held work.
+    let may_be_early = flat.needs_sequencing || !operations.iter().any(|own| own.is_held());
     let mut draw = |index: usize| {
         let rework = |random: &mut Random| (random.below(2) * random.below(9)) as Time;
         let mut lanes: [Time; L] = std::array::from_fn(|_| station.length(index, rework(random)));
@@ -45,7 +47,7 @@ fn ends_by_lane(
             station.length(index, if may_overtake && operations[index].is_held() { 2 } else { 0 });
         lanes[NOMINAL] = station.plannable(index, &crews[index], lanes[NOMINAL].min(planned));
         // Work may also take less than is planned.
-        for length in lanes[2..].iter_mut().filter(|length| **length > 1) {
+        for length in lanes[2..].iter_mut().filter(|length| may_be_early && **length > 1) {
             *length -= (random.below(2) * random.below(*length as usize)) as Time;
         }
         Lanes(if operations[index].is_fixed() && !operations[index].is_running() {
@@ -76,6 +78,7 @@ fn ends_by_lane(
         }
     }
     let exact = RightShift::new(station, &plan);
+    let exact = if may_be_early && !flat.needs_sequencing { exact.eager() } else { exact };
     let end_event = if flat.needs_sequencing {
         Sequence::new(station).end_event
     } else {
@@ -85,7 +88,7 @@ fn ends_by_lane(
     shift.run(&Candidate::new(list, crews.clone(), Vec::new()), &lengths, 0);
     let both = |at: usize| {
         let mut run = Execution::default();
-        exact.run(&plan.start, &lane(at), &mut run, &mut ());
+        exact.run(&exact.floors, &lane(at), &mut run, &mut ());
         (end_event.iter().map(|&event| shift.ends(event)[at]).collect(), run.end)
     };
     (0..L).map(both).collect()

@@ -54,10 +54,10 @@ fn csv_and_the_workbook_have_them_too() {
     assert_eq!(
         Vec::from_iter(text.lines().map(|line| line.splitn(21, ',').last().unwrap())),
         [
-            "status,percent_complete,actual_start,actual_start_at,actual_end,actual_end_at,work_done,work_left",
-            "finished,100,0,2027-01-04T08:00:00Z,500,2027-01-04T16:20:00Z,500,0",
-            "running,25,540,2027-01-04T17:00:00Z,,,60,180",
-            ",0,,,,,0,60",
+            "status,percent_complete,actual_start,actual_start_at,actual_end,actual_end_at,work_done,work_left,work",
+            "finished,100,0,2027-01-04T08:00:00Z,500,2027-01-04T16:20:00Z,500,0,480",
+            "running,25,540,2027-01-04T17:00:00Z,,,60,180,240",
+            ",0,,,,,0,60,60",
         ]
     );
     assert_eq!(
