@@ -134,12 +134,19 @@ impl<'a> Budget<'a> {
     pub fn used(&self, iteration: u64) -> Option<f64> {
         let used = match self.iterations() {
             Some(all) => iteration as f64 / all as f64,
-            None => {
-                let passed = self.age() - self.began;
-                passed / (passed + self.seconds_left())
-            }
+            None => self.time_used(),
         };
         (used < 1.0 && !self.is_interrupted()).then_some(used)
+    }
+
+    /// How much of this share's time has passed, or 0 when time does not steer the search.
+    pub fn time_used(&self) -> f64 {
+        let passed = self.age() - self.began;
+        if self.run_iterations.is_some() {
+            0.0
+        } else {
+            passed / (passed + self.seconds_left().max(0.0))
+        }
     }
 
     /// Counts an iteration and tells the observer.

@@ -11,6 +11,9 @@ use crate::simulate::Scenarios;
 use crate::station::{Operation, Station, Time};
 
 const DEFAULT_MOVE_COST: f64 = 0.25;
+/// Each start that moves counts as this many mean durations besides, or hundreds would move for the
+/// sake of a few minutes. Below the number of operations that follows, it is less in proportion.
+const NOTICE: (f64, f64) = (0.012, 1000.0);
 /// In mean durations, over the root of the number of operations.
 const DEFAULT_CREW_CHANGE_COST: f64 = 0.1;
 
@@ -29,6 +32,7 @@ pub(crate) fn repair(
     let count = station.operations.len() as f64;
     let mean_duration =
         station.operations.iter().map(|own| f64::from(own.stated)).sum::<f64>() / count;
+    let move_cost = request.move_cost.unwrap_or(DEFAULT_MOVE_COST);
     let open = station.operations.iter().zip(entries);
     let anchor = Anchor {
         starts: open
@@ -37,7 +41,8 @@ pub(crate) fn repair(
         crews: Jagged::new(
             entries.iter().map(|entry| entry.iter().flat_map(|own| own.relay.iter().copied())),
         ),
-        move_cost: request.move_cost.unwrap_or(DEFAULT_MOVE_COST) / count,
+        move_cost: move_cost / count,
+        notice_cost: move_cost * NOTICE.0 * mean_duration * (count / NOTICE.1).min(1.0),
         crew_change_cost: request
             .crew_change_cost
             .unwrap_or(DEFAULT_CREW_CHANGE_COST * mean_duration / count.sqrt()),

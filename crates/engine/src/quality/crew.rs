@@ -133,6 +133,15 @@ impl Ability {
         }
     }
 
+    /// The nearest that is a whole number of `step` eighths from a level, of which it is a divisor.
+    #[must_use]
+    pub fn in_steps(self, step: i8) -> Self {
+        let (own, step) = (8 * i32::from(self.level) + i32::from(self.eighths), i32::from(step));
+        let near = (own + step / 2).div_euclid(step) * step;
+        let level = ((near + 3) / 8).clamp(1, TOP_LEVEL.into());
+        Self { level: level as u8, eighths: (near - 8 * level) as i8 }
+    }
+
     /// A different number for each.
     pub fn code(self) -> u64 {
         u64::from(self.level) << 8 | u64::from(self.eighths as u8)

@@ -67,7 +67,7 @@ impl Prior {
                 add_scaled(&mut self.mean, t_weight / total, &member.mean);
             }
         }
-        let mut covariance = Square::diagonal(&vec![0.0; self.mean.len()]);
+        let mut covariance = Square::zeros(self.mean.len());
         covariance = covariance.plus(0, GUESS_WEIGHT / total, &self.guessed_covariance);
         for (member, t_weight) in members {
             covariance = covariance.plus(0, t_weight / total, &self.departure(member));

@@ -1,23 +1,16 @@
-//! Epsilon-SVR with the kernel `exp(−|a − b|²)`, from two libraries that give one plain model.
+//! Epsilon-SVR with the kernel `exp(−|a − b|²)`, from libsvm-rs, as a plain model.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use libsvm_rs::qmatrix::{QMatrix, SvrQ};
 use libsvm_rs::solver::{Solver, SolverVariant};
 use libsvm_rs::{KernelType, SvmNode, SvmParameter};
-use linfa::Dataset;
-use linfa::traits::Fit;
-use linfa_svm::Svm;
-use ndarray::{Array1, Array2};
 
 use super::kernel::Expansion;
 use super::linear::moments;
 use crate::fault::Error;
 
-/// linfa-svm builds the whole kernel matrix and does not shrink. It keeps up with libsvm-rs to
-/// about this many points.
-const LINFA_ROWS: usize = 32;
-/// The solvers' time grows with `C` over the targets' spread.
+/// The solver's time grows with `C` over the targets' spread.
 const STIFFEST: f64 = 100.0;
 /// The kernel columns that libsvm-rs may ask for, per point, before `C` is lowered.
 const PATIENCE: usize = 60;
@@ -36,8 +29,8 @@ impl Loss {
     }
 }
 
-/// Gives the model and the loss that it was fitted with. Points and targets must be finite: both
-/// libraries take NaN without a word.
+/// Gives the model and the loss that it was fitted with. Points and targets must be finite: the
+/// library takes NaN without a word.
 pub(super) fn fit(
     points: &[Vec<f32>],
     targets: &[f64],
@@ -50,12 +43,9 @@ pub(super) fn fit(
     }
     let scaled: Vec<f64> = targets.iter().map(|target| (target - centre) / spread).collect();
     let mut own = Loss { c: (loss.c / spread).min(STIFFEST), epsilon: loss.epsilon / spread };
-    let short = points.len() <= LINFA_ROWS;
-    let mut solution = short.then(|| with_linfa(points, &scaled, own, own.tolerance())).flatten();
     let (weights, bias) = loop {
         check()?;
-        match solution.take().or_else(|| with_libsvm(points, &scaled, own, own.tolerance(), check))
-        {
+        match with_libsvm(points, &scaled, own, own.tolerance(), check) {
             Some(solution) => break solution,
             None if own.c > 1e-9 => own.c /= 5.0,
             None => break (Vec::new(), 0.0),
@@ -67,23 +57,6 @@ pub(super) fn fit(
 
 /// A weight for each point, and the bias.
 type Solution = (Vec<f64>, f64);
-
-fn with_linfa(
-    points: &[Vec<f32>],
-    targets: &[f64],
-    loss: Loss,
-    tolerance: f64,
-) -> Option<Solution> {
-    let shape = (points.len(), points[0].len());
-    let records = Array2::from_shape_fn(shape, |(row, axis)| f64::from(points[row][axis]));
-    let fitted = Svm::<f64, f64>::params()
-        .c_svr(loss.c, Some(loss.epsilon))
-        .gaussian_kernel(1.0)
-        .eps(tolerance)
-        .fit(&Dataset::new(records, Array1::from(targets.to_vec())))
-        .ok()?;
-    fitted.rho.is_finite().then_some((fitted.alpha, -fitted.rho))
-}
 
 /// Nothing when it is cancelled or takes too long.
 fn with_libsvm(
@@ -157,16 +130,15 @@ mod tests {
     }
 
     #[test]
-    fn both_solvers_agree_with_scikit_learn() {
+    fn fits_agree_with_scikit_learn() {
         let (points, targets) = sample();
         let loss = Loss { c: 5.0, epsilon: 0.05 };
         let plain = |(weights, bias): Solution| {
             Expansion::new(bias, weights.into_iter().zip(points.iter().map(Vec::as_slice)))
         };
-        let linfa = plain(with_linfa(&points, &targets, loss, 1e-3).unwrap());
         let libsvm = plain(with_libsvm(&points, &targets, loss, 1e-3, &|| Ok(())).unwrap());
         let scaled = fit(&points, &targets, loss, &|| Ok(())).unwrap().0;
-        for (model, slack) in [(linfa, 4e-3), (libsvm, 4e-3), (scaled, 0.03)] {
+        for (model, slack) in [(libsvm, 4e-3), (scaled, 0.03)] {
             for (probe, wanted) in PROBES.iter().zip(SCIKIT_LEARN) {
                 assert!((model.at(probe) - wanted).abs() < slack, "{} {wanted}", model.at(probe));
             }

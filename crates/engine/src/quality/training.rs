@@ -26,8 +26,8 @@ use crate::document::Observation;
 use crate::fault::{Error, Fault, Faults};
 use crate::station::Station;
 
-/// Fitting a characteristic takes about as long as this many passes over its trend.
-const FIT_STEPS: usize = 20;
+/// Fitting a characteristic takes about as long as this many rounds over its trend.
+const FIT_STEPS: usize = 120;
 /// Drift and workers' effects are found in what the trends leave, and the trends fitted again
 /// without them, this often at most.
 const BACKFITS: usize = 3;
@@ -68,10 +68,11 @@ pub(super) fn learn(history: &History, seed: u64, observer: &dyn Observer) -> Re
     let (mut tables, mut warnings) = tabulate(history, &watch)?;
     let varying =
         tables.iter().flat_map(|table| &table.targets).filter(|own| !own.constant).count();
-    watch.steps += varying * (trend::PASSES + FIT_STEPS);
-    let workers = backfit(station, &mut tables, &watch)?;
+    let is_dated = tables.iter().any(|table| table.times.last().is_some_and(Option::is_some));
+    let backfits = if is_dated || station.learns_workers { BACKFITS } else { 0 };
+    watch.steps += varying * ((backfits + 1) * trend::POOL_STEPS + FIT_STEPS);
+    let workers = backfit(station, &mut tables, backfits, &watch)?;
     let trends = trend::pool(&tables, &watch)?;
-    watch.advance(varying * trend::PASSES);
     let mut learnt = watch.each(&trends, |trend| {
         Learnt::fit(trend, seed, &watch).inspect(|_| watch.advance(FIT_STEPS))
     })?;
@@ -108,12 +109,13 @@ pub(super) fn learn(history: &History, seed: u64, observer: &dyn Observer) -> Re
 fn backfit(
     station: &Station,
     tables: &mut [TrainingSet],
+    most: usize,
     watch: &Watch,
 ) -> Result<Vec<WorkerEffect>, Error> {
     let mut workers = Vec::new();
-    let is_dated = tables.iter().any(|table| table.times.last().is_some_and(Option::is_some));
-    for _ in 0..if is_dated || station.learns_workers { BACKFITS } else { 0 } {
+    for left in (0..most).rev() {
         let trends = trend::pool(tables, watch)?;
+        let steps = trends.len() * trend::POOL_STEPS;
         let drifts = watch.each(&trends, |trend| Ok(changes::drift(trend)))?;
         workers = if station.learns_workers { people::effects(&trends) } else { workers };
         let is_steady = drifts.iter().all(|own| own.0.settled_from() == 0);
@@ -124,6 +126,7 @@ fn backfit(
             .iter_mut()
             .for_each(|table| table.credit(|id| WorkerEffect::eighths_of(&workers, id)));
         if is_steady && workers.is_empty() {
+            watch.advance(left * steps);
             break;
         }
     }

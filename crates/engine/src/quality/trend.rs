@@ -22,8 +22,10 @@ const FAMILY_SD: [f64; FAMILIES] = [0.2, 0.05, 0.04, 0.1, 0.04, 0.03, 0.1, 0.04,
 /// A term's own size counts against its family's as one to this.
 const FAMILY_WEIGHT: f64 = 2.0;
 /// Each pass weighs the rows anew by the scatter that the one before left.
-pub(super) const PASSES: usize = 3;
+const PASSES: usize = 3;
 const ROUNDS: usize = 8;
+/// The steps of progress that [`pool`] makes for each trend.
+pub(super) const POOL_STEPS: usize = PASSES * ROUNDS;
 /// A row further out than this many standard deviations loses weight.
 const OUTLIER: f64 = 5.0;
 
@@ -144,6 +146,7 @@ pub(super) fn pool<'a>(
             trends.par_iter_mut().zip(&sums).try_for_each(|(trend, sums)| {
                 watch.check().map(|()| trend.update(sums, &shared))
             })?;
+            watch.advance(trends.len());
             if round < ROUNDS {
                 let members = trends.iter().map(|trend| (&trend.belief, trend.t_weight));
                 shared.learn(&members.collect::<Vec<_>>());

@@ -6,7 +6,7 @@
 use super::features::{Axis, CREW_FEATURES};
 use super::folds::clearly_lower;
 use super::kernel::{distances, similarities};
-use super::linear::{Cholesky, Square, add_row_squares, dot, mean, project, remainder};
+use super::linear::{Cholesky, Square, add_row_squares, mean, products, project, remainder};
 use super::training_set::spread;
 use super::trend::Trend;
 use super::watch::Watch;
@@ -128,7 +128,7 @@ impl<'a> Scorer<'a> {
         let basis = Basis::new(self.trend, &self.picks, axes);
         let beyond = |own: &Vec<f64>| remainder(own, &self.whitened, &project(&self.whitened, own));
         let columns: Vec<Vec<f64>> = basis.columns.iter().map(beyond).collect();
-        let gram = Square::symmetric(columns.len(), |i, j| dot(&columns[i], &basis.columns[j]));
+        let gram = products(&columns, &basis.columns);
         let pull = project(&basis.columns, &self.residuals);
         let at = |amplitude: f64| {
             let stiffness = (amplitude * self.noise).powi(-2);

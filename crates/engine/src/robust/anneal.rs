@@ -41,6 +41,11 @@ struct Chain<'a, const L: usize> {
 }
 
 impl Annealer<'_> {
+    /// A candidate as it is. All that are timed on as many lanes meet the same scenarios.
+    pub fn time<const L: usize>(self, candidate: Candidate, budget: &Budget) -> Timed {
+        self.run::<L>(vec![(candidate, 1.0)], (1.0, 1.0), &budget.nothing()).swap_remove(0)
+    }
+
     /// Cools chains from the first temperature to the second, and gives them back best first.
     /// Each start comes with its share of the heat.
     pub fn run<const L: usize>(
@@ -117,6 +122,7 @@ impl Annealer<'_> {
             expected: (0..count).map(|index| chain.shift.summary(index).expected_start).collect(),
             lengths: chain.lengths.lanes.iter().map(|lanes| lanes.0[NOMINAL]).collect(),
             candidate: chain.mover.candidate,
+            cost: chain.standing,
         };
         chains.into_iter().map(timed).collect()
     }

@@ -4,7 +4,7 @@ use super::Anchor;
 use crate::schedule::Jagged;
 use crate::station::Time;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Candidate {
     /// The order in which workers and resources are handed over. What is finished or running leads.
     pub list: Vec<u32>,
@@ -23,6 +23,8 @@ pub(super) struct Timed {
     pub lengths: Vec<Time>,
     pub nominal: Vec<Time>,
     pub expected: Vec<Time>,
+    /// On the last few draws of the lanes.
+    pub cost: f64,
 }
 
 impl Candidate {

@@ -16,9 +16,13 @@ use crate::station::{Station, Time, Window};
 const SAMPLE_WORK: usize = 2_000_000;
 const SCENARIOS: (usize, usize) = (128, 2048);
 /// The share of the budget in which the plans are made. The rest compares them.
-const PLANNING_SHARE: f64 = 0.6;
-/// The share of that for the descent, where windows need the rest.
-const DESCENT_SHARE: f64 = 0.5;
+const PLANNING_SHARE: f64 = 0.75;
+/// The shares of that by which their scenarios are drawn, and by which the descent ends where windows
+/// need the rest.
+const DRAWING_SHARE: f64 = 0.35;
+const DESCENT_SHARE: f64 = 0.6;
+/// Work of this length or more loses next to nothing by starting one unit later.
+const FINE_LENGTH: Time = 20;
 /// Buffers before a missed pin or window are halved this often, and then dropped.
 const HALVINGS: usize = 6;
 
@@ -56,9 +60,8 @@ pub(super) fn best_plan(
         executions.par_iter_mut().zip(&shifts).for_each(|(executions, shifts)| {
             let batch = shifts[0].draw(scenarios.stream(1), round);
             let rows = if scenarios.is_certain() { 1 } else { batch.rows };
-            for (executions, shift) in executions.iter_mut().zip(shifts) {
-                executions.extend(shift.execute(&batch, rows));
-            }
+            let each = executions.par_iter_mut().zip(shifts);
+            each.for_each(|(executions, shift)| executions.extend(shift.execute(&batch, rows)));
         });
     }
     drop(shifts);
@@ -93,7 +96,8 @@ fn plans_of(
     }
     let shift = RightShift::new(station, &first);
     let wanted = (0..count.div_ceil(scenarios.batch_rows())).into_par_iter();
-    let wanted = wanted.filter(|&number| number == 0 || !budget.is_out_of_time());
+    let drawing = budget.part(0.0, DRAWING_SHARE);
+    let wanted = wanted.filter(|&number| number == 0 || !drawing.is_out_of_time());
     let batches: Vec<Batch> = wanted.map(|number| shift.draw(scenarios, number)).collect();
     let drawn: Vec<&[Time]> =
         batches.iter().flat_map(|batch| (0..batch.rows).map(|row| batch.lengths(row))).collect();
@@ -108,7 +112,7 @@ fn plans_of(
         && !station.has_overtaking()
         && station.windows.is_empty()
         && goal.objective != Objective::OnTime;
-    bare.extend((!is_smooth || bare.is_empty()).then(nominal).flatten());
+    bare.extend((!is_smooth || bare.is_empty() || goal.anchor.is_some()).then(nominal).flatten());
     // Where the least lengths are far too short, so are the starts that they give.
     let is_short = station.operations.iter().any(|own| own.usual_length() > own.duration);
     bare.extend((!is_smooth && is_short).then(|| first.clone()));
@@ -148,10 +152,23 @@ fn with_lengths(scenarios: Scenarios, plan: &Schedule, list: &[u32], reworks: &[
 /// A feasible schedule with starts at their targets, or as near them as a pin or a window allows.
 fn settle(station: &Station, timed: &Timed, list: &[u32], targets: &[Time]) -> Option<Schedule> {
     let pin = |index: usize| station.operations[index].news.pinned_start;
+    let keeps_turn = |index: usize| {
+        let is_free = pin(index).is_none() && !station.operations[index].is_fixed();
+        is_free
+            && timed.expected[index] != timed.nominal[index]
+            && timed.lengths[index] >= FINE_LENGTH
+    };
     let mut floors: Vec<Time> =
         (0..targets.len()).map(|at| pin(at).unwrap_or(targets[at])).collect();
     let mut pass = ForwardPass::new(station);
+    // With relays the plan states its order.
+    if !station.has_relays() {
+        pass.keeps_turn = (0..targets.len()).map(keeps_turn).collect();
+    }
     for attempt in 0..HALVINGS + 2 {
+        if attempt > HALVINGS {
+            pass.keeps_turn.clear();
+        }
         let schedule = pass.schedule(list, &timed.candidate.crews, &timed.lengths, &floors)?;
         let is_missed =
             |&at: &u32| pin(at as usize).is_some_and(|pin| pin != schedule.start[at as usize]);

@@ -11,6 +11,19 @@ const SPREAD_TO_DEVIATION: f64 = 0.6;
 /// Buffers absorb ever more of the spread as its weight grows. At this stability they take half.
 const HALF_ABSORBED: f64 = 4.0;
 
+/// The lists that the lanes are to run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lists {
+    /// All that can be planned.
+    Any,
+    /// Those that keep the order of every link, which is several times faster where some links would
+    /// allow otherwise. Nothing may have begun.
+    InOrder,
+    /// The same for work that has not begun, with all times kept, so that one operation can be timed
+    /// again by itself. Windows hold nothing back.
+    Local,
+}
+
 pub(super) struct FlatStation<'a> {
     pub station: &'a Station,
     pub goal: &'a Goal,
@@ -40,8 +53,11 @@ pub(super) struct FlatStation<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Traits {
     pub release: Time,
-    /// Whether anything later reads its start.
+    /// Whether a link, a window or a pin turns on its start, and whether anything later reads that.
+    pub start_matters: bool,
     pub keeps_start: bool,
+    /// Whether only its plain links count, as the others may come from further down the list.
+    pub is_unlinked: bool,
     pub has_begun: bool,
     /// Of a relay, the number of its first seat among those of all.
     pub first_seat: Option<u32>,
@@ -50,12 +66,11 @@ pub(super) struct Traits {
 }
 
 impl<'a> FlatStation<'a> {
-    /// Without `may_overtake`, lists keep the order of every link, which is several times faster
-    /// where some links would allow otherwise. Nothing may have begun then.
-    pub fn new(station: &'a Station, goal: &'a Goal, may_overtake: bool) -> Self {
+    pub fn new(station: &'a Station, goal: &'a Goal, lists: Lists) -> Self {
+        let (may_overtake, is_local) = (lists == Lists::Any, lists == Lists::Local);
         let (operations, successors) = (&station.operations, station.successors());
         let reserved = || operations.iter().flat_map(|operation| operation.reserved());
-        let needs_sequencing = station.binding_windows().next().is_some()
+        let needs_sequencing = (!is_local && station.binding_windows().next().is_some())
             || (may_overtake && (station.has_overtaking() || reserved().next().is_some()));
         let end_event = if needs_sequencing {
             Sequence::new(station).end_event
@@ -70,28 +85,30 @@ impl<'a> FlatStation<'a> {
             .iter()
             .flat_map(|own| [own.link.other, own.successor])
             .for_each(|index| is_in_window[index] = true);
-        let traits = operations.iter().zip(&successors).enumerate().map(
-            |(index, (operation, successors))| Traits {
-                first_seat: operation.is_relay.then(|| {
-                    relay_seats += station.crew_size(index);
-                    (relay_seats - station.crew_size(index)) as u32
-                }),
-                release: operation.earliest_start(),
-                has_begun: operation.has_begun(),
-                keeps_start: !operation.demands.is_empty()
-                    || operation.is_relay
-                    || is_in_window[index]
-                    || !successors.iter().all(|link| link.is_sequential()),
-                unusual: has_calendars
-                    || anyone_away
-                    || operation.news.pinned_start.is_some()
-                    || !operation.links.iter().all(|link| link.is_plain())
-                    || operation
-                        .demands
-                        .iter()
-                        .any(|own| !station.resources[own.0].outages.is_empty()),
-            },
-        );
+        let start_matters = |index: usize| {
+            is_in_window[index]
+                || operations[index].news.pinned_start.is_some()
+                || !successors[index].iter().all(|link| link.is_sequential())
+        };
+        let traits = operations.iter().enumerate().map(|(index, operation)| Traits {
+            first_seat: operation.is_relay.then(|| {
+                relay_seats += station.crew_size(index);
+                (relay_seats - station.crew_size(index)) as u32
+            }),
+            release: operation.earliest_start(),
+            has_begun: operation.has_begun(),
+            start_matters: start_matters(index),
+            keeps_start: is_local
+                || !operation.demands.is_empty()
+                || operation.is_relay
+                || start_matters(index),
+            is_unlinked: is_local && operation.is_fixed(),
+            unusual: has_calendars
+                || anyone_away
+                || operation.news.pinned_start.is_some()
+                || !operation.links.iter().all(|link| link.is_plain())
+                || operation.demands.iter().any(|own| !station.resources[own.0].outages.is_empty()),
+        });
         let traits = traits.collect();
         let plain = |links: &[Link]| -> Vec<(usize, Time)> {
             let plain = links.iter().filter(|link| link.is_plain());

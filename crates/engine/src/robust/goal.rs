@@ -17,16 +17,31 @@ pub(crate) struct Anchor {
     pub crews: Jagged<usize>,
     /// For each unit of time by which one start moves.
     pub move_cost: f64,
+    /// For each start that moves at all.
+    pub notice_cost: f64,
     /// For each seat that changes hands.
     pub crew_change_cost: f64,
 }
 
 impl Anchor {
-    #[inline]
     pub(super) fn cost_of(&self, index: usize, start: Time, crew: &[usize]) -> f64 {
+        self.cost_before_buffers(index, (start, start), crew)
+    }
+
+    /// The same of an operation that must move if its `nominal` start does, and is then planned near
+    /// its `expected` one.
+    #[inline]
+    pub(super) fn cost_before_buffers(
+        &self,
+        index: usize,
+        (nominal, expected): (Time, Time),
+        crew: &[usize],
+    ) -> f64 {
         let Some(old) = self.starts[index] else { return 0.0 };
         let newcomers = crew.iter().filter(|worker| !self.crews[index].contains(worker)).count();
-        self.move_cost * f64::from(start.abs_diff(old)) + self.crew_change_cost * newcomers as f64
+        self.move_cost * f64::from(expected.abs_diff(old))
+            + self.notice_cost * f64::from(nominal != old)
+            + self.crew_change_cost * newcomers as f64
     }
 
     pub(super) fn cost_of_all(&self, plan: &Schedule) -> f64 {

@@ -17,12 +17,7 @@ impl<const L: usize> LaneShift<'_, L> {
     /// infinite if no plan has its order.
     pub fn run(&mut self, candidate: &Candidate, lengths: &[Lanes<L>], first: usize) -> f64 {
         let Some(mut sequencing) = self.sequencing.take() else {
-            return run(
-                self,
-                Trial { candidate, lengths, sequence: None, planned_ends: &[] },
-                &[],
-                first,
-            );
+            return run(self, Trial::of(candidate, lengths, &[]), first);
         };
         let ((plan, sequence), anchor) = (&mut *sequencing, self.flat.goal.anchor.as_ref());
         let (length, floor) =
@@ -31,42 +26,44 @@ impl<const L: usize> LaneShift<'_, L> {
         if plan.run(&candidate.list, &candidate.crews, length, floor) {
             let order = if self.flat.has_relays { &candidate.list[..] } else { &[] };
             sequence.follow((&plan.start, &plan.end, &candidate.crews), order);
-            cost = run(
-                self,
-                Trial { candidate, lengths, sequence: Some(sequence), planned_ends: &plan.end },
-                &plan.start,
-                0,
-            );
+            let trial = Trial::of(candidate, lengths, &plan.start);
+            cost =
+                run(self, Trial { sequence: Some(sequence), planned_ends: &plan.end, ..trial }, 0);
         }
         self.sequencing = Some(sequencing);
         cost
     }
 
     #[inline(always)]
-    fn run_inline(&mut self, trial: Trial<L>, planned: &[Time], first: usize) -> f64 {
-        let (flat, candidate) = (self.flat, trial.candidate);
+    fn run_inline(&mut self, trial: Trial<L>, first: usize) -> f64 {
+        let candidate = trial.candidate;
         let mut sum = self.recall(&candidate.list[..first], candidate);
         if let Some(sequence) = trial.sequence {
             for &event in &sequence.events {
-                match Event::of(event, planned.len()) {
-                    Event::Start(index) => sum += self.start(index, planned[index], trial),
+                match Event::of(event, candidate.list.len()) {
+                    Event::Start(index) => sum += self.start(index, trial),
                     Event::End(index) => hold_end(self, index, trial),
                 }
             }
         } else {
             for index in candidate.list[first..].iter().map(|&index| index as usize) {
-                sum += self.start(index, candidate.floor(flat.goal.anchor.as_ref(), index), trial);
+                sum += self.start(index, trial);
             }
         }
-        let Lanes(makespans) = &mut Lanes([0; L]);
+        sum + self.conclude()
+    }
+
+    /// What the ends cost, once every operation is timed.
+    #[inline(always)]
+    pub fn conclude(&mut self) -> f64 {
+        let (flat, Lanes(makespans)) = (self.flat, &mut Lanes([0; L]));
         for &event in &flat.terminals {
             raise(makespans, &self.ends[self.slots[event] as usize].0, 0);
         }
         self.mean_makespan = mean(makespans);
         let ending = ending(flat.goal.objective, flat.deadline, makespans, self.mean_makespan);
-        let start = |index: usize| &self.starts[self.slots[index] as usize].0;
-        let end = |index: usize| &self.ends[self.slots[flat.end_event[index] as usize] as usize].0;
-        ending + sum + penalties(flat.station, start, end)
+        self.makespans.0 = *makespans;
+        ending + penalties(self)
     }
 
     /// Hands workers and resources through the unchanged head of a list, and gives its penalties.
@@ -97,24 +94,13 @@ impl<const L: usize> LaneShift<'_, L> {
         penalties
     }
 
-    /// Starts an operation, and gives its penalty.
+    /// Starts the next operation of a list, and gives its penalty.
     #[inline(always)]
-    fn start(&mut self, index: usize, floor: Time, trial: Trial<L>) -> f64 {
-        let (flat, crew, length) =
-            (self.flat, &trial.candidate.crews[index], &trial.lengths[index].0);
-        let (traits, slot) = (flat.traits[index], self.slots[index] ^ 1);
+    fn start(&mut self, index: usize, trial: Trial<L>) -> f64 {
+        let flat = self.flat;
         // As `Lanes` it is aligned on the stack, which makes the wide passes a third faster.
-        let Lanes(start) = &mut Lanes([traits.release.max(floor); L]);
-        for &(event, lag) in &flat.plain[index] {
-            raise(start, &self.ends[self.slots[event] as usize].0, lag);
-        }
-        for &worker in
-            if traits.first_seat.is_some() { &[] } else { flat.held_workers(index, crew) }
-        {
-            let previous = std::mem::replace(&mut self.last_of_worker[worker], slot);
-            raise(start, &self.ends[previous as usize].0, 0);
-        }
-        if traits.has_begun {
+        let Lanes(start) = &mut Lanes([trial.floor(flat, index); L]);
+        if flat.traits[index].has_begun {
             let (nobody, reserved) = (self.nobody(), flat.station.operations[index].reserved());
             reserved
                 .iter()
@@ -123,6 +109,30 @@ impl<const L: usize> LaneShift<'_, L> {
         for &(resource, units) in &flat.demands[index] {
             raise(start, &self.starts[self.queues[resource].last as usize].0, 0);
             self.queues[resource].take(units, |holder| raise(start, &self.ends[holder].0, 0));
+        }
+        let penalty = self.place(index, start, trial);
+        let (slot, expected_end) = (self.slots[index], self.summary(index).expected_end);
+        for &(resource, units) in &flat.demands[index] {
+            self.queues[resource].give(Holding { expected_end, slot, units });
+        }
+        penalty
+    }
+
+    /// Times an operation that has its resources from `start`, after its links and the last work of
+    /// its workers, and gives its penalty. It goes to the operation's other slot.
+    #[inline(always)]
+    pub fn place(&mut self, index: usize, start: &mut [Time; L], trial: Trial<L>) -> f64 {
+        let (flat, crew, length) =
+            (self.flat, &trial.candidate.crews[index], &trial.lengths[index].0);
+        let (traits, slot) = (flat.traits[index], self.slots[index] ^ 1);
+        for &(event, lag) in &flat.plain[index] {
+            raise(start, &self.ends[self.slots[event] as usize].0, lag);
+        }
+        for &worker in
+            if traits.first_seat.is_some() { &[] } else { flat.held_workers(index, crew) }
+        {
+            let previous = std::mem::replace(&mut self.last_of_worker[worker], slot);
+            raise(start, &self.ends[previous as usize].0, 0);
         }
         let mut penalty = 0.0;
         if traits.unusual {
@@ -154,12 +164,10 @@ impl<const L: usize> LaneShift<'_, L> {
             sum.wrapping_add((start[lane] - start[lane + L / 2]).unsigned_abs())
         });
         penalty += flat.spread_weight * f64::from(spread) / (L / 2) as f64;
-        penalty +=
-            flat.goal.anchor.as_ref().map_or(0.0, |own| own.cost_of(index, start[EXPECTED], crew));
+        penalty += flat.goal.anchor.as_ref().map_or(0.0, |own| {
+            own.cost_before_buffers(index, (start[NOMINAL], start[EXPECTED]), crew)
+        });
         let (expected_end, penalty) = (self.ends[slot as usize].0[EXPECTED], penalty as f32);
-        for &(resource, units) in &flat.demands[index] {
-            self.queues[resource].give(Holding { expected_end, slot, units });
-        }
         self.slots[index] = slot;
         self.summaries[slot as usize] = Summary {
             nominal_start: start[NOMINAL],
@@ -171,18 +179,8 @@ impl<const L: usize> LaneShift<'_, L> {
     }
 }
 
-#[cfg_attr(
-    not(debug_assertions),
-    multiversion::multiversion(targets(
-        "x86_64+avx512f+avx512bw+avx512dq+avx512vl",
-        "x86_64+avx2"
-    ))
-)]
-fn run<const L: usize>(
-    shift: &mut LaneShift<L>,
-    trial: Trial<L>,
-    planned: &[Time],
-    first: usize,
-) -> f64 {
-    shift.run_inline(trial, planned, first)
+vectorised! {
+    fn run<const L: usize>(shift: &mut LaneShift<L>, trial: Trial<L>, first: usize) -> f64 {
+        shift.run_inline(trial, first)
+    }
 }

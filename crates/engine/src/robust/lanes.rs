@@ -32,6 +32,23 @@ pub(super) struct Trial<'a, const L: usize> {
     pub sequence: Option<&'a Sequence<'a>>,
     /// The ends of that plan.
     pub planned_ends: &'a [Time],
+    /// Nothing starts before these. Empty if only the candidate says so.
+    pub floors: &'a [Time],
+}
+
+impl<'a, const L: usize> Trial<'a, L> {
+    /// That of a list which is its own sequence.
+    #[inline(always)]
+    pub fn of(candidate: &'a Candidate, lengths: &'a [Lanes<L>], floors: &'a [Time]) -> Self {
+        Self { candidate, lengths, sequence: None, planned_ends: &[], floors }
+    }
+
+    /// The earliest start that nothing else decides.
+    #[inline(always)]
+    pub fn floor(&self, flat: &FlatStation, index: usize) -> Time {
+        let own = self.candidate.floor(flat.goal.anchor.as_ref(), index);
+        own.max(flat.traits[index].release).max(self.floors.get(index).copied().unwrap_or(own))
+    }
 }
 
 /// Every event has two slots, so that a trial can be taken back. Then comes one slot that is all zeros,
@@ -47,6 +64,7 @@ pub(super) struct LaneShift<'a, const L: usize> {
     pub summaries: Vec<Summary>,
     pub last_of_worker: Vec<u32>,
     pub queues: Vec<Queue>,
+    pub makespans: Lanes<L>,
     pub mean_makespan: f64,
 }
 
@@ -66,6 +84,7 @@ impl<'a, const L: usize> LaneShift<'a, L> {
             summaries: vec![Summary::default(); 2 * count],
             last_of_worker: vec![0; station.workers.len()],
             queues: vec![Queue::default(); station.resources.len()],
+            makespans: Lanes([0; L]),
             mean_makespan: 0.0,
         }
     }
@@ -74,10 +93,25 @@ impl<'a, const L: usize> LaneShift<'a, L> {
         self.summaries[self.slots[index] as usize]
     }
 
-    /// When an event's operation ends in each lane.
-    #[cfg(test)]
-    pub fn ends(&self, event: u32) -> &[Time; L] {
-        &self.ends[self.slots[event as usize] as usize].0
+    /// Of an operation whose start is kept.
+    #[inline(always)]
+    pub fn start_of(&self, index: usize) -> &[Time; L] {
+        &self.starts[self.slots[index] as usize].0
+    }
+
+    #[inline(always)]
+    pub fn end_of(&self, index: usize) -> &[Time; L] {
+        &self.ends[self.slots[self.flat.end_event[index] as usize] as usize].0
+    }
+
+    /// An operation's end, or when it really starts.
+    #[inline(always)]
+    pub fn point(&self, index: usize, is_end: bool) -> [Time; L] {
+        match &self.flat.station.operations[index].news.begun {
+            _ if is_end => *self.end_of(index),
+            Some(begun) => [begun.start; L],
+            None => *self.start_of(index),
+        }
     }
 
     /// Takes back the last [`Self::run`], whose list from its first place is given.

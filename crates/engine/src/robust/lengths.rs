@@ -185,6 +185,15 @@ impl<'a, const L: usize> Lengths<'a, L> {
         }
     }
 
+    /// The operations that the trial in hand has worked out again, with their lengths before it.
+    #[inline(always)]
+    pub fn changed(&self) -> impl Iterator<Item = (usize, &Lanes<L>)> {
+        let all = self.old_lanes.iter().enumerate();
+        let firsts =
+            all.filter(|(at, own)| self.old_lanes[..*at].iter().all(|other| other.0 != own.0));
+        firsts.map(|(_, own)| (own.0, &own.1))
+    }
+
     pub fn keep(&mut self) {
         self.old_lanes.clear();
         self.old_paces.clear();
@@ -270,15 +279,10 @@ impl<'a, const L: usize> Lengths<'a, L> {
     }
 }
 
-#[cfg_attr(
-    not(debug_assertions),
-    multiversion::multiversion(targets(
-        "x86_64+avx512f+avx512bw+avx512dq+avx512vl",
-        "x86_64+avx2"
-    ))
-)]
-fn work_out<const L: usize>(lengths: &mut Lengths<L>, index: usize, deliver: bool) {
-    lengths.work_out(index, deliver);
+vectorised! {
+    fn work_out<const L: usize>(lengths: &mut Lengths<L>, index: usize, deliver: bool) {
+        lengths.work_out(index, deliver);
+    }
 }
 
 /// One vector instruction, unlike `f32::max`.

@@ -3,8 +3,13 @@
 //! The search runs on a surrogate of the quality model. Its best candidates get planned starts
 //! from the full model, and the winner is chosen on scenarios that none of them has seen.
 
+#[macro_use]
+mod vector;
+
 mod anneal;
 mod candidate;
+mod cooling;
+mod dispatch;
 mod finals;
 mod flat;
 mod gaps;
@@ -15,14 +20,16 @@ mod lengths;
 mod moves;
 mod penalties;
 mod queue;
+mod race;
 mod relays;
 mod search;
+mod seats;
 mod starts;
 mod surrogate;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod unusual;
-mod vector;
 mod window_starts;
 
 pub(crate) use candidate::Candidate;

@@ -2,11 +2,12 @@
 
 use super::Candidate;
 use super::flat::FlatStation;
+use super::seats::{OTHER_SHIFT, RESTORE_COVER, Seat};
 use super::surrogate::ALLOWANCES;
 use crate::random::Random;
 use crate::schedule::Network;
 use crate::schedule::lists::{find_places, shift};
-use crate::station::{Station, Team};
+use crate::station::Station;
 
 /// The shares of the moves that pass a rival, give a seat away, and trade two seats. The rest trade
 /// runs of seats.
@@ -16,11 +17,6 @@ const EXCHANGE: f64 = 0.35;
 /// Before those, the chance of freeing or holding an old start, and of planning other rework.
 const LOOSEN: f64 = 0.15;
 const REALLOW: f64 = 0.15;
-/// The chance that a seat of a relay is offered to any team, and not to its own.
-const OTHER_SHIFT: f64 = 0.03;
-/// The chance that a leg on the same shift as an earlier one is replaced by a cover for what is missing.
-/// It is far above the last, so that a shift goes without a cover only where that pays.
-const RESTORE_COVER: f64 = 0.5;
 
 /// One step of a move, as what restores it.
 #[derive(Clone, Copy)]
@@ -103,12 +99,13 @@ impl<'a> Mover<'a> {
         let Some(operation) = self.candidate.list.get(place).map(|&own| own as usize) else {
             let operation = self.running_relays[place - self.places.len()];
             let seat = random.below(self.candidate.crews[operation].len());
-            let is_restoring = self.is_redundant(operation, seat) || !random.chance(OTHER_SHIFT);
-            return if is_restoring {
-                self.restore_cover(operation, seat, random)
+            let seat = self.seat_of(operation, seat);
+            let crew = if seat.is_redundant() || !random.chance(OTHER_SHIFT) {
+                seat.with_cover_restored(random)
             } else {
-                self.change_team(operation, seat, random)
+                seat.with_other_team(random)
             };
+            return self.recrew(operation, crew);
         };
         let kind = random.unit();
         let made = if !self.candidate.stays.is_empty() && random.chance(LOOSEN) {
@@ -119,10 +116,11 @@ impl<'a> Mover<'a> {
             self.pass_rival(operation, random)
         } else {
             let seat = random.below(self.candidate.crews[operation].len());
-            let team = self.team_for(operation, seat, random);
+            let own = self.seat_of(operation, seat);
+            let team = own.team(random);
             let worker = *random.pick(&team.workers);
-            if self.is_redundant(operation, seat) && random.chance(RESTORE_COVER) {
-                self.restore_cover(operation, seat, random)
+            if own.is_redundant() && random.chance(RESTORE_COVER) {
+                self.recrew(operation, own.with_cover_restored(random))
             } else if kind < PASS_RIVAL + RESEAT {
                 self.reseat(operation, seat, worker, random)
             } else if kind < PASS_RIVAL + RESEAT + EXCHANGE {
@@ -137,19 +135,8 @@ impl<'a> Mover<'a> {
         made
     }
 
-    /// A team from which to offer a seat: any, or for a relay mostly that of the seat's leg.
-    fn team_for(&self, index: usize, seat: usize, random: &mut Random) -> &'a Team {
-        let (station, operation) = (self.station, &self.station.operations[index]);
-        let any = random.pick(&station.crewings[operation.crewing].teams);
-        if !operation.is_relay || random.chance(OTHER_SHIFT) {
-            return any;
-        }
-        station
-            .team_of(
-                index,
-                operation.leg(&self.candidate.crews[index], seat / operation.seat_count()),
-            )
-            .unwrap_or(any)
+    fn seat_of(&self, operation: usize, at: usize) -> Seat<'a, '_> {
+        Seat { station: self.station, operation, crew: &self.candidate.crews[operation], at }
     }
 
     pub fn undo(&mut self) {
@@ -300,12 +287,9 @@ impl<'a> Mover<'a> {
             return allowed;
         }
         if !self.try_seat(operation, seat, worker) {
-            // With calendars, a crew may only be able to move to another shift as a whole.
-            let own = &self.station.operations[operation];
-            let may_change = !own.is_relay || random.chance(OTHER_SHIFT);
-            return self.station.calendars.len() > 1
-                && may_change
-                && self.change_team(operation, seat, random);
+            let seat = self.seat_of(operation, seat);
+            return seat.may_change_team(random)
+                && self.recrew(operation, seat.with_other_team(random));
         }
         if random.chance(0.5) {
             let reach = if random.chance(0.5) { self.reach } else { 4 * self.reach };
@@ -317,40 +301,11 @@ impl<'a> Mover<'a> {
         true
     }
 
-    /// Draws a crew afresh, or the leg of a relay that has this seat.
-    fn change_team(&mut self, operation: usize, seat: usize, random: &mut Random) -> bool {
-        let (station, leg) = (self.station, self.station.random_leg(operation, random));
-        let (own, first) = (&station.operations[operation], seat - seat % leg.len().max(1));
-        let is_allowed = first >= station.fixed_seats(operation)
-            && !(own.is_relay && own.uninterrupted)
-            && leg.iter().all(|&worker| station.may_join(operation, worker));
-        if is_allowed {
-            (first..).zip(leg).for_each(|(seat, worker)| self.seat(operation, seat, worker));
-        }
-        is_allowed
-    }
-
-    /// Whether a seat of a relay is on the same shift as that seat of an earlier leg.
-    fn is_redundant(&self, index: usize, seat: usize) -> bool {
-        let (operation, crew) = (&self.station.operations[index], &self.candidate.crews[index]);
-        let shifts = |seat: usize| self.station.workers[crew[seat]].shifts;
-        let seats = operation.seat_count();
-        operation.is_relay
-            && (seat % seats..seat).step_by(seats).any(|other| shifts(other) == shifts(seat))
-    }
-
-    /// Takes the leg with this seat out of a relay, unless it is the first, and fills the relay again.
-    fn restore_cover(&mut self, index: usize, seat: usize, random: &mut Random) -> bool {
-        let (operation, mut crew) =
-            (&self.station.operations[index], self.candidate.crews[index].to_vec());
-        let first = seat - seat % operation.seat_count();
-        if first == 0 || operation.uninterrupted {
-            return false;
-        }
-        crew.drain(first..first + operation.seat_count());
-        self.station.complete_relay(index, &mut crew, |_| random.bits(), |_| true);
-        crew.into_iter().enumerate().for_each(|(seat, worker)| self.seat(index, seat, worker));
-        true
+    /// Gives an operation a whole new crew, if there is one.
+    fn recrew(&mut self, operation: usize, crew: Option<Vec<usize>>) -> bool {
+        let seats = crew.iter().flatten().enumerate();
+        seats.for_each(|(seat, &worker)| self.seat(operation, seat, worker));
+        crew.is_some()
     }
 
     /// Trades a seat with one that `worker` has in a nearby operation, and perhaps their places too.

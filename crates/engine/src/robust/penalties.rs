@@ -1,9 +1,10 @@
 //! What the end, lateness and broken windows cost, over the lanes.
 
+use super::lanes::LaneShift;
 use super::vector::{NOMINAL, mean};
 use crate::document::Objective;
 use crate::simulate::Deadline;
-use crate::station::{Station, Time};
+use crate::station::Time;
 
 /// The cost of each unit of time by which the plan itself misses a window.
 pub(super) const MISSED_WINDOW: f64 = 100.0;
@@ -42,27 +43,19 @@ pub(super) fn ending<const L: usize>(
     }
 }
 
-/// `start` and `end` give an operation's lanes.
 #[inline(always)]
-pub(super) fn penalties<'a, const L: usize>(
-    station: &Station,
-    start: impl Fn(usize) -> &'a [Time; L],
-    end: impl Fn(usize) -> &'a [Time; L],
-) -> f64 {
+pub(super) fn penalties<const L: usize>(shift: &LaneShift<L>) -> f64 {
+    let station = shift.flat.station;
     let mut cost = 0.0;
     for &index in &station.due {
         let due = station.operations[index].due.unwrap_or(Time::MAX);
-        cost += station.late_weight * mean(&end(index).map(|end| end.max(due).wrapping_sub(due)));
+        cost += station.late_weight
+            * mean(&shift.end_of(index).map(|end| end.max(due).wrapping_sub(due)));
     }
     for window in &station.windows {
-        let point = |index: usize, is_end: bool| match &station.operations[index].news.begun {
-            _ if is_end => *end(index),
-            Some(begun) => [begun.start; L],
-            None => *start(index),
-        };
         let (from, to) = (
-            point(window.link.other, window.link.follows_end()),
-            point(window.successor, window.link.holds_end()),
+            shift.point(window.link.other, window.link.follows_end()),
+            shift.point(window.successor, window.link.holds_end()),
         );
         let is_broken: [Time; L] = std::array::from_fn(|lane| {
             Time::from(to[lane].wrapping_sub(from[lane]) > window.max_lag)

@@ -1,9 +1,13 @@
 //! The stages of the robust search, and how they share its budget.
 
 use super::anneal::Annealer;
-use super::candidate::{Candidate, Timed};
-use super::flat::FlatStation;
-use super::surrogate::{MOST_LANES, Surrogate};
+use super::candidate::Candidate;
+use super::cooling::Cooling;
+use super::dispatch::dispatch;
+use super::flat::{FlatStation, Lists};
+use super::race::{is_swept, race};
+use super::surrogate::Surrogate;
+use super::sweep::Sweeps;
 use super::{Goal, finals};
 use crate::control::Budget;
 use crate::random::Random;
@@ -27,28 +31,13 @@ const NEARLY_ALL_UNCERTAIN: f64 = 0.9;
 
 /// One draw of one operation takes about this many seconds, and the surrogate may have this share.
 const SECONDS_PER_DRAW: f64 = 1e-6;
-const SURROGATE_SHARE: f64 = 0.02;
+const SURROGATE_SHARE: f64 = 0.08;
 /// The finals get this many seconds for each operation, within these shares of the run.
 const FINALS_SECONDS: f64 = 0.006;
 const FINALS_SHARE: (f64, f64) = (0.02, 0.25);
-/// The share of the annealing that is done on few scenarios.
-const COARSE_SHARE: f64 = 0.7;
+/// Sweeps make better use of the time, so they leave at most this.
+const SWEPT_FINALS_SHARE: f64 = 0.14;
 
-/// Letting successors overtake makes each move several times slower. Above this many operations,
-/// a plan does so only in a last share of its annealing.
-const FREELY_OVERTAKING: usize = 30;
-const OVERTAKING_SHARE: f64 = 0.05;
-
-/// At the start, on changing to many scenarios, and at the end. The unit is the mean length over
-/// the root of the number of operations: one move changes less where more runs in parallel.
-const TEMPERATURES: [f64; 3] = [0.15, 0.03, 0.008];
-/// The chains of a replan take turns at these shares of it, as the old plan may be near the best or far.
-const REPLAN_HEATS: [f64; 3] = [0.3, 1.0, 2.5];
-/// One chain of a plan has at most this share, so that a good first schedule is not lost.
-const CAREFUL_HEAT: f64 = 0.5;
-/// Chains times operations stay near this: a small station gains more from restarts than from length.
-const CHAIN_OPERATIONS: usize = 320;
-const CHAINS: (usize, usize) = (2, 16);
 /// A move reaches over as many places as there are operations running at once, and at least this.
 const LEAST_REACH: usize = 3;
 /// The finalists, and how many a station of more than [`LARGE`] operations can afford.
@@ -160,9 +149,11 @@ impl<'a> Robust<'a> {
                 |at| own.floor(self.goal.anchor.as_ref(), at),
             )
         });
-        let Some(as_given) = starts.first().map(|own| vec![(own.clone(), 1.0)]) else {
-            return rival;
-        };
+        let Some(as_given) = starts.first().cloned() else { return rival };
+        let greedy = (is_swept(station) && self.goal.anchor.is_none()).then(|| {
+            let scenarios = self.stream(Purpose::FirstSchedule);
+            dispatch(scenarios, &scenarios.draw(&self.random_crews(0), 0))
+        });
         let operations = station.operations.iter();
         let work: f64 = operations.map(|own| f64::from(own.whole_length(own.usual_length()))).sum();
         let affordable = budget
@@ -170,28 +161,44 @@ impl<'a> Robust<'a> {
             .map_or(usize::MAX, |share| (SURROGATE_SHARE / share) as usize);
         let crews = |number| self.random_crews(number);
         let annealer = Annealer {
-            flat: &FlatStation::new(station, self.goal, true),
-            surrogate: &Surrogate::new(self.stream(Purpose::Surrogate), crews, affordable),
+            flat: &FlatStation::new(station, self.goal, Lists::Any),
+            surrogate: &Surrogate::new(
+                self.stream(Purpose::Surrogate),
+                crews,
+                affordable,
+                is_swept(station),
+            ),
             seed: self.scenarios.seed,
             reach: ((work / f64::from(span.max(1))).ceil() as usize).max(LEAST_REACH),
         };
         let finals = budget.share_of(FINALS_SECONDS * count as f64).unwrap_or(0.0);
-        let finishing = 1.0 - finals.clamp(FINALS_SHARE.0, FINALS_SHARE.1);
+        let finishing = 1.0
+            - finals.clamp(
+                FINALS_SHARE.0,
+                if is_swept(station) { SWEPT_FINALS_SHARE } else { FINALS_SHARE.1 },
+            );
         let searching = budget.part(from, finishing);
         let has_moves =
             self.goal.anchor.is_some() || station.has_alternatives() || station.has_overtaking();
         let searching = if has_moves { searching } else { searching.nothing() };
 
-        let unit = work.max(1.0) / count as f64 / (count as f64).sqrt();
-        let mut finalists =
-            self.anneal(annealer, &starts, TEMPERATURES.map(|own| own * unit), &searching);
+        let mean_length = work.max(1.0) / count as f64;
+        let cooling = Cooling { annealer, mean_length, uncertain: self.uncertain_share() };
+        let mut finalists = if is_swept(station) && has_moves {
+            let Annealer { surrogate, seed, reach, .. } = annealer;
+            let flat = &FlatStation::new(station, self.goal, Lists::Local);
+            let sweeps = Sweeps { flat, surrogate, seed, reach, mean_length, span };
+            race(&cooling, &sweeps, (&starts, greedy), &searching)
+        } else {
+            cooling.run(&starts, &searching)
+        };
         finalists.truncate(if count > LARGE { FINALISTS.1 } else { FINALISTS.0 });
         if self.goal.anchor.is_some()
             || station.has_overtaking()
             || !station.windows.is_empty()
             || self.uncertain_share() < NEARLY_ALL_UNCERTAIN
         {
-            finalists.splice(0..0, annealer.run::<16>(as_given, (1.0, 1.0), &searching.nothing()));
+            finalists.insert(0, annealer.time::<16>(as_given, budget));
         }
         finals::best_plan(
             self.stream(Purpose::Finals),
@@ -199,66 +206,5 @@ impl<'a> Robust<'a> {
             (&finalists, rival),
             &budget.part(finishing, 1.0),
         )
-    }
-
-    /// The chains' last candidates, best first. The last of `starts` keeps the order of every link,
-    /// unless this is a replan.
-    fn anneal(
-        &self,
-        annealer: Annealer,
-        starts: &[Candidate],
-        temperatures: [f64; 3],
-        budget: &Budget,
-    ) -> Vec<Timed> {
-        let is_large = self.station.operations.len() > FREELY_OVERTAKING;
-        if !(is_large
-            && self.goal.anchor.is_none()
-            && self.station.windows.is_empty()
-            && self.station.has_overtaking())
-        {
-            return self.cool(annealer, starts, temperatures, budget);
-        }
-        let in_order =
-            Annealer { flat: &FlatStation::new(self.station, self.goal, false), ..annealer };
-        let (split, cold) = (1.0 - OVERTAKING_SHARE, temperatures[2]);
-        let cooled = self.cool(
-            in_order,
-            &starts[starts.len() - 1..],
-            temperatures,
-            &budget.part(0.0, split),
-        );
-        let cooled: Vec<Candidate> = cooled.into_iter().map(|timed| timed.candidate).collect();
-        self.cool(annealer, &cooled, [cold; 3], &budget.part(split, 1.0))
-    }
-
-    fn cool(
-        &self,
-        annealer: Annealer,
-        starts: &[Candidate],
-        [hot, warm, cold]: [f64; 3],
-        budget: &Budget,
-    ) -> Vec<Timed> {
-        let chains = (CHAIN_OPERATIONS / self.station.operations.len())
-            .clamp(CHAINS.0, CHAINS.1)
-            .next_multiple_of(2);
-        // With iterations given, the number of threads must not change the result.
-        let chains = chains
-            .next_multiple_of(budget.iterations().map_or_else(rayon::current_num_threads, |_| 1));
-        let heat = |chain: usize| match self.goal.anchor {
-            Some(_) => REPLAN_HEATS[chain % REPLAN_HEATS.len()],
-            None if chain == 1 => CAREFUL_HEAT * self.uncertain_share(),
-            None => 1.0,
-        };
-        let first = (0..chains).map(|at| (starts[at % starts.len()].clone(), heat(at))).collect();
-        if self.scenarios.is_certain() {
-            return annealer.run::<16>(first, (hot, cold), budget);
-        }
-        if annealer.surrogate.pool < MOST_LANES {
-            return annealer.run::<64>(first, (hot, cold), budget);
-        }
-        let mut coarse = annealer.run::<64>(first, (hot, warm), &budget.part(0.0, COARSE_SHARE));
-        coarse.truncate((chains / 2).max(CHAINS.0));
-        let better = coarse.into_iter().map(|timed| (timed.candidate, 1.0)).collect();
-        annealer.run::<MOST_LANES>(better, (warm, cold), &budget.part(COARSE_SHARE, 1.0))
     }
 }

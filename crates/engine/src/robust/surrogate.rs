@@ -19,10 +19,14 @@ use crate::station::{Characteristic, Inspection, Station, Time};
 /// The widest window that a table serves.
 pub(super) const MOST_LANES: usize = 256;
 /// The draws per table, times the station's characteristics, stay near this.
-const POOL_VALUES: usize = 1 << 20;
+const POOL_VALUES: usize = 1 << 22;
 /// More tables than this for one operation are worked out each time instead of kept.
 pub(super) const MOST_TABLES: usize = 48;
-const SWEEPS: usize = 6;
+/// The quadratics are fitted on this many draws or a quarter of all, in this many passes over the upstream values.
+const FITTED_ROWS: usize = 128;
+const PASSES: usize = 6;
+/// Half a level, in eighths.
+pub(super) const COARSE_STEP: i8 = 4;
 /// The quantiles of its rework that a candidate may plan for an operation, after none at all.
 pub(super) const ALLOWANCES: [f64; 3] = [0.0, 0.5, 0.75];
 
@@ -30,6 +34,8 @@ pub(super) struct Surrogate<'a> {
     scenarios: Scenarios<'a>,
     /// The draws in each table, a power of two.
     pub pool: usize,
+    /// Whether it tells abilities apart only by [`COARSE_STEP`], so that it needs few tables.
+    is_coarse: bool,
     pub operations: Vec<Option<Modelled>>,
     /// For each operation, those whose quality depends on it.
     pub downstream: Jagged<usize>,
@@ -69,6 +75,7 @@ impl<'a> Surrogate<'a> {
         scenarios: Scenarios<'a>,
         crews: impl Fn(usize) -> Jagged<usize> + Sync,
         most_draws: usize,
+        is_coarse: bool,
     ) -> Self {
         let Scenarios { station, forecast, .. } = scenarios;
         let count = station.operations.len();
@@ -137,7 +144,7 @@ impl<'a> Surrogate<'a> {
                 }
             }
         }
-        Self { scenarios, pool, operations, downstream: Jagged::new(downstream) }
+        Self { scenarios, pool, is_coarse, operations, downstream: Jagged::new(downstream) }
     }
 
     /// The length of one characteristic's part of [`DrawTable::base`].
@@ -156,6 +163,10 @@ impl<'a> Surrogate<'a> {
         let Scenarios { station, forecast, .. } = self.scenarios;
         let operation = &station.operations[index];
         seen.clear();
+        if self.is_coarse {
+            return forecast
+                .each_ability(index, crew, work, |own| seen.push(own.in_steps(COARSE_STEP)));
+        }
         if work.is_empty() {
             return forecast.each_ability(index, crew, &[], |own| seen.push(own));
         }
@@ -198,19 +209,25 @@ impl<'a> Surrogate<'a> {
         let (Scenarios { station, forecast, .. }, pool) = (self.scenarios, self.pool);
         let own = inspection(station, index);
         let abilities = canonical_abilities(station, index, crew);
-        let predict = |inputs: &[f64]| {
-            let mut values = vec![0.0; own.characteristics.len() * pool];
-            forecast.predict(index, &abilities, inputs, &mut values);
+        let fitted =
+            if modelled.sources.is_empty() { 0 } else { pool.min(FITTED_ROWS).max(pool / 4) };
+        let predict = |turn: usize| {
+            let columns = modelled.draws.inputs.chunks(pool);
+            let mut inputs = Vec::from_iter(columns.flat_map(|column| &column[..fitted]).copied());
+            let mut values = vec![0.0; own.characteristics.len() * fitted];
+            if fitted > 0 {
+                let upstream = inputs[own.parts.len() * fitted..].chunks_mut(fitted);
+                upstream.for_each(|column| column.rotate_left(turn));
+                forecast.predict(index, &abilities, &inputs, &mut values);
+            }
             values
         };
-        let mut values = predict(&modelled.draws.inputs);
-        let mut swapped = modelled.draws.inputs.clone();
-        swapped[own.parts.len() * pool..]
-            .chunks_mut(pool)
-            .for_each(|column| column.rotate_left(pool / 2));
-        let others = if modelled.sources.is_empty() { values.clone() } else { predict(&swapped) };
-        let differences: Vec<f64> =
-            values.iter().zip(others).map(|(value, other)| value - other).collect();
+        let differences: Vec<f64> = predict(0)
+            .iter()
+            .zip(predict(fitted / 2))
+            .map(|(value, other)| value - other)
+            .collect();
+        let mut values = vec![0.0; own.characteristics.len() * pool];
         forecast.sample(
             index,
             &abilities,
@@ -245,9 +262,10 @@ impl<'a> Surrogate<'a> {
                 *allowance = reworks[(share * pool as f64) as usize];
             }
         }
-        for ((limits, values), differences) in
-            own.characteristics.iter().zip(values.chunks(pool)).zip(differences.chunks(pool))
+        for (at, (limits, values)) in
+            own.characteristics.iter().zip(values.chunks(pool)).enumerate()
         {
+            let differences = &differences[at * fitted..][..fitted];
             let terms = quadratics(
                 &upstream,
                 differences.iter().map(|difference| difference / limits.scale).collect(),
@@ -287,7 +305,7 @@ fn canonical_abilities(station: &Station, index: usize, crew: &[Ability]) -> Vec
 fn quadratics(columns: &[Vec<f64>], mut left: Vec<f64>) -> Vec<[f64; 2]> {
     let half = left.len() / 2;
     let mut terms = vec![[0.0; 2]; columns.len()];
-    for _ in 0..SWEEPS {
+    for _ in 0..PASSES {
         for (column, term) in columns.iter().zip(&mut terms) {
             let features = || {
                 (0..half).map(|row| {

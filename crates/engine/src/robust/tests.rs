@@ -3,14 +3,14 @@
 use proptest::prelude::*;
 use serde_json::Value;
 
-use super::flat::FlatStation;
+use super::flat::{FlatStation, Lists};
 use super::lanes::LaneShift;
 use super::vector::{EXPECTED, Lanes, NOMINAL};
 use super::{Candidate, Goal};
 use crate::news::with_shop_floor;
 use crate::random::Random;
 use crate::schedule::{Jagged, Precedence};
-use crate::simulate::{Execution, ForwardPass, RightShift, Sequence};
+use crate::simulate::{Execution, ForwardPass, RightShift};
 use crate::station::{Station, Time};
 use crate::tests::generated::{Features, document, news};
 use crate::tests::{cases, plan, station};
@@ -35,7 +35,8 @@ fn ends_by_lane(
 ) -> Vec<(Vec<Time>, Vec<Time>)> {
     let (operations, count) = (&station.operations, station.operations.len());
     let goal = Goal { objective: Default::default(), stability: 1.0, anchor: None };
-    let flat = FlatStation::new(station, &goal, may_overtake);
+    let flat =
+        FlatStation::new(station, &goal, if may_overtake { Lists::Any } else { Lists::InOrder });
     let crews = Jagged::new((0..count).map(|index| station.random_crew(index, random)));
     // Lanes wait for planned starts only with a sequence, and for the planned start of held work.
     let may_be_early = flat.needs_sequencing || !operations.iter().any(|own| own.is_held());
@@ -79,17 +80,12 @@ fn ends_by_lane(
     }
     let exact = RightShift::new(station, &plan);
     let exact = if may_be_early && !flat.needs_sequencing { exact.eager() } else { exact };
-    let end_event = if flat.needs_sequencing {
-        Sequence::new(station).end_event
-    } else {
-        (0..count as u32).collect()
-    };
     let mut shift = LaneShift::new(&flat);
     shift.run(&Candidate::new(list, crews.clone(), Vec::new()), &lengths, 0);
     let both = |at: usize| {
         let mut run = Execution::default();
         exact.run(&exact.floors, &lane(at), &mut run, &mut ());
-        (end_event.iter().map(|&event| shift.ends(event)[at]).collect(), run.end)
+        ((0..count).map(|index| shift.end_of(index)[at]).collect(), run.end)
     };
     (0..L).map(both).collect()
 }

@@ -87,10 +87,8 @@ impl<const L: usize> LaneShift<'_, L> {
         legs.extend_from_within(..);
         let (own, free) = legs.split_at_mut(count);
         let is_plain = !operation.has_begun() && !operation.uninterrupted;
-        let end = is_plain.then(
-            #[inline(always)]
-            || walk_relay(assignment, length, start, own),
-        );
+        // `bool::then` would not be inlined, and so would lose the vector instructions.
+        let end = if is_plain { Some(walk_relay(assignment, length, start, own)) } else { None };
         let end = end
             .filter(|end| !shortages.is_some_and(|find| meets_outage(find, start, &end.0)))
             .unwrap_or_else(|| {
@@ -140,7 +138,8 @@ impl<const L: usize> LaneShift<'_, L> {
     #[inline(always)]
     fn follow_links(&self, index: usize, on_end: bool, trial: Trial<L>, times: &mut [Time; L]) {
         for (place, &link) in self.flat.station.operations[index].links.iter().enumerate() {
-            let is_left_out = trial.sequence.is_some_and(|own| own.left_out[index][place]);
+            let is_left_out = self.flat.traits[index].is_unlinked
+                || trial.sequence.is_some_and(|own| own.left_out[index][place]);
             if link.holds_end() == on_end && !link.is_plain() && !is_left_out {
                 raise(times, &self.bound(link, trial), 0);
             }
@@ -148,14 +147,15 @@ impl<const L: usize> LaneShift<'_, L> {
     }
 
     #[inline(always)]
-    fn bound(&self, link: Link, trial: Trial<L>) -> [Time; L] {
+    pub fn bound(&self, link: Link, trial: Trial<L>) -> [Time; L] {
         let (station, other) = (self.flat.station, link.other);
         let mut origin = self.starts[self.slots[other] as usize].0;
         if link.awaits_end() {
             let event = self.flat.end_event[other] as usize;
             origin = self.ends[self.slots[event] as usize].0;
         } else if link.follows_end() && station.operations[other].is_running() {
-            origin = [trial.planned_ends[other]; L];
+            let planned = trial.planned_ends.get(other).copied();
+            origin = [planned.unwrap_or(self.end_of(other)[NOMINAL]); L];
         } else if link.follows_end() {
             let assignment = self.assignment(other, trial);
             origin = walk_gaps(&assignment, None, &[assignment.length; L], &mut origin).0;
@@ -176,21 +176,16 @@ impl<const L: usize> LaneShift<'_, L> {
     }
 }
 
-#[cfg_attr(
-    not(debug_assertions),
-    multiversion::multiversion(targets(
-        "x86_64+avx512f+avx512bw+avx512dq+avx512vl",
-        "x86_64+avx2"
-    ))
-)]
-pub(super) fn start_unusual<const L: usize>(
-    shift: &LaneShift<L>,
-    index: usize,
-    trial: Trial<L>,
-    start: &mut [Time; L],
-    legs: &mut Vec<Lanes<L>>,
-) -> Lanes<L> {
-    shift.start_unusual(index, trial, start, legs)
+vectorised! {
+    pub(super) fn start_unusual<const L: usize>(
+        shift: &LaneShift<L>,
+        index: usize,
+        trial: Trial<L>,
+        start: &mut [Time; L],
+        legs: &mut Vec<Lanes<L>>,
+    ) -> Lanes<L> {
+        shift.start_unusual(index, trial, start, legs)
+    }
 }
 
 #[cfg_attr(not(debug_assertions), multiversion::multiversion(targets("x86_64+avx2")))]

@@ -2,6 +2,22 @@
 
 use crate::station::Time;
 
+/// Compiles a function for each width of vector, of which one is chosen at run time.
+macro_rules! vectorised {
+    ($function:item) => {
+        #[cfg_attr(
+            not(debug_assertions),
+            multiversion::multiversion(targets(
+                "x86_64+avx512f+avx512bw+avx512dq+avx512vl",
+                "x86_64+avx2"
+            ))
+        )]
+        $function
+    };
+}
+
+/// The lanes of a sweep.
+pub(super) const SWEEP_LANES: usize = 64;
 /// The lane with the planned lengths, which is a feasible plan.
 pub(super) const NOMINAL: usize = 0;
 /// The lane with mean lengths, which orders operations and hand-overs.
@@ -21,6 +37,11 @@ pub(super) fn mean<const L: usize>(lanes: &[Time; L]) -> f64 {
 #[inline(always)]
 pub(super) fn raise<const L: usize>(times: &mut [Time; L], bounds: &[Time; L], lag: Time) {
     (0..L).for_each(|lane| times[lane] = times[lane].max(bounds[lane] + lag));
+}
+
+#[inline(always)]
+pub(super) fn lower<const L: usize>(times: &mut [Time; L], bounds: &[Time; L]) {
+    (0..L).for_each(|lane| times[lane] = times[lane].min(bounds[lane]));
 }
 
 #[inline(always)]

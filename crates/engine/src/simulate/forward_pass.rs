@@ -32,6 +32,9 @@ pub(crate) struct ForwardPass<'a> {
     held: Vec<Earliest>,
     /// For its links, and for its windows.
     retries: Vec<[u8; 2]>,
+    /// Of two that start together, right shift gives a resource first to the first in the document.
+    /// These start a moment later instead of getting ahead that way. May be empty.
+    pub keeps_turn: Vec<bool>,
     pub start: Vec<Time>,
     pub end: Vec<Time>,
 }
@@ -60,6 +63,7 @@ impl<'a> ForwardPass<'a> {
             places: vec![0; count],
             held: Vec::new(),
             retries: vec![[0; 2]; count],
+            keeps_turn: Vec::new(),
             start: vec![0; count],
             end: vec![0; count],
         }
@@ -141,8 +145,10 @@ impl<'a> ForwardPass<'a> {
         let assignment = station.assign(index, crew).lasting(length);
         let mut ready = assignment.ready(earliest);
         self.occupancy.releases(operation, crew, |cause| ready = ready.max(cause.0));
-        ready =
-            self.occupancy.last_starts(operation).fold(ready, |ready, cause| ready.max(cause.0));
+        for (start, other) in self.occupancy.last_starts(operation) {
+            let would_lead = other > index && self.keeps_turn.get(index) == Some(&true);
+            ready = ready.max(start + Time::from(would_lead));
+        }
         let free = self.occupancy.free_legs(operation, crew);
         let span = self.occupancy.fit((station, crews), operation, (&assignment, &free), ready);
         if operation.is_relay {

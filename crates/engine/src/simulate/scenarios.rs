@@ -15,6 +15,10 @@ use crate::station::{ByLeg, Inspection, Station, Time};
 
 /// A batch holds about this many values at most, however many characteristics there are.
 const BATCH_VALUES: usize = 2_000_000;
+/// Its scenarios times the operations stay near this, within the limits that follow, so that a time
+/// limit never waits long for one.
+const BATCH_WORK: usize = 50_000;
+const BATCH_ROWS: (usize, usize) = (16, 128);
 /// The keys of the random streams of a whole aircraft's pace, and of an operation's times.
 const AIRCRAFT: u64 = u64::MAX;
 const TIMES: u64 = 1;
@@ -110,7 +114,9 @@ impl Scenarios<'_> {
         let values: usize = inspections
             .map(|inspection| inspection.characteristics.len() + inspection.parts.len())
             .sum();
-        1 << (BATCH_VALUES / (values + self.station.operations.len())).clamp(1, 128).ilog2()
+        let count = self.station.operations.len();
+        let most = (BATCH_WORK / count).clamp(BATCH_ROWS.0, BATCH_ROWS.1);
+        1 << (BATCH_VALUES / (values + count)).clamp(1, most).ilog2()
     }
 
     /// Whether its quality or time can depend on when it starts, as that decides who does how much of it.

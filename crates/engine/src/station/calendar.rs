@@ -99,7 +99,7 @@ impl Calendar {
 
     /// The moment at which the unit of work after `work` begins.
     #[inline]
-    fn resume(&self, work: Time) -> Time {
+    pub fn resume(&self, work: Time) -> Time {
         let mut index = self.by_work.near(work);
         while self.stretches.get(index + 1).is_some_and(|next| next.work <= work) {
             index += 1;

@@ -154,11 +154,16 @@ impl<'a> Hours<'a> {
 
     /// The earliest start from which `work` units are not done before `end`.
     #[inline]
-    pub fn start_to_last_until(&self, end: Time, mut work: Time) -> Time {
+    pub fn start_to_last_until(&self, end: Time, work: Time) -> Time {
         if work == 0 || self.is_always_open() {
             return end.saturating_sub(work);
         }
-        let mut time = self.stretch_from(end - 1).0 + 1;
+        self.start_to_finish_by(self.stretch_from(end - 1).0 + 1, work)
+    }
+
+    /// The latest start from which `work` units are done by `time`.
+    #[inline]
+    pub fn start_to_finish_by(&self, mut time: Time, mut work: Time) -> Time {
         while work > 0 {
             let (from, to) = self.stretch_until(time);
             let done = work.min(to.saturating_sub(from));

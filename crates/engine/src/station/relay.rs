@@ -80,6 +80,7 @@ impl Assignment<'_> {
         free: &[Time],
     ) -> impl Iterator<Item = Stint> {
         let mut last = None;
+        time = time.max(free.iter().copied().min().unwrap_or(time));
         std::iter::from_fn(move || {
             while work > 0 {
                 let period = self.period(time);
