@@ -112,14 +112,15 @@ def measure(service: Service, folder: Path, size: int, arguments: argparse.Names
     before = result(service, f"{project}/plans", **limits)
     early = {own["id"] for own in before["operations"] if 2 * own["end"] <= before["makespan"]}
     candidates = [own for own in plant.quality_operations(station) if own["id"] in early]
-    pairs, changes = [], []
+    pairs, changes, seconds = [], [], []
     for operation in random.Random(1).sample(candidates, min(arguments.events, len(candidates))):
         event = Event(station, truth, before, operation)
         after = result(service, f"/v1/plans/{before['id']}/replans", **event.news(), **limits)
         old, new = (event.outcome(own, arguments.scenarios) for own in (before, after))
         note(f"s{size}, {operation['id']}: {old['mean_makespan']} to {new['mean_makespan']}")
         pairs.append((old, new))
-        changes.append(sum(own["old_crew"] != own["new_crew"] for own in after["changes"]))
+        changes += after["changes"]
+        seconds.append(after["search"]["seconds"])
     gains = [1 - new["mean_makespan"] / old["mean_makespan"] for old, new in pairs]
     means = (
         f"{fmean(pair[side][figure] for pair in pairs):,.0f}"
@@ -127,7 +128,11 @@ def measure(service: Service, folder: Path, size: int, arguments: argparse.Names
         for side in (0, 1)
     )
     spread = f"{fmean(gains):.1%} ({min(gains):.1%} to {max(gains):.1%})"
-    row(f"s{size}", len(pairs), *means, spread, f"{fmean(changes):.1f}")
+    changed = (
+        f"{sum(own[f'old_{what}'] != own[f'new_{what}'] for own in changes) / len(pairs):.1f}"
+        for what in ("start", "crew")
+    )
+    row(f"s{size}", len(pairs), *means, spread, *changed, f"{max(seconds):.1f} s")
 
 
 def main() -> None:
@@ -142,9 +147,8 @@ def main() -> None:
     makespans = ("mean makespan, right shift", "replanned")
     deviations = ("start deviation, right shift", "from the new plan")
     costs = ("cost, right shift", "replanned")
-    heading(
-        "station", "events", *makespans, *deviations, *costs, "makespan gained", "crews changed"
-    )
+    changed = ("starts moved", "crews changed", "longest replan")
+    heading("station", "events", *makespans, *deviations, *costs, "makespan gained", *changed)
     with serving(arguments.binary) as service, tempfile.TemporaryDirectory() as folder:
         for size in arguments.stations:
             measure(service, Path(folder), size, arguments)

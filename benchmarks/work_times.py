@@ -24,7 +24,7 @@ from yardsticks import plant, works
 SIZE = 42
 
 
-class Setbacks(works.Physics):
+class Setbacks(works.Physics):  # type: ignore[misc]
     """Shares no formula with the model of times.
 
     Learning levels off, and a design change throws it back. One aircraft in eight waits for parts.

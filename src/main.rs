@@ -11,6 +11,10 @@ mod web;
 
 use std::process::ExitCode;
 
+/// Training allocates from all threads at once, where the system's allocator takes a sixth of its time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     if let Some(warning) = time_zones::load() {
         eprintln!("warning: {warning}");

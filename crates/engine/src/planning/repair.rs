@@ -5,7 +5,7 @@ use crate::control::Budget;
 use crate::document::{PlanOptions, ReplanRequest};
 use crate::news::{Previous, latest_starts};
 use crate::random::Random;
-use crate::robust::{Anchor, Candidate, Goal, Robust};
+use crate::robust::{Anchor, Candidate, Goal, Outset, Robust};
 use crate::schedule::{Jagged, Precedence, Schedule};
 use crate::simulate::Scenarios;
 use crate::station::{Operation, Station, Time};
@@ -54,8 +54,11 @@ pub(crate) fn repair(
         anchor: Some(anchor),
     };
     let span = entries.iter().flatten().map(|entry| entry.end).max().unwrap_or(0);
-    Robust::new(scenarios, &goal, &before_publishing(scenarios, budget))
-        .improve(starts, None, span, 0.0)
+    Robust::new(scenarios, &goal, &before_publishing(scenarios, budget)).improve(Outset {
+        starts,
+        span,
+        ..Outset::default()
+    })
 }
 
 /// The old order and crews, with and without their old starts, and orders that are safer.

@@ -18,6 +18,7 @@ mod lane_pass;
 mod lanes;
 mod lengths;
 mod moves;
+mod outset;
 mod penalties;
 mod queue;
 mod race;
@@ -34,4 +35,4 @@ mod window_starts;
 
 pub(crate) use candidate::Candidate;
 pub(crate) use goal::{Anchor, Goal};
-pub(crate) use search::Robust;
+pub(crate) use search::{Outset, Robust};

@@ -235,7 +235,7 @@ pub(crate) fn news(plan: &Plan, random: &mut Random) -> Value {
 }
 
 /// Replans on random news, unless its pins are refused, and holds the result to what must be true.
-fn replanned(
+pub(super) fn replanned(
     station: &Station,
     model: Option<&Model>,
     plan: &Plan,

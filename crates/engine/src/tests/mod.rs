@@ -7,6 +7,7 @@ mod comparison;
 mod decoders;
 mod evaluation;
 pub(crate) mod generated;
+mod large;
 mod news;
 mod planning;
 mod relays;
