@@ -1,5 +1,5 @@
 //! The pace of one aircraft after another, as a logarithm: a learning curve (Wright's, with Stanford's
-//! head start), a slow drift from it, and what slows each aircraft alone.
+//! head start) that may level off, a slow drift from it, and what slows each aircraft alone.
 //!
 //! A Kalman filter follows them under each of some assumptions, which count by how well they fit.
 
@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 
 /// The aircraft that may have been built before the history begins.
 const HEAD_STARTS: [f64; 5] = [0.0, 3.0, 10.0, 40.0, 200.0];
+/// The aircraft of the history after which learning levels off, each with its prior chance. Without
+/// them, a plant that has stopped learning is forecast too fast.
+const PLATEAUS: [(f64, f64); 3] = [(f64::INFINITY, 0.8), (20.0, 0.1), (60.0, 0.1)];
 /// The drift from one aircraft to the next, each with its prior chance.
 const DRIFTS: [(f64, f64); 4] = [(0.0, 0.5), (0.005, 0.25), (0.015, 0.17), (0.04, 0.08)];
 /// The scatter of single aircraft, each with its prior chance.
@@ -29,6 +32,7 @@ pub(super) type Estimate = (f64, f64);
 #[derive(Clone, Copy)]
 pub(super) struct Assumption {
     head_start: f64,
+    levelling: f64,
     drift: f64,
     mood: f64,
     is_dated: bool,
@@ -42,13 +46,21 @@ pub(super) struct Curve {
     pub exponent: f64,
     /// Its number, with the head start.
     pub number: f64,
+    /// One over the number at which it levels off.
+    pub levelling: f64,
     pub drift: f64,
+}
+
+/// The logarithm of an aircraft's number, until that levels off.
+fn experience(number: f64, levelling: f64) -> f64 {
+    -(number.powi(-8) + levelling.powi(8)).ln() / 8.0
 }
 
 impl Curve {
     /// The pace of a later aircraft against the next one's, or of an earlier one.
     pub fn ahead(&self, aircraft: f64) -> f64 {
-        self.exponent * (1.0 + aircraft / self.number.max(1.0)).ln()
+        let at = |ahead: f64| experience(self.number.max(1.0) + ahead, self.levelling);
+        self.exponent * (at(aircraft) - at(0.0))
     }
 }
 
@@ -68,6 +80,7 @@ impl Assumption {
         let [mut of_pace, mut shared] = [1.0, 0.0];
         let mut of_exponent = if self.is_dated { EXPONENT_SD.powi(2) } else { 0.0 };
         let (mood, mut paces) = (self.mood.powi(2), Vec::with_capacity(seen.len()));
+        let at = |number: i32| experience(f64::from(number) + self.head_start, self.levelling);
         for (&(value, error), number) in seen.iter().zip(1..) {
             let (miss, variance) = (value - pace, of_pace + mood + error);
             log_likelihood -= (miss * miss / variance + variance.ln()) / 2.0;
@@ -77,7 +90,7 @@ impl Assumption {
             of_exponent -= shared * shared / variance;
             (of_pace, shared) =
                 [of_pace, shared].map(|own| own * (1.0 - of_pace / variance)).into();
-            let step = (1.0 + (f64::from(number) + self.head_start).recip()).ln();
+            let step = at(number + 1) - at(number);
             pace += step * exponent;
             of_pace += step * (2.0 * shared + step * of_exponent) + self.drift.powi(2);
             shared += step * of_exponent;
@@ -91,12 +104,15 @@ impl Assumption {
 pub(super) fn weigh(seen: &[Estimate], is_dated: bool) -> (Assumption, f64, Curve) {
     let ordered = if is_dated { usize::MAX } else { 1 };
     let mut all = Vec::new();
-    for &head_start in HEAD_STARTS.iter().take(ordered) {
+    let shapes = HEAD_STARTS.iter().flat_map(|&start| PLATEAUS.map(|plateau| (start, plateau)));
+    for (head_start, (plateau, of_plateau)) in shapes.take(ordered) {
+        let levelling = (head_start + plateau).recip();
         for &(drift, of_drift) in DRIFTS.iter().take(ordered) {
             for (mood, of_mood) in MOODS {
-                let assumption = Assumption { head_start, drift, mood, is_dated };
+                let assumption = Assumption { head_start, levelling, drift, mood, is_dated };
                 let found = Followed { paces: Vec::new(), ..assumption.follow(seen) };
-                all.push((found.log_likelihood + (of_drift * of_mood).ln(), assumption, found));
+                let prior = of_plateau * of_drift * of_mood;
+                all.push((found.log_likelihood + prior.ln(), assumption, found));
             }
         }
     }
@@ -116,7 +132,29 @@ pub(super) fn weigh(seen: &[Estimate], is_dated: bool) -> (Assumption, f64, Curv
         sd: (variance - counted).max(mean(&|own, _| own.mood.powi(2))).sqrt(),
         exponent: mean(&|_, own| own.exponent),
         number: seen.len() as f64 + 1.0 + head_start,
+        levelling: mean(&|own, _| own.levelling),
         drift: mean(&|own, _| own.drift.powi(2)).sqrt(),
     };
     (likeliest, next, curve)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The error of the next pace and of that twenty aircraft on, after eighty that scatter by 5%.
+    fn errors(law: fn(f64) -> f64) -> [f64; 2] {
+        let pace = |at: i32| law(f64::from(at)) + if at % 2 == 0 { 0.05 } else { -0.05 };
+        let (_, next, curve) = weigh(&Vec::from_iter((1..=80).map(|at| (pace(at), 1e-3))), true);
+        [next - law(81.0), next + curve.ahead(20.0) - law(101.0)]
+    }
+
+    #[test]
+    fn learning_that_goes_on_is_followed_and_learning_that_has_stopped_is_not() {
+        let laws: [fn(f64) -> f64; 2] =
+            [|at| -0.2 * (at + 2.0).ln(), |at| -0.2 * (at.min(25.0) + 2.0).ln()];
+        for [next, later] in laws.map(errors) {
+            assert!(next.abs() < 0.008 && later.abs() < 0.015, "{next} {later}");
+        }
+    }
 }
