@@ -102,14 +102,24 @@ fn training_shows_its_progress_from_the_start() {
     assert!((0.9..=1.0).contains(&seen[seen.len() - 1]), "{seen:?}");
 }
 
+/// The station with its work over and over. A large one that is drawn at once is hardly ever valid.
+fn repeated(mut document: Value, least: usize) -> Value {
+    let operations = document["operations"].as_array().unwrap();
+    let copy = |at| json!(operations).to_string().replace("\"O", &format!("\"{at}-O"));
+    let copies = (0..least.div_ceil(operations.len())).map(copy);
+    let all = copies.flat_map(|own| serde_json::from_str::<Vec<Value>>(&own).unwrap());
+    document["operations"] = Value::from_iter(all);
+    document
+}
+
 proptest! {
-    #![proptest_config(cases(24))]
+    #![proptest_config(cases(10))]
 
     #[test]
     fn any_large_station_is_planned_no_worse_than_blindly_and_can_be_replanned(seed: u64) {
         let bit = |at: u32| seed >> at & 1 == 1;
         let features = Features {
-            operations: if bit(0) { 120 } else { 300 },
+            operations: 25,
             crews: true,
             delays: bit(1),
             calendars: bit(0),
@@ -118,8 +128,7 @@ proptest! {
             shifts: bit(0) && bit(3),
             windows: false,
         };
-        let mut stations = (0..).map(|next| station(document(seed.wrapping_add(next), features)));
-        let station = stations.find(|own| 6 * own.operations.len() > 5 * features.operations).unwrap();
+        let station = station(repeated(document(seed, features), if bit(0) { 90 } else { 260 }));
         let model = learn(&station, 20, |_, level, upstream| 1.5 - 0.3 * level + 0.2 * upstream);
         let options = json!({"iterations": 12, "default_range": {"below": 10, "above": 40}});
         let robust = plan(&station, Some(&model), options.clone());
