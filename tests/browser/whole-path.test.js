@@ -196,7 +196,10 @@ test("progress is entered, and the replan keeps it", async () => {
   assert.deepEqual([done.status, done.end, done.predicted[name]], ["finished", now, 0.123]);
   assert.deepEqual(replan.shop_floor.absences, [{ worker: "fitter-3", from: 1080, to: 1230 }]);
   const history = `/v1/projects/${plan.project_id}/quality-records?serial=MSN9001`;
-  assert.equal((await service.call(history)).items.length, 1);
+  const { items } = await service.call(history);
+  // Work that was only marked as planned was not clocked, and leaves no record.
+  assert.deepEqual([...new Set(items.map(({ operation }) => operation))], [first.id]);
+  assert.equal(items.filter(({ values }) => values?.[name] === 0.123).length, 1);
   await page.getByText("The replan changed").waitFor();
 });
 

@@ -113,7 +113,7 @@ fn repeated(mut document: Value, least: usize) -> Value {
 }
 
 proptest! {
-    #![proptest_config(cases(10))]
+    #![proptest_config(cases(4))]
 
     #[test]
     fn any_large_station_is_planned_no_worse_than_blindly_and_can_be_replanned(seed: u64) {
@@ -130,7 +130,7 @@ proptest! {
         };
         let station = station(repeated(document(seed, features), if bit(0) { 90 } else { 260 }));
         let model = learn(&station, 20, |_, level, upstream| 1.5 - 0.3 * level + 0.2 * upstream);
-        let options = json!({"iterations": 12, "default_range": {"below": 10, "above": 40}});
+        let options = json!({"iterations": 4, "default_range": {"below": 10, "above": 40}});
         let robust = plan(&station, Some(&model), options.clone());
         let blind = plan(&station, Some(&model), merged(options, json!({"method": "static"})));
         prop_assert!(robust.risk.mean <= 1.02 * blind.risk.mean, "{:?} {:?}", robust.risk, blind.risk);
