@@ -69,7 +69,13 @@ def plan(station: Document, reworks: Reworks) -> Document:
         linked = (slots[before]["end"] + lag for before, lag in rules.links(own))
         ready = max([0, *linked, *map(min, held)])
         skill = own["crew"][0]["skill"] if "crew" in own else None
-        queues = {level: sorted(able[skill, level], key=free.__getitem__) for level in (1, 2, 3)}
+        # Of those who are free in time, whoever has waited least goes first.
+        queues = {
+            level: sorted(
+                able[skill, level], key=lambda name: (max(free[name], ready), -free[name])
+            )
+            for level in (1, 2, 3)
+        }
         options = []
         for levels, rework in reworks.get(own["id"], {(): 0}).items():
             crew = [name for at in queues for name in queues[at][: levels.count(at)]]
@@ -79,7 +85,7 @@ def plan(station: Document, reworks: Reworks) -> Document:
         end, start, rework, crew = min(options, key=lambda option: option[0])
         free |= dict.fromkeys(crew, end)
         for times in held:
-            times[times.index(min(times))] = end
+            times[times.index(max(at for at in times if at <= start))] = end
         seats = [{"worker": name, "skill": skill} for name in crew]
         slots[own["id"]] = {
             "id": own["id"],

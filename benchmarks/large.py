@@ -18,7 +18,7 @@ from plants_on_shifts import WEEKDAYS
 from runner import Document, Failed, heading, note, parser, plan, read, row, run
 from yardsticks import PEER, plant, shifts, works
 
-PARTS = ("s1502", "s6002", "shifts")
+PARTS = ("s302", "s1502", "s6002", "shifts")
 
 # For each planner, its seconds and what the plan of each truly costs.
 Curves = dict[str, list[tuple[float, float]]]
@@ -57,7 +57,7 @@ def costs(arguments: argparse.Namespace, folder: Path, size: int, serials: int) 
 def draw(stations: dict[str, Curves], path: Path) -> None:
     from matplotlib import pyplot
 
-    figure, panels = pyplot.subplots(1, len(stations), figsize=(9, 3.4), squeeze=False)
+    figure, panels = pyplot.subplots(1, len(stations), figsize=(11, 3.4), squeeze=False)
     for panel, (name, curves) in zip(panels[0], stations.items(), strict=True):
         for (planner, points), mark in zip(curves.items(), "os^", strict=False):
             panel.plot(*zip(*points, strict=True), marker=mark, label=planner)
@@ -112,7 +112,7 @@ def main() -> None:
     arguments = options.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder, stations = Path(name), {}
-        for size, serials in ((1502, 60), (6002, 30)):
+        for size, serials in ((302, 60), (1502, 60), (6002, 30)):
             if f"s{size}" in arguments.parts:
                 spent = "planning took", "reading and training", "peak memory"
                 heading("station", "planner", "limit", "true cost", *spent)
