@@ -16,7 +16,8 @@ from pathlib import Path
 import greedy
 from plants_on_shifts import WEEKDAYS
 from runner import Document, Failed, heading, note, parser, plan, read, row, run
-from yardsticks import PEER, plant, shifts, works
+from shop_floor import accepted
+from yardsticks import PEER, plant, works
 
 PARTS = ("s302", "s1502", "s6002", "shifts")
 
@@ -89,9 +90,7 @@ def on_shifts(arguments: argparse.Namespace, folder: Path) -> None:
     heading("on two shifts", "cost", "mean makespan", "planning took")
     for seconds in arguments.shift_seconds:
         flags = "--history", folder / "history.csv", "--report", report
-        found = plan(arguments.binary, path, seconds, *flags).document
-        if faults := shifts.check_plan(station, found):
-            raise SystemExit(f"infeasible plan: {'; '.join(faults[:5])}")
+        found = accepted(station, plan(arguments.binary, path, seconds, *flags).document)
         own, took = read(report), found["search"]["seconds"]
         row(
             f"{seconds:g} s", f"{own['cost']:,.0f}", f"{own['mean_makespan']:,.0f}", f"{took:.2f} s"

@@ -189,7 +189,7 @@ vectorised! {
                 let latest = |taker: usize, lane: usize| {
                     if touched.contains(&taker) { FAR } else { slack.latest_start[taker].0[lane] }
                 };
-                price.add(costs, sign, &end.0, &slack.units.of_takers((index, at), FAR, latest).0);
+                price.add(costs, sign, &end.0, &slack.units.of_takers((index, at), latest).0);
                 let chain = &chains.of_resource[resource];
                 let Some((before, next)) = gap(chain, place(chain, index), touched) else { continue };
                 price.add(costs, sign, &slack.start(index).0, &slack.latest_start[next].0);

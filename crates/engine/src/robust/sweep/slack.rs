@@ -109,7 +109,7 @@ impl<'a> Slack<'a> {
                 raise(start, self.shift.start_of(other as usize), 0);
             }
             let end = |giver: usize, lane: usize| self.shift.end_of(giver)[lane];
-            raise(start, &self.units.of_givers((index, at), Time::MIN, end).0, 0);
+            raise(start, &self.units.of_givers((index, at), end).0, 0);
         }
         for &worker in chains.workers(index) {
             self.shift.last_of_worker[worker] =
@@ -145,7 +145,7 @@ impl<'a> Slack<'a> {
                 lower(&mut start_by.0, &self.latest_start[next].0);
             }
             let latest = |taker: usize, lane: usize| self.latest_start[taker].0[lane];
-            lower(&mut end_by.0, &self.units.of_takers((index, at), FAR, latest).0);
+            lower(&mut end_by.0, &self.units.of_takers((index, at), latest).0);
         }
         let start = self.start(index);
         if is_relay || !flat.station.has_calendars() {

@@ -7,7 +7,7 @@ use crate::robust::flat::FlatStation;
 use crate::robust::queue::{Holding, Queue};
 use crate::robust::vector::{Lanes, SWEEP_LANES as L};
 use crate::schedule::Jagged;
-use crate::station::Time;
+use crate::station::{FAR, Time};
 
 const NOBODY: u32 = u32::MAX;
 
@@ -117,24 +117,14 @@ impl Units {
 
     /// In each lane, the `time` of the operation whose end frees its units.
     #[inline(always)]
-    pub fn of_givers(
-        &self,
-        demand: Demand,
-        absent: Time,
-        time: impl Fn(usize, usize) -> Time,
-    ) -> Lanes<L> {
-        self.gather(&self.of(demand).givers, absent, time)
+    pub fn of_givers(&self, demand: Demand, time: impl Fn(usize, usize) -> Time) -> Lanes<L> {
+        self.gather(&self.of(demand).givers, Time::MIN, time)
     }
 
     /// The same of the one that gets them next.
     #[inline(always)]
-    pub fn of_takers(
-        &self,
-        demand: Demand,
-        absent: Time,
-        time: impl Fn(usize, usize) -> Time,
-    ) -> Lanes<L> {
-        self.gather(&self.of(demand).takers, absent, time)
+    pub fn of_takers(&self, demand: Demand, time: impl Fn(usize, usize) -> Time) -> Lanes<L> {
+        self.gather(&self.of(demand).takers, FAR, time)
     }
 
     /// The operations between which it must stay in the list to keep its turn.
