@@ -60,6 +60,12 @@ impl QuantileShift {
         Self::shrunk(residuals, &Self::default(), STATION_ROWS)
     }
 
+    /// The shape of some of those residuals, which starts from this one of all.
+    #[must_use]
+    pub fn of_part(&self, residuals: Vec<f64>) -> Self {
+        self.plus(1.0, &Self::shrunk(residuals, self, LEVEL_ROWS))
+    }
+
     /// Their departure from `base`, of which half is kept at `half` residuals.
     fn shrunk(residuals: Vec<f64>, base: &Self, half: f64) -> Self {
         let share = residuals.len() as f64 / (residuals.len() as f64 + half);

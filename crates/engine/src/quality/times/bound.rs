@@ -219,7 +219,7 @@ impl<'a> Times<'a> {
 
     #[inline]
     fn at_score(&self, time: WorkTime, aircraft: f64, score: f64) -> f64 {
-        let residual = self.model.map_or(score, |own| own.residual(score));
+        let residual = self.model.map_or(score, |own| own.residual(time, score));
         (time.centre + time.loading * aircraft + time.sd * residual).exp()
     }
 

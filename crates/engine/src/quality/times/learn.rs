@@ -67,6 +67,7 @@ fn stored(station: &Station, clocked: &Clocked, fit: &Fit) -> TimeModel {
     let usual_crews = Vec::from_iter(usual_crews);
     let slope = fit.crews.widening(&fit.left, &usual_crews);
     let wider = |row: usize| widening(slope, added[row] - usual_crews[clocked.rows[row].operation]);
+    let thirds = thirds(&fit.variances);
     let operations = clocked.operations.iter().enumerate().map(|(at, &index)| {
         let (operation, rows) = (&station.operations[index], &fit.standards.rows[at]);
         // A variance that is itself estimated makes the tails wider.
@@ -79,6 +80,7 @@ fn stored(station: &Station, clocked: &Clocked, fit: &Fit) -> TimeModel {
                 + fit.standards.values[at]
                 + fit.loading(at) * fit.next_pace,
             sd: (variance / of_crews + doubt).sqrt(),
+            shape: thirds[at],
             loading: fit.loading(at),
             slope: fit.crews.slopes.values[at],
             usual_crew: usual_crews[at],
@@ -88,6 +90,7 @@ fn stored(station: &Station, clocked: &Clocked, fit: &Fit) -> TimeModel {
     let unclocked = WorkTime {
         centre: common + fit.next_pace,
         sd: (fit.usual_variance + fit.standards.variance()).sqrt(),
+        shape: 1,
         loading: 1.0,
         slope: 0.0,
         usual_crew: mean(added.iter().copied()),
@@ -96,6 +99,11 @@ fn stored(station: &Station, clocked: &Clocked, fit: &Fit) -> TimeModel {
         .map(|row| fit.left.values[row] * fit.left.weights[row].sqrt() / wider(row));
     let (centre, sd) = moments(scores.clone());
     let scores = scores.filter(|_| sd > 0.0).map(|score| (score - centre) / sd);
+    let of_all = QuantileShift::of_station(scores.clone().collect());
+    let shapes = std::array::from_fn(|third| {
+        let own = scores.clone().zip(&clocked.rows).filter(|own| thirds[own.1.operation] == third);
+        of_all.of_part(own.map(|own| own.0).collect())
+    });
     TimeModel {
         operations: operations.collect(),
         unclocked: Some(unclocked).filter(|_| clocked.operations.len() >= FEWEST_TO_POOL),
@@ -108,10 +116,18 @@ fn stored(station: &Station, clocked: &Clocked, fit: &Fit) -> TimeModel {
             .zip(fit.crews.people.values.clone())
             .collect(),
         widening: slope,
-        shape: QuantileShift::of_station(scores.collect()),
+        shapes,
         curve: fit.curve,
         ..TimeModel::default()
     }
+}
+
+/// For each value, whether it is among the least third (0), the middle (1) or the greatest (2).
+fn thirds(values: &[f64]) -> Vec<usize> {
+    let mut sorted = values.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let rank = |value: &f64| sorted.partition_point(|other| other < value);
+    values.iter().map(|own| (6 * rank(own) + 3) / (2 * values.len())).collect()
 }
 
 fn reported(station: &Station, clocked: &Clocked, fit: &Fit, model: &TimeModel) -> TimeReport {
@@ -120,7 +136,7 @@ fn reported(station: &Station, clocked: &Clocked, fit: &Fit, model: &TimeModel) 
         let id = &station.operations[index].id;
         let ClockedOperation { standard, time } = model.operations[id];
         let sd = time.sd.hypot(time.loading * model.curve.sd);
-        let at = |score: f64| (time.centre + time.usual_crew + sd * model.residual(score)).exp();
+        let at = |score: f64| (time.centre + time.usual_crew + sd * model.residual(time, score)).exp();
         let mean = mean(scores.iter().map(|&score| at(score)));
         let [p10, p50, p90] = [-P90, 0.0, P90].map(|score| tidy(at(score)));
         let (rows, ratio) = (rows.len() as u64, tidy(mean / f64::from(standard)));

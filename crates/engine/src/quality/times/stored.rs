@@ -20,7 +20,9 @@ pub(in crate::quality) struct TimeModel {
     pub(super) people: BTreeMap<String, f64>,
     /// How much more a slower crew scatters.
     pub(super) widening: f64,
-    pub(super) shape: QuantileShift,
+    /// Of the steadiest third of the work, the middle one, and the last. A mishap lasts as long in steady
+    /// work as in any, so it lies many more standard deviations out there.
+    pub(super) shapes: [QuantileShift; 3],
     pub(super) curve: Curve,
     pub(super) rules: BTreeMap<String, LearntRule>,
     pub(super) other_rework: BTreeMap<String, OtherRework>,
@@ -38,6 +40,8 @@ pub(super) struct WorkTime {
     pub centre: f64,
     /// Of its own scatter and the doubt about its centre.
     pub sd: f64,
+    /// Its place in [`TimeModel::shapes`].
+    pub shape: usize,
     /// Its share in what slows a whole aircraft, and in the learning curve.
     pub loading: f64,
     /// What a level does to it, beyond what it does to all.
@@ -68,7 +72,7 @@ pub(super) struct OtherRework {
 impl TimeModel {
     /// A residual at a standard normal score, in standard deviations.
     #[inline]
-    pub(super) fn residual(&self, score: f64) -> f64 {
-        score + self.shape.at(score)
+    pub(super) fn residual(&self, time: WorkTime, score: f64) -> f64 {
+        score + self.shapes.get(time.shape).map_or(0.0, |own| own.at(score))
     }
 }
