@@ -49,7 +49,8 @@ pub(in crate::quality) fn foresee_times(
     let mut sums: IndexMap<&str, (f64, f64, Vec<f64>)> = IndexMap::new();
     for (index, operation) in later.station.operations.iter().enumerate() {
         let Some(time) = model.operations.get(&operation.id).map(|own| own.time) else { continue };
-        let own = Vec::from_iter((0..DRAWS).map(|_| time.sd * model.residual(time, random.normal())));
+        let own =
+            Vec::from_iter((0..DRAWS).map(|_| time.sd * model.residual(time, random.normal())));
         for record in later.of(index) {
             let Some(actual) = record.work_time() else { continue };
             let seats = Seat::all_of(later, index, record);

@@ -16,7 +16,7 @@ const SLOPE_SD: f64 = 0.04;
 const PERSON_SD: f64 = 0.06;
 const WIDENING_SD: f64 = 1.0;
 /// A row counts for no more than this many variances in the last.
-const WILDEST_SQUARE: f64 = 9.0;
+const WILDEST_SQUARE: f64 = 5.0;
 const WIDENING_STEPS: usize = 20;
 
 pub(super) struct CrewFit<'a> {

@@ -30,6 +30,10 @@ const LEAST_SCATTER: f64 = 0.005;
 /// The scatter of the other operations counts as this many rows of each, at least and at most.
 const POOLED_ROWS: (f64, f64) = (3.0, 30.0);
 
+/// A row counts for no more than this many standard deviations in its operation's scatter. A mishap says
+/// little of the operation that happened to have it, and the shape of the scatter carries it for all.
+pub(super) const WILDEST: f64 = 3.0;
+
 pub(super) struct Fit<'a> {
     clocked: &'a Clocked<'a>,
     pub left: Left,
@@ -136,7 +140,7 @@ impl<'a> Fit<'a> {
         // What the effects have taken out of a row by chance is added back.
         let square = |operation: usize, at: usize| {
             let (pace, doubt) = self.paces[self.clocked.rows[at].serial];
-            self.left.values[at].powi(2)
+            self.left.values[at].powi(2).min(WILDEST.powi(2) * self.variances[operation])
                 + self.standards.doubts[operation]
                 + self.crews.slopes.doubts[operation] * self.crews.terms[at][0].powi(2)
                 + self.loadings.doubts[operation] * pace * pace

@@ -2,7 +2,7 @@
 
 use super::clocked::{Clocked, expected};
 use super::crews::widening;
-use super::fit::Fit;
+use super::fit::{Fit, WILDEST};
 use super::rework::{self, Reworks};
 use super::stored::{ClockedOperation, TimeModel, WorkTime};
 use crate::fault::listing;
@@ -97,7 +97,8 @@ fn stored(station: &Station, clocked: &Clocked, fit: &Fit) -> TimeModel {
     };
     let scores = (0..added.len())
         .map(|row| fit.left.values[row] * fit.left.weights[row].sqrt() / wider(row));
-    let (centre, sd) = moments(scores.clone());
+    let centre = mean(scores.clone());
+    let sd = moments(scores.clone().map(|score| score.clamp(-WILDEST, WILDEST))).1;
     let scores = scores.filter(|_| sd > 0.0).map(|score| (score - centre) / sd);
     let of_all = QuantileShift::of_station(scores.clone().collect());
     let shapes = std::array::from_fn(|third| {
@@ -136,7 +137,8 @@ fn reported(station: &Station, clocked: &Clocked, fit: &Fit, model: &TimeModel) 
         let id = &station.operations[index].id;
         let ClockedOperation { standard, time } = model.operations[id];
         let sd = time.sd.hypot(time.loading * model.curve.sd);
-        let at = |score: f64| (time.centre + time.usual_crew + sd * model.residual(time, score)).exp();
+        let at =
+            |score: f64| (time.centre + time.usual_crew + sd * model.residual(time, score)).exp();
         let mean = mean(scores.iter().map(|&score| at(score)));
         let [p10, p50, p90] = [-P90, 0.0, P90].map(|score| tidy(at(score)));
         let (rows, ratio) = (rows.len() as u64, tidy(mean / f64::from(standard)));

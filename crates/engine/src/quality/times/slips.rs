@@ -22,7 +22,7 @@ const FEWEST_EXAMPLES: usize = 2;
 const LIKE_FACTOR: f64 = 1.5;
 const LEAST_SLIP_SD: f64 = 0.25;
 /// Times that were worked have the tails of Student's t with these degrees of freedom.
-const FREEDOM: f64 = 8.0;
+const FREEDOM: f64 = 15.0;
 /// From the median distance to the standard deviation, for normal scatter.
 const TO_SD: f64 = 1.4826;
 
