@@ -106,6 +106,11 @@ impl<'a> Budget<'a> {
         self.is_over(GRACE)
     }
 
+    /// Whether work of these seconds that follows a search may still begin.
+    pub fn has_time_for(&self, seconds: f64) -> bool {
+        !self.is_out_of_time() && self.seconds_left() > seconds
+    }
+
     /// Whether a search that was asked to finish may still take a moment to settle.
     pub fn is_settling(&self) -> bool {
         self.is_finished_early() && !self.is_over(SETTLING)

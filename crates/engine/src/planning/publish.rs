@@ -22,14 +22,18 @@ const MOST_CLOSED_TIMES: usize = 100_000;
 
 /// Publishing takes about these seconds for each operation, and may have at most this share of a
 /// run: with scenarios to draw, and without.
-const UNCERTAIN_COST: (f64, f64) = (1.2e-3, 0.1);
+const UNCERTAIN_COST: (f64, f64) = (1.2e-3, 0.06);
 const CERTAIN_COST: (f64, f64) = (3e-5, 0.2);
+/// With scenarios it gets no less than the time of so many batches, up to this share.
+const LEAST_COST: (f64, f64) = (1.5, 0.25);
 
 /// The share of a run that a search may use, which leaves time to check its plan and measure its risk.
 pub(crate) fn before_publishing<'a>(scenarios: Scenarios, whole: &Budget<'a>) -> Budget<'a> {
     let (each, most) = if scenarios.is_certain() { CERTAIN_COST } else { UNCERTAIN_COST };
     let seconds = each * scenarios.station.operations.len() as f64;
-    whole.part(0.0, 1.0 - whole.share_of(seconds).unwrap_or(0.0).min(most))
+    let share = |seconds: f64, most: f64| whole.share_of(seconds).unwrap_or(0.0).min(most);
+    let least = if scenarios.is_certain() { 0.0 } else { LEAST_COST.0 * scenarios.batch_seconds() };
+    whole.part(0.0, 1.0 - share(seconds, most).max(share(least, LEAST_COST.1)))
 }
 
 pub(crate) fn publish(
@@ -46,7 +50,8 @@ pub(crate) fn publish(
     let scenarios =
         Scenarios { station, forecast, seed: mix([options.seed, 0x4155]), noise: Noise::All };
     let count = (RISK_WORK / operations.len()).clamp(RISK_SCENARIOS.0, RISK_SCENARIOS.1);
-    let risk = Outcomes::sample(scenarios, &shift, count, &|| budget.is_out_of_time())
+    let batch = scenarios.batch_seconds();
+    let risk = Outcomes::sample(scenarios, &shift, count, &|| !budget.has_time_for(batch))
         .risk(station, stability_of(options));
     budget.check_cancelled()?;
     let mut warnings =

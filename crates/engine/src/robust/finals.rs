@@ -56,7 +56,8 @@ pub(super) fn best_plan(
     } else {
         count.div_ceil(scenarios.batch_rows())
     };
-    for round in (0..rounds).take_while(|round| *round == 0 || !budget.is_out_of_time()) {
+    let batch = scenarios.batch_seconds();
+    for round in (0..rounds).take_while(|round| *round == 0 || budget.has_time_for(batch)) {
         executions.par_iter_mut().zip(&shifts).for_each(|(executions, shifts)| {
             let batch = shifts[0].draw(scenarios.stream(1), round);
             let rows = if scenarios.is_certain() { 1 } else { batch.rows };

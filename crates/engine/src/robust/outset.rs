@@ -15,6 +15,8 @@ use crate::station::{Link, Time};
 /// a share of the run.
 const FIRST_SCHEDULE_SECONDS: (f64, f64) = (0.2, 0.005);
 const FIRST_SCHEDULE_SHARE: f64 = 0.04;
+/// Beside a greedy pass, which is nearly always the better start, it gets this share.
+const SHARE_BESIDE_GREEDY: f64 = 0.01;
 /// It gets up to this share more as fewer operations are uncertain, and the order alone decides.
 const CERTAIN_SHARE: f64 = 0.5;
 /// It plans this much of the mean rework of random crews, since chosen crews do better.
@@ -34,7 +36,9 @@ impl Robust<'_> {
         let batch = scenarios.draw(&self.random_crews(0), 0);
         let greedy = LazyCell::new(|| is_swept(station).then(|| dispatch(scenarios, &batch)));
         let seconds = FIRST_SCHEDULE_SECONDS.0 + FIRST_SCHEDULE_SECONDS.1 * count as f64;
-        let share = self.budget.share_of(seconds).unwrap_or(1.0).min(FIRST_SCHEDULE_SHARE)
+        let is_greedy = is_swept(station) && station.windows.is_empty();
+        let most = if is_greedy { SHARE_BESIDE_GREEDY } else { FIRST_SCHEDULE_SHARE };
+        let share = self.budget.share_of(seconds).unwrap_or(1.0).min(most)
             + CERTAIN_SHARE * (1.0 - uncertain).powi(2);
         let decoding = self.budget.share_of(DECODING.0 * (count as f64).powi(2));
         let is_hurried = uncertain > MOSTLY_UNCERTAIN

@@ -20,14 +20,16 @@ const NEARLY_ALL_UNCERTAIN: f64 = 0.9;
 
 /// One draw of one operation takes about this many seconds, and the surrogate may have this share.
 const SECONDS_PER_DRAW: f64 = 1e-6;
-const SURROGATE_SHARE: f64 = 0.08;
+const SURROGATE_SHARE: f64 = 0.05;
 /// A search needs this many seconds for each operation before its first move, and that many with relays.
 const LEAST_SECONDS: (f64, f64) = (1.5e-4, 4.5e-4);
 /// The finals get this many seconds for each operation, within these shares of the run.
 const FINALS_SECONDS: f64 = 0.006;
 const FINALS_SHARE: (f64, f64) = (0.02, 0.25);
-/// Sweeps make better use of the time, so they leave at most this.
-const SWEPT_FINALS_SHARE: f64 = 0.14;
+/// Sweeps make better use of the time, so they leave at most this, unless it is too little for so
+/// many batches of scenarios.
+const SWEPT_FINALS_SHARE: f64 = 0.08;
+const FINALS_BATCHES: f64 = 3.0;
 
 /// A move reaches over as many places as there are operations running at once, and at least this.
 const LEAST_REACH: usize = 3;
@@ -95,7 +97,9 @@ impl<'a> Robust<'a> {
             return outset.rival;
         }
         let count = station.operations.len() as f64;
-        let most = if is_swept(station) { SWEPT_FINALS_SHARE } else { FINALS_SHARE.1 };
+        let batches = budget.share_of(FINALS_BATCHES * self.scenarios.batch_seconds());
+        let swept = batches.unwrap_or(0.0).clamp(SWEPT_FINALS_SHARE, FINALS_SHARE.1);
+        let most = if is_swept(station) { swept } else { FINALS_SHARE.1 };
         let finals = budget.share_of(FINALS_SECONDS * count).unwrap_or(0.0);
         let finishing = 1.0 - finals.clamp(FINALS_SHARE.0, most);
         let searching = budget.part(outset.spent, finishing);

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::vector::SWEEP_LANES;
 use crate::quality::{Ability, Times};
 use crate::random::{Random, mix};
 use crate::schedule::Jagged;
@@ -149,7 +150,7 @@ impl<'a> Surrogate<'a> {
 
     /// The length of one characteristic's part of [`DrawTable::base`].
     pub fn stride(&self) -> usize {
-        self.pool + if self.pool < MOST_LANES { 64 } else { MOST_LANES }
+        self.pool + if self.pool < MOST_LANES { SWEEP_LANES } else { MOST_LANES }
     }
 
     pub fn times(&self) -> &'a Times<'a> {

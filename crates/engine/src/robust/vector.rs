@@ -17,7 +17,7 @@ macro_rules! vectorised {
 }
 
 /// The lanes of a sweep.
-pub(super) const SWEEP_LANES: usize = 64;
+pub(super) const SWEEP_LANES: usize = 128;
 /// The lane with the planned lengths, which is a feasible plan.
 pub(super) const NOMINAL: usize = 0;
 /// The lane with mean lengths, which orders operations and hand-overs.

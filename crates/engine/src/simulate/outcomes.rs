@@ -10,7 +10,7 @@ use crate::station::{FAR, Station, Time};
 /// The standard normal value that leaves 2.5% above it.
 const Z: f64 = 1.96;
 /// However late it is, a sample executes this many operations, which takes some milliseconds.
-const LEAST_WORK: usize = 40_000;
+const LEAST_WORK: usize = 20_000;
 const BINS: i64 = 40;
 
 /// What a missed deadline costs under `on_time`, in lengths of the time up to it.

@@ -19,6 +19,10 @@ const BATCH_VALUES: usize = 2_000_000;
 /// limit never waits long for one.
 const BATCH_WORK: usize = 50_000;
 const BATCH_ROWS: (usize, usize) = (16, 128);
+/// Drawing and executing one operation once takes about this many seconds.
+const EXECUTION_SECONDS: f64 = 1.4e-6;
+/// With relays it takes this many times as long, as a batch is drawn and executed twice.
+const RELAY_EFFORT: usize = 3;
 /// The keys of the random streams of a whole aircraft's pace, and of an operation's times.
 const AIRCRAFT: u64 = u64::MAX;
 const TIMES: u64 = 1;
@@ -115,8 +119,17 @@ impl Scenarios<'_> {
             .map(|inspection| inspection.characteristics.len() + inspection.parts.len())
             .sum();
         let count = self.station.operations.len();
-        let most = (BATCH_WORK / count).clamp(BATCH_ROWS.0, BATCH_ROWS.1);
+        let most = (BATCH_WORK / self.effort()).clamp(BATCH_ROWS.0, BATCH_ROWS.1);
         1 << (BATCH_VALUES / (values + count)).clamp(1, most).ilog2()
+    }
+
+    /// Roughly how long a batch takes to draw and execute.
+    pub fn batch_seconds(&self) -> f64 {
+        EXECUTION_SECONDS * (self.batch_rows() * self.effort()) as f64
+    }
+
+    fn effort(&self) -> usize {
+        self.station.operations.len() * if self.station.has_relays() { RELAY_EFFORT } else { 1 }
     }
 
     /// Whether its quality or time can depend on when it starts, as that decides who does how much of it.
