@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::UnitOutlook;
+
 /// What scatters in a scenario.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -63,7 +65,8 @@ pub struct Evaluation {
     /// The paper's Ed: the sum over operations of the distance from planned to actual start.
     pub mean_start_deviation: f64,
     /// `mean_makespan + stability × mean_start_deviation / number of operations`, plus the costs
-    /// of lateness and of broken windows.
+    /// of lateness and of broken windows. For a line, the weighted mean of each unit's end less its
+    /// release takes the place of `mean_makespan`.
     pub cost: f64,
     pub p50_makespan: i64,
     pub p80_makespan: i64,
@@ -76,7 +79,7 @@ pub struct Evaluation {
     /// The chance of ending by the deadline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deadline_probability: Option<f64>,
-    /// The sum of the mean lateness of the operations that have a `due`.
+    /// The sum of the mean lateness of the operations and units that have a `due`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mean_lateness: Option<f64>,
     /// The chance that some `max_lag` is broken.
@@ -92,9 +95,13 @@ pub struct Evaluation {
     pub first_pass_yield: f64,
     /// The chance that every one of them passes the first time.
     pub rolled_first_pass_yield: f64,
+    /// The aircraft of a line.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub units: Vec<UnitOutlook>,
     pub operations: Vec<OperationOutlook>,
     pub workers: Vec<WorkerLoad>,
-    /// The operations whose rework and overruns add most to the makespan, worst first.
+    /// The operations whose rework and overruns add most to the makespan, worst first. For a line it is
+    /// the weighted mean of its units' ends.
     pub risk_drivers: Vec<RiskDriver>,
     pub warnings: Vec<String>,
 }
@@ -146,8 +153,8 @@ pub struct OperationOutlook {
     /// The mean time by which it ends after `due`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mean_lateness: Option<f64>,
-    /// The share of scenarios in which it is on a chain that sets the makespan, counting hand-
-    /// overs of workers and resources.
+    /// The share of scenarios in which it is on a chain that sets the end of an aircraft, counting
+    /// hand-overs of workers and resources.
     pub criticality: f64,
     /// With each seat at the next level up that the station has.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -14,6 +14,7 @@ mod plan;
 mod replan;
 mod shape;
 mod station;
+mod unit;
 
 pub use backtest::*;
 pub use calendar::*;
@@ -28,3 +29,4 @@ pub use replan::*;
 pub use shape::from_json;
 pub(crate) use shape::{out_of_range, salvage};
 pub use station::*;
+pub use unit::*;

@@ -4,6 +4,8 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::UnitDocument;
+
 /// A way to plan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -47,7 +49,7 @@ pub enum Objective {
     #[default]
     Mean,
     P80,
-    /// The chance of missing the deadline. Where that is the same, the mean decides.
+    /// The chance of missing the deadline, or each unit's `due`. Where that is the same, the mean decides.
     OnTime,
 }
 
@@ -130,7 +132,7 @@ pub struct PlanOptions {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1_000_000)]
     pub stability: Option<f64>,
-    /// The cost of each unit of time by which an operation ends after its `due`. Default: 1.
+    /// The cost of each unit of time by which an operation or a unit ends after its `due`. Default: 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1_000_000)]
     pub late_weight: Option<f64>,
@@ -144,10 +146,18 @@ pub struct PlanOptions {
     /// The `duration_range` of every operation that has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub default_range: Option<DefaultRange>,
-    /// Part statistics for this aircraft, by operation and part.
+    /// Part statistics for this aircraft, or for all `units`, by operation and part.
     #[serde(default, skip_serializing_if = "super::is_default")]
     #[schema(value_type = IndexMap<String, IndexMap<String, PartOverride>>, example = json!({}))]
     pub parts: PartOverrides,
+    /// The aircraft to plan together. They share the workers, and all resources but those `per_unit`.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    #[schema(max_items = 1000)]
+    pub units: Vec<UnitDocument>,
+    /// At most this many of the `units` are in work at once, in their listed order.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 1000)]
+    pub positions: Option<u32>,
     /// The quality model. Default: the project's newest.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(format = Uuid)]

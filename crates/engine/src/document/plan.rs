@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Change, Method, PlanOptions, ShopFloor, TimeUnit};
+use super::{Change, Method, PlanOptions, ShopFloor, TimeUnit, UnitOutlook};
 
 /// A baseline schedule with named crews.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -27,8 +27,11 @@ pub struct Plan {
     pub end_at: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deadline: Option<i64>,
-    /// In the order of the station document.
+    /// In the order of the station document, and of a line one aircraft after another.
     pub operations: Vec<PlannedOperation>,
+    /// The aircraft of a line.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub units: Vec<UnitOutlook>,
     pub risk: Risk,
     pub warnings: Vec<String>,
     /// The options that made the plan.
@@ -53,6 +56,11 @@ pub struct Plan {
 #[non_exhaustive]
 pub struct PlannedOperation {
     pub id: String,
+    /// In a line, the two parts of its id: its aircraft, and its id in the station.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub serial: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub operation: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
     pub start: i64,
@@ -94,7 +102,7 @@ pub struct PlannedOperation {
     /// The characteristics expected at first inspection, or as measured once they are.
     #[serde(default)]
     pub predicted: IndexMap<String, f64>,
-    /// How long it can overrun before it delays another operation or the end.
+    /// How long it can overrun before it delays another operation or the end of its aircraft.
     #[serde(default)]
     pub buffer: i64,
     /// It is on the longest chain of links and hand-overs of workers and resources, buffers aside.
@@ -155,12 +163,13 @@ pub struct Risk {
     pub p90: i64,
     pub mean_start_deviation: f64,
     /// `mean + stability × mean_start_deviation / number of operations`, plus the costs of
-    /// lateness and of broken windows.
+    /// lateness and of broken windows. For a line, the weighted mean of each unit's end less its
+    /// release takes the place of `mean`.
     pub cost: f64,
     /// The chance of ending by the deadline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deadline_probability: Option<f64>,
-    /// The sum of the mean lateness of the operations that have a `due`.
+    /// The sum of the mean lateness of the operations and units that have a `due`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mean_lateness: Option<f64>,
     /// The chance that some `max_lag` is broken.

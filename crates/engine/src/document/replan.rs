@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::TimePoint;
+use super::{DeliveredUnit, TimePoint, UnitDocument};
 
 /// What has happened since a plan was made. What earlier replans were told still holds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -32,10 +32,19 @@ pub struct ReplanRequest {
     pub outages: Vec<NewOutage>,
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub pins: Vec<Pin>,
+    /// Aircraft that join a line. For one that is in it, what is stated replaces what was.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    #[schema(max_items = 1000)]
+    pub units: Vec<UnitDocument>,
+    /// Go on with this model. Default: the one that made the plan.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = Uuid)]
+    pub model_id: Option<String>,
     /// Go on with this revision of the project. Default: the one that made the plan.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub revision: Option<RevisionChoice>,
-    /// With a serial, the measurements and the times of finished work also join the history.
+    /// With a serial, the measurements and the times of finished work also join the history. Those of a
+    /// line always do, under the serial of their unit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(min_length = 1)]
     pub serial: Option<String>,
@@ -230,6 +239,12 @@ pub struct ShopFloor {
     pub overtime: Vec<NewOvertime>,
     pub outages: Vec<NewOutage>,
     pub pins: Vec<Pin>,
+    /// The last aircraft that have left a line.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub delivered: Vec<DeliveredUnit>,
+    /// How many have left it since it went on with its model.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub delivered_count: u32,
 }
 
 /// An operation that had not begun and whose start or crew a replan changed.

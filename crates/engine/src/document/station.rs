@@ -116,11 +116,21 @@ pub struct ResourceDocument {
     /// The id of a calendar. Work on the resource advances only while that is open.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub calendar: Option<String>,
+    /// Each aircraft of a line has its own, as with a zone of the fuselage. Its id is then `SERIAL/ID`.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub per_unit: bool,
 }
 
 impl Default for ResourceDocument {
     fn default() -> Self {
-        Self { id: String::new(), name: None, capacity: 1, outages: Vec::new(), calendar: None }
+        Self {
+            id: String::new(),
+            name: None,
+            capacity: 1,
+            outages: Vec::new(),
+            calendar: None,
+            per_unit: false,
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::check::{broken_rules, misfits};
 use crate::control::{Observer, on_threads};
 use crate::document::{Evaluation, EvaluationOptions, Plan, out_of_range};
-use crate::fault::Error;
+use crate::fault::{Error, Fault, Faults};
 use crate::news::{Previous, foreign_plan, with_former_workers, with_shop_floor};
 use crate::planning::{cautions, checked_station, stability_of};
 use crate::quality::{Forecast, Model, with_learnt_rework, with_work_times};
@@ -14,6 +14,8 @@ use crate::simulate::{Scenarios, study};
 use crate::station::{Basis, Operation, Station};
 
 const DEFAULT_SCENARIOS: u32 = 2000;
+/// The end of every aircraft in every scenario is kept, up to this many.
+const MOST_ENDS: usize = 100_000_000;
 
 /// Right-shifts a plan through scenarios. Takes the station and model that made the plan.
 pub fn evaluate(
@@ -24,6 +26,13 @@ pub fn evaluate(
     observer: &dyn Observer,
 ) -> Result<Evaluation, Error> {
     out_of_range(options).or(())?;
+    let (wanted, units) =
+        (options.scenarios.unwrap_or(DEFAULT_SCENARIOS) as usize, plan.units.len());
+    if wanted * units > MOST_ENDS {
+        let detail =
+            format!("{wanted} scenarios times {units} units is above the limit of {MOST_ENDS}");
+        return Err(Faults::from(Fault::new("too_large", detail).at("/scenarios")).into());
+    }
     let station = with_former_workers(checked_station(station, &plan.options)?, plan);
     let previous = Previous::new(&station, plan, false)?;
     let mut station = with_learnt_rework(previous.with_planned_work(station), model);
@@ -41,7 +50,6 @@ pub fn evaluate(
     let forecast = &Forecast::new(station, model);
     let scenarios =
         Scenarios { station, forecast, seed: mix([options.seed, 0xE7A1]), noise: options.noise };
-    let wanted = options.scenarios.unwrap_or(DEFAULT_SCENARIOS) as usize;
     let report = on_threads(options.threads, || {
         study(scenarios, schedule, (wanted, options.starts), stability_of(&plan.options), observer)
     })?;

@@ -4,6 +4,7 @@ mod compare;
 mod evaluate;
 mod plan;
 mod replan;
+mod situation;
 
 pub use compare::compare;
 pub use evaluate::evaluate;

@@ -1,35 +1,20 @@
 //! Plans again from what has happened.
 
-use std::borrow::Cow;
-
 use indexmap::IndexSet;
 
+use super::situation::{Situation, prepare};
 use crate::check::broken_rules;
 use crate::control::{Budget, Observer, Spent, on_threads};
-use crate::document::{
-    Change, Method, Noise, Observation, Plan, PlanOptions, ReplanRequest, out_of_range,
-};
-use crate::fault::{Error, Fault, Faults};
-use crate::news::{self, Previous, Update};
-use crate::planning::{
-    Draft, checked_station, no_plan_keeps, publish, repair, without_unknown_parts,
-};
-use crate::quality::{Forecast, Model, with_learnt_rework, with_work_times};
+use crate::document::{Change, Method, Noise, Observation, Plan, PlanOptions, ReplanRequest};
+use crate::fault::{Error, Faults};
+use crate::news::{self, Previous};
+use crate::planning::{Draft, no_plan_keeps, publish, repair};
+use crate::quality::{Forecast, Model};
 use crate::schedule::{Schedule, bounds};
 use crate::simulate::{RightShift, Scenarios};
-use crate::station::{Basis, Station, Time};
+use crate::station::{Station, Time};
 
 const DEFAULT_SECONDS: f64 = 5.0;
-
-/// A request that has been read and found sound.
-struct Situation<'a> {
-    /// The work that is left.
-    station: Station,
-    previous: Previous<'a>,
-    /// Those of the old plan, as far as they fit the station.
-    options: PlanOptions,
-    update: Update,
-}
 
 /// Finds the faults of a replan request without searching, and gives the measurements and
 /// times that join the history (none without a serial).
@@ -38,42 +23,11 @@ pub fn check_replan(
     plan: &Plan,
     request: &ReplanRequest,
 ) -> Result<Vec<Observation>, Faults> {
-    let Situation { station, update, .. } = prepare(station, None, plan, request)?;
-    let filed = |serial| news::observations(&station, &update.shop_floor, &update.reported, serial);
-    Ok(request.serial.as_deref().map(filed).unwrap_or_default())
-}
-
-fn prepare<'a>(
-    station: &Station,
-    model: Option<&Model>,
-    plan: &'a Plan,
-    request: &ReplanRequest,
-) -> Result<Situation<'a>, Faults> {
-    out_of_range(request).or(())?;
-    let is_revised = request.revision.is_some();
-    if is_revised && !station.clock.counts_like(plan.time_unit, plan.start_at.as_deref()) {
-        let detail = "that revision has another `start` or `time_unit` than the plan, so their times do not compare; make a new plan";
-        return Err(Fault::new("revision_changes_clock", detail).at("/revision").into());
-    }
-    let (options, dropped) = without_unknown_parts(station, &plan.options);
-    let station = news::with_former_workers(checked_station(station, &options)?, plan);
-    let previous = Previous::new(&station, plan, is_revised)?;
-    let station = with_learnt_rework(previous.with_planned_work(station), model);
-    let mut update = news::read(&station, &previous, plan.shop_floor.as_ref(), request)?;
-    let (station, clashes) = news::with_shop_floor(&station, &update.shop_floor)?;
-    let basis = if is_revised { Basis::Short } else { Basis::ShortOrPlanned };
-    let station = with_work_times(Cow::Owned(station), model, basis).into_owned();
-    update.warnings.extend(clashes);
-    let untold = || news::untold_rework(&station, &update.shop_floor, &update.reported);
-    update.warnings.extend(request.serial.as_ref().and_then(|_| untold()));
-    update.warnings.extend((!dropped.is_empty()).then(|| {
-        format!("this revision does not have these of the plan's `parts`: {}", dropped.join(", "))
-    }));
-    news::conflicts(&station, request).or(Situation { station, previous, options, update })
+    Ok(prepare(station, None, plan, request)?.observations)
 }
 
 /// Plans again from progress. Takes the station and model that made the plan or, when the request
-/// names a `revision`, the station of that revision.
+/// names a `revision` or a `model_id`, those.
 pub fn replan(
     station: &Station,
     model: Option<&Model>,
@@ -84,10 +38,11 @@ pub fn replan(
     let ReplanRequest { time_limit_s, iterations, threads, seed, .. } = *request;
     let spent = Spent::default();
     let budget = &Budget::new(time_limit_s, iterations, DEFAULT_SECONDS, observer, &spent);
-    let Situation { station, previous, mut options, update } =
+    let Situation { station, previous, mut options, update, .. } =
         prepare(station, model, plan, request)?;
     let (station, forecast) = (&station, &Forecast::new(&station, model));
-    let has_other_pace = update.has_other_times && forecast.times.pace_so_far().is_some();
+    let has_other_pace = update.has_other_times
+        && (0..station.units.len()).any(|at| forecast.times.pace_so_far(at).is_some());
     let still_holds = |old: &Schedule| {
         !update.opens_choices
             && !has_other_pace

@@ -17,6 +17,7 @@ mod reader;
 mod remarks;
 mod reports;
 mod retained_logic;
+pub(crate) mod rolling;
 mod shop_floor;
 mod turns;
 mod under_way;

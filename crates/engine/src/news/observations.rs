@@ -8,12 +8,12 @@ use crate::station::{Station, Time};
 
 /// The measurements and times of some operations of a station on which they have begun. Times have
 /// a record of their own, with the date of the end: measurements may come before that, and must
-/// stay one record that can be corrected.
+/// stay one record that can be corrected. `serial` is that of a station which is no line.
 pub(crate) fn observations(
     station: &Station,
     shop_floor: &ShopFloor,
     reported: &[usize],
-    serial: &str,
+    serial: Option<&str>,
 ) -> Vec<Observation> {
     let finished = shop_floor.finished.iter().map(|own| (&*own.id, (&own.values, own.rework_time)));
     let unfinished = shop_floor.running.iter().chain(&shop_floor.paused);
@@ -22,8 +22,9 @@ pub(crate) fn observations(
     let mut observations = Vec::new();
     for &index in reported {
         let operation = &station.operations[index];
-        let (Some(begun), Some(&(values, rework_time))) =
-            (&operation.news.begun, news.get(&*operation.id))
+        let serial = station.unit_of(index).serial.as_deref().or(serial);
+        let (Some(begun), Some(&(values, rework_time)), Some(serial)) =
+            (&operation.news.begun, news.get(&*operation.id), serial)
         else {
             continue;
         };
@@ -85,7 +86,7 @@ fn by_crew(station: &Station, index: usize) -> Observation {
     });
     let workers = crews.keys().copied().flatten().map(|&at| station.workers[at].id.as_str().into());
     Observation {
-        operation: operation.id.as_str().into(),
+        operation: station.own_id(index).into(),
         crew: seats.collect(),
         workers: workers.collect(),
         ..Observation::default()

@@ -90,6 +90,9 @@ pub(crate) fn with_shop_floor(
         );
     }
     applier.pin();
+    for unit in &mut applier.station.units {
+        unit.built_before = unit.built_before.saturating_add(shop_floor.delivered_count);
+    }
     let Applier { mut station, mut faults, .. } = applier;
     station.bound_times(&mut faults);
     faults.0.iter_mut().for_each(|fault| fault.pointer = Some(String::new()));

@@ -6,8 +6,8 @@ use super::carry_over::carry_over;
 use super::directory::Directory;
 use super::reader::Reader;
 use super::{Previous, blocks};
-use crate::document::{ReplanRequest, ShopFloor};
-use crate::fault::Faults;
+use crate::document::{DeliveredUnit, ReplanRequest, ShopFloor};
+use crate::fault::{Faults, listing};
 use crate::station::{Station, Time};
 
 pub(crate) struct Update {
@@ -30,9 +30,17 @@ pub(crate) fn read(
 ) -> Result<Update, Faults> {
     let (mut earlier, directory) = (earlier.cloned().unwrap_or_default(), Directory::new(station));
     let dropped = carry_over(&mut earlier, &directory);
-    let ShopFloor { absences, overtime, outages, .. } = earlier.clone();
-    let (mut shop_floor, mut block_faults) =
-        (ShopFloor { absences, overtime, outages, ..ShopFloor::default() }, Faults::default());
+    let ShopFloor { absences, overtime, outages, delivered, delivered_count, .. } = earlier.clone();
+    let delivered_count = if request.model_id.is_some() { 0 } else { delivered_count };
+    let mut shop_floor = ShopFloor {
+        absences,
+        overtime,
+        outages,
+        delivered,
+        delivered_count,
+        ..ShopFloor::default()
+    };
+    let mut block_faults = Faults::default();
     blocks::read(station, request, &mut shop_floor, &mut block_faults);
     let blocked = &station.with_reported_hours(&shop_floor)?;
     let mut reader = Reader {
@@ -45,7 +53,7 @@ pub(crate) fn read(
         faults: Faults::default(),
     };
     reader.recall(&earlier);
-    let now = read_progress(&mut reader, request);
+    let (now, too_late) = read_progress(&mut reader, request, &earlier.delivered);
     reader.follow_turns(now);
     shop_floor.now = now.into();
     shop_floor.pins = reader.pins(earlier.pins.clone(), &request.pins);
@@ -59,6 +67,7 @@ pub(crate) fn read(
         opens_choices: reader.has_measurements
             || unpins
             || request.revision.is_some()
+            || request.model_id.is_some()
             || shop_floor.overtime != earlier.overtime
             || station
                 .with_reported_hours(&earlier)
@@ -69,23 +78,41 @@ pub(crate) fn read(
             report.is_clocked && report.end.is_some_and(|end| planned != Some((report.start, end)))
         }),
         reported: news().map(|own| *own.0).collect(),
-        warnings: dropped.into_iter().chain(reader.warnings(now)).collect(),
+        warnings: dropped.into_iter().chain(too_late).chain(reader.warnings(now)).collect(),
     };
     block_faults.0.into_iter().for_each(|fault| reader.faults.push(fault));
     reader.faults.or(update)
 }
 
-/// Reads what has begun and ended, and gives the time that it now is.
-fn read_progress(reader: &mut Reader, request: &ReplanRequest) -> Time {
+/// Reads what has begun and ended. Gives the time that it now is, and a warning of news of aircraft
+/// that have left the line.
+fn read_progress(
+    reader: &mut Reader,
+    request: &ReplanRequest,
+    delivered: &[DeliveredUnit],
+) -> (Time, Option<String>) {
+    let mut too_late = Vec::new();
+    let mut is_in_line = |reader: &Reader, id: &String| {
+        let is_of = |own: &DeliveredUnit| {
+            id.strip_prefix(&own.serial).is_some_and(|rest| rest.starts_with('/'))
+        };
+        let has_left = reader.directory.operations.get(id).is_none() && delivered.iter().any(is_of);
+        too_late.extend(has_left.then(|| id.clone()));
+        !has_left
+    };
     let stated = reader.time(request.now.as_ref(), "/now");
     for (at, finished) in request.finished.iter().enumerate() {
-        reader.finished(finished, stated, &format!("/finished/{at}"));
+        if is_in_line(reader, &finished.id) {
+            reader.finished(finished, stated, &format!("/finished/{at}"));
+        }
     }
     for (list, name, is_paused) in
         [(&request.running, "running", false), (&request.paused, "paused", true)]
     {
         for (at, unfinished) in list.iter().enumerate() {
-            reader.unfinished(unfinished, is_paused, stated, &format!("/{name}/{at}"));
+            if is_in_line(reader, &unfinished.id) {
+                reader.unfinished(unfinished, is_paused, stated, &format!("/{name}/{at}"));
+            }
         }
     }
     let times = reader.reports.values().map(|report| report.end.unwrap_or(report.start));
@@ -94,5 +121,6 @@ fn read_progress(reader: &mut Reader, request: &ReplanRequest) -> Time {
         let detail = format!("now is {now}, but the plan has already reached {since}");
         reader.faults.add("time_runs_backwards", "/now", detail);
     }
-    now
+    let cause = "not read, as their aircraft are finished and have left the line; send any corrections to the history";
+    (now, listing(cause, too_late))
 }

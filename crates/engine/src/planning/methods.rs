@@ -123,7 +123,7 @@ fn from_static_order(
                 .crews_for(&list),
         };
     }
-    let inexact = "the exact solver cannot express calendars, windows or due dates, so the order comes from search alone";
+    let inexact = "the exact solver cannot express calendars, windows, due dates or several units, so the order comes from search alone";
     Draft {
         minimised_makespan: method != Method::StaticRandom || !predicts,
         warnings: Vec::from_iter((!baselines::is_expressible(station)).then(|| inexact.to_owned())),

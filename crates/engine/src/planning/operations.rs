@@ -31,7 +31,8 @@ pub(super) fn planned_operations(
     // Buffers would break every chain, so the longest is sought with them squeezed out.
     let floors: Vec<Time> = station.operations.iter().map(Operation::earliest_start).collect();
     shift.run(&floors, &schedule.length, &mut run, &mut causes);
-    let (critical, makespan) = (run.critical(&causes), schedule.makespan());
+    let critical = run.critical(station, &causes);
+    let ends = Vec::from_iter(station.units.iter().map(|own| own.end(&schedule.end)));
     let mut places = vec![0; schedule.order.len()];
     find_places(&schedule.order, &mut places);
     let planned = station.operations.iter().enumerate().map(|(index, operation)| {
@@ -76,6 +77,8 @@ pub(super) fn planned_operations(
             .take(MOST_PAUSES / station.operations.len());
         PlannedOperation {
             id: operation.id.clone(),
+            serial: station.unit_of(index).serial.clone(),
+            operation: station.is_line().then(|| station.own_id(index).to_owned()),
             name: operation.name.clone(),
             start: start.into(),
             end: end.into(),
@@ -100,7 +103,7 @@ pub(super) fn planned_operations(
             due_at: operation.due.and_then(|due| station.clock.stamp(due)),
             predicted,
             buffer: if !operation.has_begun() && !operation.is_milestone() {
-                room.after(schedule, index, FAR, makespan).into()
+                room.after(schedule, index, FAR, ends[operation.unit]).into()
             } else {
                 0
             },

@@ -1,8 +1,12 @@
-//! Checks the options of a plan, and lays this aircraft's parts and ranges over the station.
+//! Checks the options of a plan, and lays its aircraft, their parts and ranges over the station.
 
 use std::borrow::Cow;
 
-use crate::document::{DefaultRange, Objective, PartOverrides, PlanOptions, out_of_range};
+use indexmap::IndexMap;
+
+use crate::document::{
+    DefaultRange, PartOverride, PartOverrides, PlanOptions, UnitDocument, out_of_range,
+};
 use crate::fault::{Faults, step, suggestion};
 use crate::station::{Ids, LARGEST_VALUE, Station};
 
@@ -10,7 +14,7 @@ pub(crate) fn stability_of(options: &PlanOptions) -> f64 {
     options.stability.unwrap_or(1.0)
 }
 
-/// The station with this aircraft's parts and the weights of its cost, once the options are found sound.
+/// The station with its aircraft, their parts and the weights of its cost, once the options are found sound.
 pub(crate) fn checked_station<'a>(
     station: &'a Station,
     options: &PlanOptions,
@@ -27,25 +31,45 @@ pub(crate) fn checked_station<'a>(
             );
         }
     }
-    let mut station = if options.parts.is_empty() {
-        Cow::Borrowed(station)
-    } else {
-        Cow::Owned(with_parts(station, &options.parts, &mut faults))
+    check_parts(station, &options.parts, "/parts", &mut faults);
+    check_units(station, &options.units, &mut faults);
+    if options.positions.is_some() && options.units.is_empty() {
+        faults.add("missing_field", "/positions", "`positions` needs `units`");
+    }
+    let (stated, mut faults) = (faults.or(station)?, Faults::default());
+    let mut station = match &options.units[..] {
+        [] => Cow::Borrowed(stated),
+        units => Cow::Owned(stated.line(units, options.positions)?),
     };
+    for unit in 0..station.units.len() {
+        let own = options.units.get(unit).map(|own| &own.parts);
+        for overrides in [&options.parts].into_iter().chain(own).filter(|own| !own.is_empty()) {
+            give_parts(station.to_mut(), unit, overrides);
+        }
+    }
     if let Some(weight) = options.late_weight {
         station.to_mut().late_weight = weight;
     }
     if let Some(weight) = options.window_weight {
         station.to_mut().windows.iter_mut().for_each(|own| own.cost *= weight);
     }
-    if let Some(range) = options.default_range.filter(|_| faults.0.is_empty()) {
+    if let Some(range) = options.default_range {
         give_ranges(station.to_mut(), range, &mut faults);
     }
-    if options.objective == Objective::OnTime && station.deadline.is_none() {
-        let detail = "the objective `on_time` needs a `deadline`, and the station has none";
-        faults.add("missing_field", "/objective", detail);
-    }
     faults.or(station)
+}
+
+/// Finds the faults of a list of units, of a plan or of a replan.
+pub(crate) fn check_units(station: &Station, units: &[UnitDocument], faults: &mut Faults) {
+    station
+        .read_units(units)
+        .err()
+        .into_iter()
+        .flat_map(|own| own.0)
+        .for_each(|own| faults.push(own));
+    for (at, unit) in units.iter().enumerate() {
+        check_parts(station, &unit.parts, &format!("/units/{at}/parts"), faults);
+    }
 }
 
 fn give_ranges(station: &mut Station, range: DefaultRange, faults: &mut Faults) {
@@ -57,28 +81,31 @@ fn give_ranges(station: &mut Station, range: DefaultRange, faults: &mut Faults) 
     faults.0.iter_mut().for_each(|fault| fault.pointer = Some("/default_range".into()));
 }
 
-fn with_parts(original: &Station, overrides: &PartOverrides, faults: &mut Faults) -> Station {
-    let ids =
-        Ids::new("operation", original.operations.iter().map(|operation| &operation.id), faults);
-    let mut station = original.clone();
+fn give_parts(station: &mut Station, unit: usize, overrides: &PartOverrides) {
+    for index in station.units[unit].operations.clone() {
+        let Some(changes) = overrides.get(station.own_id(index)) else { continue };
+        for part in station.operations[index].inspection.iter_mut().flat_map(|own| &mut own.parts) {
+            changes.get(&part.name).into_iter().for_each(|own| part.learn(own.mean, own.sd));
+        }
+    }
+}
+
+fn check_parts(station: &Station, overrides: &PartOverrides, at: &str, faults: &mut Faults) {
+    if overrides.is_empty() {
+        return;
+    }
+    let ids = Ids::new("operation", station.operations.iter().map(|own| &own.id), faults);
     for (id, changes) in overrides {
-        let Some(index) = ids.find(id, || format!("/parts/{}", step(id)), faults) else { continue };
-        let parts = station.operations[index]
-            .inspection
-            .as_mut()
-            .map_or(&mut [][..], |inspection| &mut inspection.parts);
+        let Some(index) = ids.find(id, || format!("{at}/{}", step(id)), faults) else { continue };
+        let parts = station.operations[index].inspection.as_ref().map_or(&[][..], |own| &own.parts);
         for (name, change) in changes {
-            let pointer = format!("/parts/{}/{}", step(id), step(name));
-            let hint = suggestion(name, parts.iter().map(|part| part.name.as_str()));
-            let Some(part) = parts.iter_mut().find(|part| part.name == *name) else {
-                faults.add(
-                    "unknown_part",
-                    pointer,
-                    format!("operation {id} has no part {name:?}{hint}"),
-                );
+            let pointer = format!("{at}/{}/{}", step(id), step(name));
+            let Some(part) = parts.iter().find(|part| part.name == *name) else {
+                let hint = suggestion(name, parts.iter().map(|part| part.name.as_str()));
+                let detail = format!("operation {id} has no part {name:?}{hint}");
+                faults.add("unknown_part", pointer, detail);
                 continue;
             };
-            part.learn(change.mean, change.sd);
             if part.is_category {
                 faults.add(
                     "wrong_type",
@@ -98,7 +125,6 @@ fn with_parts(original: &Station, overrides: &PartOverrides, faults: &mut Faults
             }
         }
     }
-    station
 }
 
 /// The options without the parts that a later revision does not have, and the names of those.
@@ -107,7 +133,7 @@ pub(crate) fn without_unknown_parts(
     options: &PlanOptions,
 ) -> (PlanOptions, Vec<String>) {
     let (mut options, mut dropped) = (options.clone(), Vec::new());
-    options.parts.retain(|id, parts| {
+    let mut is_kept = |id: &String, parts: &mut IndexMap<String, PartOverride>| {
         let operation = station.operations.iter().find(|operation| operation.id == *id);
         let known =
             operation.and_then(|own| own.inspection.as_ref()).map_or(&[][..], |own| &own.parts);
@@ -117,6 +143,8 @@ pub(crate) fn without_unknown_parts(
             is_known
         });
         !parts.is_empty()
-    });
+    };
+    options.parts.retain(&mut is_kept);
+    options.units.iter_mut().for_each(|own| own.parts.retain(&mut is_kept));
     (options, dropped)
 }

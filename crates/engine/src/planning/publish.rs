@@ -51,8 +51,9 @@ pub(crate) fn publish(
         Scenarios { station, forecast, seed: mix([options.seed, 0x4155]), noise: Noise::All };
     let count = (RISK_WORK / operations.len()).clamp(RISK_SCENARIOS.0, RISK_SCENARIOS.1);
     let batch = scenarios.batch_seconds();
-    let risk = Outcomes::sample(scenarios, &shift, count, &|| !budget.has_time_for(batch))
-        .risk(station, stability_of(options));
+    let outcomes = Outcomes::sample(scenarios, &shift, count, &|| !budget.has_time_for(batch));
+    let (risk, units) =
+        (outcomes.risk(station, stability_of(options)), outcomes.units(scenarios, schedule));
     budget.check_cancelled()?;
     let mut warnings =
         [forecast.warnings(), cautions(station, forecast, schedule), draft.warnings].concat();
@@ -64,9 +65,12 @@ pub(crate) fn publish(
     warnings.extend(missed_dates(station, schedule));
     let in_sight =
         (risk.p90 as Time).max(makespan).max(station.deadline.unwrap_or(0).min(2 * makespan));
+    // A line that rolls on leaves its past behind.
+    let since = units.iter().map(|own| own.release.min(own.start)).min().unwrap_or(i64::MIN);
     let closed = |calendar: usize| {
         let closed = station.calendars[calendar]
             .closed(in_sight)
+            .skip_while(|own| i64::from(own.1) <= since)
             .take(MOST_CLOSED_TIMES / station.calendar_ids.len());
         closed.map(|(from, to)| Interval { from: from.into(), to: to.into() }).collect()
     };
@@ -76,11 +80,14 @@ pub(crate) fn publish(
         time_unit: station.clock.unit,
         makespan: makespan.into(),
         lower_bound: draft.lower_bound.into(),
-        optimal: draft.minimised_makespan && makespan == draft.lower_bound,
+        optimal: draft.minimised_makespan
+            && !station.has_several_units()
+            && makespan == draft.lower_bound,
         start_at: station.clock.stamp(0),
         end_at: station.clock.stamp(makespan),
         deadline: station.deadline.map(i64::from),
         operations,
+        units,
         risk,
         warnings,
         options: options.clone(),
@@ -96,7 +103,7 @@ pub(crate) fn publish(
             .map(|(id, calendar)| (id.clone(), closed(*calendar)))
             .collect(),
         shop_floor: None,
-        pace: forecast.times.pace_so_far().map(rounded),
+        pace: forecast.times.pace_so_far(0).filter(|_| !station.is_line()).map(rounded),
         changes: None,
     })
 }
@@ -115,13 +122,17 @@ fn missed_dates(station: &Station, schedule: &Schedule) -> impl Iterator<Item = 
         (lateness > 0 && operation.stage() != Some(&Stage::Finished))
             .then(|| format!("{} by {lateness} {unit}", operation.id))
     });
+    let late_units = station.units.iter().filter_map(|own| {
+        let (serial, lateness) = (own.serial.as_ref()?, own.lateness(own.end(&schedule.end)));
+        (lateness > 0).then(|| format!("{serial} by {lateness} {unit}"))
+    });
     let broken = station.windows.iter().filter_map(|&window| {
         let missed = station.miss(window, &schedule.start, &schedule.end);
         (missed > 0).then(|| format!("{} by {missed} {unit}", station.describe(window)))
     });
     let broken =
         listing("no plan was found that keeps these windows of work that has begun", broken);
-    listing("planned to end after its due date", late).into_iter().chain(broken)
+    listing("planned to end after its due date", late_units.chain(late)).into_iter().chain(broken)
 }
 
 fn missed_deadline(

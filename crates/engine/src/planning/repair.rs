@@ -1,5 +1,6 @@
 //! The search of a replan: from the old plan, keeping to it where that costs little.
 
+use super::insertion::{afresh, in_the_gaps};
 use super::{before_publishing, stability_of};
 use crate::control::Budget;
 use crate::document::{PlanOptions, ReplanRequest};
@@ -16,6 +17,9 @@ const DEFAULT_MOVE_COST: f64 = 0.25;
 const NOTICE: (f64, f64) = (0.012, 1000.0);
 /// In mean durations, over the root of the number of operations.
 const DEFAULT_CREW_CHANGE_COST: f64 = 0.1;
+
+/// When aircraft join a line or change, this share of the run looks for another order of them.
+const AFRESH_SHARE: f64 = 0.25;
 
 /// Gives each operation a key, the least of which comes first in a list.
 type Priority<'a> = &'a dyn Fn(usize) -> (bool, Time);
@@ -47,18 +51,53 @@ pub(crate) fn repair(
             .crew_change_cost
             .unwrap_or(DEFAULT_CREW_CHANGE_COST * mean_duration / count.sqrt()),
     };
-    let starts = first_candidates(station, previous, &anchor, scenarios.seed);
+    let mut starts = first_candidates(station, previous, &anchor, scenarios.seed);
+    let (budget, crews) = (before_publishing(scenarios, budget), &starts[0].crews);
+    let has_new = entries.iter().any(Option::is_none);
+    let filled = has_new.then(|| in_the_gaps(station, previous, crews)).flatten();
+    let is_reordered = station.has_several_units() && !request.units.is_empty();
+    let spent = if is_reordered { AFRESH_SHARE } else { 0.0 };
+    let free = is_reordered.then(|| afresh(station, scenarios.seed, &budget.part(0.0, spent)));
+    let placed = [(filled, true), (free.flatten(), false)];
+    let placed = Vec::from_iter(placed.into_iter().filter_map(|own| Some((own.0?, own.1))));
+    let ends = entries.iter().flatten().map(|entry| entry.end);
+    let span = ends.chain(placed.iter().map(|own| own.0.makespan())).max().unwrap_or(0);
+    let placed = Vec::from_iter(placed.iter().map(|own| following(station, &own.0, crews, own.1)));
+    // They know nothing of pins and windows, and a search may only have chains for the first few starts.
+    let is_bound = !station.windows.is_empty()
+        || station.operations.iter().any(|own| own.news.pinned_start.is_some());
+    let at = if is_bound { starts.len() } else { 0 };
+    starts.splice(at..at, placed);
     let goal = Goal {
         objective: options.objective,
         stability: stability_of(options),
         anchor: Some(anchor),
     };
-    let span = entries.iter().flatten().map(|entry| entry.end).max().unwrap_or(0);
-    Robust::new(scenarios, &goal, &before_publishing(scenarios, budget)).improve(Outset {
+    Robust::new(scenarios, &goal, &budget).improve(Outset {
         starts,
         span,
+        spent,
         ..Outset::default()
     })
+}
+
+/// The order and crews of a schedule, but for the crews in `known` that were reported or pinned.
+fn following(
+    station: &Station,
+    schedule: &Schedule,
+    known: &Jagged<usize>,
+    stays: bool,
+) -> Candidate {
+    let (operations, is_urgent) = (&station.operations, station.ancestry(Operation::is_paused));
+    let key = |at: usize| (!operations[at].is_fixed(), !is_urgent[at], schedule.times(at));
+    let mut list = Precedence::of(station, |_| true).forward().list_by(operations.len(), key);
+    list.sort_by_key(|&index| operations[index as usize].rank());
+    let crews = (0..operations.len()).map(|at| {
+        let (found, known) = (&schedule.crews[at], &known[at]);
+        let is_free = operations[at].news.crew.is_none() && found.len() == known.len();
+        if is_free { found } else { known }.iter().copied()
+    });
+    Candidate::new(list, Jagged::new(crews), vec![stays; operations.len()])
 }
 
 /// The old order and crews, with and without their old starts, and orders that are safer.

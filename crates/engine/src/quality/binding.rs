@@ -258,7 +258,7 @@ fn find_upstream(
     id: &str,
     name: &str,
 ) -> Option<(usize, usize)> {
-    let operation = *upstream.iter().find(|&&at| station.operations[at].id == id)?;
+    let operation = *upstream.iter().find(|&&at| station.own_id(at) == id)?;
     let characteristics = &station.operations[operation].inspection.as_ref()?.characteristics;
     Some((operation, characteristics.iter().position(|own| own.name == name)?))
 }

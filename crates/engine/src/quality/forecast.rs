@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use indexmap::IndexSet;
+
 use super::Model;
 use super::binding::Binding;
 use super::crew::Ability;
@@ -37,6 +39,11 @@ pub(crate) fn retimed<'a>(
     with_work_times(with_learnt_rework(station, model), model, basis)
 }
 
+/// Every aircraft of a line would give the same warning.
+fn once_each(warnings: impl IntoIterator<Item = String>) -> Vec<String> {
+    Vec::from_iter(IndexSet::<String>::from_iter(warnings))
+}
+
 /// A model bound to a station.
 ///
 /// Batches are columns laid end to end: column `k` of `rows` rows is `[k * rows..][..rows]`.
@@ -62,12 +69,12 @@ impl<'a> Forecast<'a> {
         let times = Times::new(station, model.and_then(Model::times));
         let warnings = Vec::from_iter(times.warning());
         let mut forecast = Self { station, operations: Vec::new(), eighths, times, warnings };
-        let mut untrained = Vec::new();
+        let mut untrained = IndexSet::new();
         for (at, operation) in station.operations.iter().enumerate() {
-            let id = operation.id.as_str();
+            let id = station.own_id(at);
             let binding = operation.inspection.as_ref().and_then(|_| {
                 let Some(&(own, shapes)) = trained.get(id) else {
-                    untrained.push(id);
+                    untrained.insert(id);
                     return None;
                 };
                 let stale = |what| {
@@ -84,7 +91,7 @@ impl<'a> Forecast<'a> {
                 Some(_) => "too little history when the model was trained",
                 None => "no quality model",
             };
-            let names = untrained.join(", ");
+            let names = Vec::from_iter(untrained).join(", ");
             forecast.warnings.push(format!("planned without rework ({why}): {names}"));
         }
         forecast
@@ -100,7 +107,7 @@ impl<'a> Forecast<'a> {
             };
             let pairs = inspection.characteristics.iter().zip(&binding.outputs);
             warnings.extend(pairs.filter(|pair| pair.1.is_err()).map(|(limits, _)| {
-                let (id, name) = (&operation.id, &limits.name);
+                let (id, name) = (&binding.model.id, &limits.name);
                 format!("{id}: {name} had too little history and is taken to be within tolerance")
             }));
             warnings.extend(binding.model.contradiction(operation));
@@ -115,7 +122,7 @@ impl<'a> Forecast<'a> {
                     .filter(|_| inspection.parts.iter().any(|own| own.is_of_this_aircraft)),
             );
         }
-        warnings
+        once_each(warnings)
     }
 
     /// Whether the operation has a usable model.
@@ -286,6 +293,6 @@ impl<'a> Forecast<'a> {
             let binding = self.binding(index)?;
             crews(index).find_map(|crew| binding.caution(&self.abilities(index, crew, &[])))
         };
-        open.filter_map(caution).collect()
+        once_each(open.filter_map(caution))
     }
 }

@@ -18,18 +18,18 @@ pub(super) struct Signature {
 
 impl Signature {
     pub fn of(station: &Station, operation: usize, inspection: &Inspection) -> Self {
-        fn sorted<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
-            names.collect::<std::collections::BTreeSet<_>>().into_iter().cloned().collect()
+        fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+            names.collect::<std::collections::BTreeSet<_>>().into_iter().map(Into::into).collect()
         }
         let needs = &station.operations[operation].needs;
         Self {
-            characteristics: sorted(inspection.characteristics.iter().map(|own| &own.name)),
-            parts: sorted(inspection.parts.iter().map(|part| &part.name)),
+            characteristics: sorted(inspection.characteristics.iter().map(|own| &*own.name)),
+            parts: sorted(inspection.parts.iter().map(|part| &*part.name)),
             categories: sorted(
-                inspection.parts.iter().filter(|own| own.is_category).map(|own| &own.name),
+                inspection.parts.iter().filter(|own| own.is_category).map(|own| &*own.name),
             ),
-            upstream: sorted(inspection.upstream.iter().map(|&at| &station.operations[at].id)),
-            skills: sorted(needs.iter().map(|need| &station.skills[need.skill])),
+            upstream: sorted(inspection.upstream.iter().map(|&at| station.own_id(at))),
+            skills: sorted(needs.iter().map(|need| &*station.skills[need.skill])),
         }
     }
 }

@@ -10,7 +10,7 @@ use super::Candidate;
 use super::queue::{Holding, Queue};
 use super::surrogate::COARSE_STEP;
 use crate::quality::Ability;
-use crate::schedule::{Jagged, Precedence};
+use crate::schedule::{Jagged, Precedence, Takt};
 use crate::simulate::{Batch, Scenarios, excesses};
 use crate::station::{ByLeg, Station, Time, fill_seats};
 
@@ -177,6 +177,11 @@ pub(super) fn dispatch(scenarios: Scenarios, batch: &Batch) -> Candidate {
             tails[link.other] = tails[link.other].max(tails[index] + i64::from(gap));
         }
     }
+    let turns = Takt::of(station).turns(1.0, || 0.0);
+    tails
+        .iter_mut()
+        .zip(&station.operations)
+        .for_each(|(tail, own)| *tail -= turns[own.unit] as i64);
     let queue = |capacity: i32| {
         let mut queue = Queue::default();
         queue.reset(capacity, u32::MAX);

@@ -38,8 +38,8 @@ pub(super) struct FlatStation<'a> {
     pub traits: Vec<Traits>,
     /// The units of each resource that paused work does not keep.
     pub available: Vec<i32>,
-    /// The events that can end the plan.
-    pub terminals: Vec<usize>,
+    /// For each aircraft, the events that can end it.
+    pub terminals: Jagged<usize>,
     /// For each operation, the event after which its end is known.
     pub end_event: Vec<u32>,
     /// The seats of all relays.
@@ -47,7 +47,7 @@ pub(super) struct FlatStation<'a> {
     pub has_relays: bool,
     /// The cost of a unit of spread in one start.
     pub spread_weight: f64,
-    pub deadline: Deadline,
+    pub deadlines: Vec<Deadline>,
 }
 
 #[derive(Clone, Copy)]
@@ -131,12 +131,15 @@ impl<'a> FlatStation<'a> {
             relay_seats,
             has_relays: station.has_relays(),
             available,
-            terminals: (0..operations.len())
-                .filter(|&index| !successors[index].iter().any(|link| link.is_sequential()))
-                .map(|index| end_event[index] as usize)
-                .collect(),
+            terminals: Jagged::new(station.units.iter().map(|unit| {
+                let goes_on =
+                    |link: &Link| link.is_sequential() && unit.operations.contains(&link.other);
+                let last =
+                    unit.operations.clone().filter(|&at| !successors[at].iter().any(goes_on));
+                Vec::from_iter(last.map(|index| end_event[index] as usize))
+            })),
             spread_weight: weight / operations.len() as f64,
-            deadline: Deadline::of(station),
+            deadlines: Deadline::of_each(station),
             end_event,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Candidate;
 use super::lanes::{LaneShift, Summary, Trial};
-use super::penalties::{ending, penalties};
+use super::penalties::{ending, lateness, penalties};
 use super::queue::Holding;
 use super::unusual::{hold_end, start_unusual};
 use super::vector::{EXPECTED, Lanes, NOMINAL, mean, raise};
@@ -56,14 +56,21 @@ impl<const L: usize> LaneShift<'_, L> {
     /// What the ends cost, once every operation is timed.
     #[inline(always)]
     pub fn conclude(&mut self) -> f64 {
-        let (flat, Lanes(makespans)) = (self.flat, &mut Lanes([0; L]));
-        for &event in &flat.terminals {
-            raise(makespans, &self.ends[self.slots[event] as usize].0, 0);
+        let (flat, mut cost) = (self.flat, 0.0);
+        self.mean_makespan = 0.0;
+        for (at, unit) in flat.station.units.iter().enumerate() {
+            let Lanes(ends) = &mut Lanes([0; L]);
+            for &event in &flat.terminals[at] {
+                raise(ends, &self.ends[self.slots[event] as usize].0, 0);
+            }
+            let mean = mean(ends);
+            cost += unit.share * ending(flat.goal.objective, flat.deadlines[at], ends, mean);
+            if let Some(due) = unit.due {
+                cost += flat.station.late_cost(unit) * lateness(ends, due);
+            }
+            (self.unit_ends[at].0, self.mean_makespan) = (*ends, self.mean_makespan.max(mean));
         }
-        self.mean_makespan = mean(makespans);
-        let ending = ending(flat.goal.objective, flat.deadline, makespans, self.mean_makespan);
-        self.makespans.0 = *makespans;
-        ending + penalties(self)
+        cost + penalties(self)
     }
 
     /// Hands workers and resources through the unchanged head of a list, and gives its penalties.

@@ -64,7 +64,8 @@ pub(super) struct LaneShift<'a, const L: usize> {
     pub summaries: Vec<Summary>,
     pub last_of_worker: Vec<u32>,
     pub queues: Vec<Queue>,
-    pub makespans: Lanes<L>,
+    /// When each aircraft ends, and the latest of their means.
+    pub unit_ends: Vec<Lanes<L>>,
     pub mean_makespan: f64,
 }
 
@@ -84,7 +85,7 @@ impl<'a, const L: usize> LaneShift<'a, L> {
             summaries: vec![Summary::default(); 2 * count],
             last_of_worker: vec![0; station.workers.len()],
             queues: vec![Queue::default(); station.resources.len()],
-            makespans: Lanes([0; L]),
+            unit_ends: vec![Lanes([0; L]); station.units.len()],
             mean_makespan: 0.0,
         }
     }

@@ -115,8 +115,8 @@ impl<'a, const L: usize> Lengths<'a, L> {
         for (index, fortune) in self.fortunes.iter_mut().enumerate() {
             let Some(fortune) = fortune else { continue };
             let draw = || std::array::from_fn(|_| times.draw_aircraft(random));
-            let aircraft: &[f64; L] = aircraft.get_or_insert_with(draw);
-            for (lane, &aircraft) in aircraft.iter().enumerate() {
+            let aircraft: &[_; L] = aircraft.get_or_insert_with(draw);
+            for (lane, aircraft) in aircraft.iter().enumerate() {
                 fortune.set(lane, times.draw(index, aircraft, random));
             }
         }

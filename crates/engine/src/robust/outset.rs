@@ -36,7 +36,8 @@ impl Robust<'_> {
         let batch = scenarios.draw(&self.random_crews(0), 0);
         let greedy = LazyCell::new(|| is_swept(station).then(|| dispatch(scenarios, &batch)));
         let seconds = FIRST_SCHEDULE_SECONDS.0 + FIRST_SCHEDULE_SECONDS.1 * count as f64;
-        let is_greedy = is_swept(station) && station.windows.is_empty();
+        let is_greedy =
+            is_swept(station) && station.windows.is_empty() && !station.has_several_units();
         let most = if is_greedy { SHARE_BESIDE_GREEDY } else { FIRST_SCHEDULE_SHARE };
         let share = self.budget.share_of(seconds).unwrap_or(1.0).min(most)
             + CERTAIN_SHARE * (1.0 - uncertain).powi(2);

@@ -17,7 +17,7 @@ pub(super) const MISSED_DEADLINE: f32 = 2.0;
 /// A miss counts half at this share of the makespan's standard deviation, so that it has a slope.
 const HALF_MISSED: f64 = 0.3;
 
-/// The objective's figure of the makespans, given their mean.
+/// The objective's figure of an aircraft's ends, given their mean.
 #[inline(always)]
 pub(super) fn ending<const L: usize>(
     objective: Objective,
@@ -43,14 +43,19 @@ pub(super) fn ending<const L: usize>(
     }
 }
 
+/// The mean time by which these ends are after a due date.
+#[inline(always)]
+pub(super) fn lateness<const L: usize>(ends: &[Time; L], due: Time) -> f64 {
+    mean(&ends.map(|end| end.max(due).wrapping_sub(due)))
+}
+
 #[inline(always)]
 pub(super) fn penalties<const L: usize>(shift: &LaneShift<L>) -> f64 {
     let station = shift.flat.station;
     let mut cost = 0.0;
     for &index in &station.due {
         let due = station.operations[index].due.unwrap_or(Time::MAX);
-        cost += station.late_weight
-            * mean(&shift.end_of(index).map(|end| end.max(due).wrapping_sub(due)));
+        cost += station.late_weight * lateness(shift.end_of(index), due);
     }
     for window in &station.windows {
         let (from, to) = (

@@ -50,8 +50,8 @@ struct Slope<'a, 's> {
     is_held: &'a [bool],
     /// The cost of a unit of deviation in one start.
     weight: f64,
-    /// From [`weights_of_ends`].
-    ends: (RangeInclusive<Time>, f64, f64),
+    /// For each aircraft, from [`weights_of_ends`].
+    ends: Vec<(RangeInclusive<Time>, f64, f64)>,
 }
 
 /// Traces some of a step's scenarios.
@@ -62,24 +62,28 @@ struct Sampler {
     carried: Vec<f64>,
     /// For each start, the cost of all the delay that follows from it, summed over the scenarios.
     carried_in_all: Vec<f64>,
-    makespans: Vec<Time>,
+    /// Of each aircraft in each scenario.
+    ends: Vec<Time>,
 }
 
 impl Sampler {
     fn measure<'s>(&mut self, slope: &Slope, scenarios: impl Iterator<Item = &'s [Time]>) {
-        let Self { run, causes, carried, carried_in_all, makespans } = self;
-        let (Slope { station, floors, is_held, .. }, (band, inside, outside)) =
-            (slope, &slope.ends);
+        let Self { run, causes, carried, carried_in_all, ends } = self;
+        let Slope { station, floors, is_held, .. } = slope;
         *carried_in_all = vec![0.0; floors.len()];
-        makespans.clear();
+        ends.clear();
         for lengths in scenarios {
             causes.0.clear();
             slope.shift.run(floors, lengths, run, causes);
-            makespans.push(run.makespan);
             carried.clear();
             carried.resize(floors.len(), slope.weight);
-            carried[run.end.iter().position(|end| *end == run.makespan).unwrap_or(0)] +=
-                if band.contains(&run.makespan) { inside } else { outside };
+            for (unit, (band, inside, outside)) in station.units.iter().zip(&slope.ends) {
+                let last = unit.last(&run.end);
+                let end = run.end[last];
+                carried[last] += unit.share * if band.contains(&end) { inside } else { outside }
+                    + station.late_cost(unit) * f64::from(unit.lateness(end) > 0);
+                ends.push(end);
+            }
             for &index in
                 station.due.iter().filter(|&&at| station.operations[at].lateness(run.end[at]) > 0)
             {
@@ -133,14 +137,20 @@ pub(super) fn descend(
     (0..count).for_each(|index| floors[index] = kept(index).unwrap_or(floors[index]));
     let is_free = |index: usize| is_free(index) && kept(index).is_none();
     let is_held: Vec<bool> = station.operations.iter().map(Operation::is_held).collect();
-    let (lowest, deadline) = (heads(station).0, Deadline::of(station));
+    let (lowest, deadlines) = (heads(station).0, Deadline::of_each(station));
     let mut starts = Vec::from_iter((0..count).map(|index| worked(index, floors[index])));
     let (mut momentum, mut scale) = (vec![0.0; count], vec![0.0; count]);
     let mut samplers: [Sampler; SAMPLERS] = Default::default();
     let first_pace = FIRST_PACE * (STEADY_OPERATIONS / count as f64).sqrt().min(1.0);
-    let (mut recent, pacing) = (Vec::<Time>::new(), budget.part(0.0, 1.0));
+    let pacing = budget.part(0.0, 1.0);
     for step in (0..MOST_STEPS).take_while(|_| !budget.is_out_of_time()) {
-        let ends = weights_of_ends(goal.objective, deadline, &recent);
+        let ends = deadlines.iter().enumerate().map(|(at, &deadline)| {
+            let all = samplers.iter().flat_map(|own| &own.ends).copied();
+            let mut recent = Vec::from_iter(all.skip(at).step_by(deadlines.len()));
+            recent.sort_unstable();
+            weights_of_ends(goal.objective, deadline, &recent)
+        });
+        let ends = ends.collect();
         let slope = Slope { station, shift, floors: &floors, is_held: &is_held, weight, ends };
         let each =
             samplers.par_iter_mut().enumerate().with_min_len(PARALLEL_OPERATIONS.div_ceil(count));
@@ -149,8 +159,6 @@ pub(super) fn descend(
             let rows = first..first + SAMPLE / SAMPLERS;
             sampler.measure(&slope, rows.map(|row| scenarios[row % scenarios.len()]));
         });
-        recent = samplers.iter().flat_map(|own| &own.makespans).copied().collect();
-        recent.sort_unstable();
         let slope_of = |at: usize| samplers.iter().map(|own| own.carried_in_all[at]).sum::<f64>();
         let slopes =
             Vec::from_iter((0..count).map(|at| slope_of(at) / SAMPLE as f64 - NEARLY * weight));
@@ -183,8 +191,8 @@ pub(super) fn descend(
     floors
 }
 
-/// The slope of the objective in a scenario's makespan, inside a band and outside it. `recent` has the
-/// makespans of the last step, in order.
+/// The slope of the objective in an aircraft's end, inside a band and outside it. `recent` has its
+/// ends of the last step, in order.
 fn weights_of_ends(
     objective: Objective,
     deadline: Deadline,

@@ -26,8 +26,9 @@ pub(crate) fn lower_bound(station: &Station) -> Time {
 
 /// The least that a schedule can cost, given a lower bound on its makespan.
 pub(crate) fn least_cost(station: &Station, lower_bound: Time) -> f64 {
-    let lateness = if station.due.is_empty() { 0 } else { station.lateness(&heads(station).1) };
-    f64::from(lower_bound) + station.late_weight * lateness as f64
+    let is_plain = station.due.is_empty() && !station.has_several_units();
+    let ends = if is_plain { Vec::new() } else { heads(station).1 };
+    station.cost_of_ends(&ends, lower_bound) + station.late_weight * station.lateness(&ends) as f64
 }
 
 fn stated_times(station: &Station) -> impl Iterator<Item = Time> + '_ {

@@ -68,6 +68,7 @@ impl Grid {
             && frames[0].is_sequential
             && station.windows.is_empty()
             && station.due.is_empty()
+            && !station.has_several_units()
             && longest <= LONGEST
             && fields().all(|(resource, field)| {
                 resource.outages.is_empty() && field.word == 0 && field.guard < 1 << 32

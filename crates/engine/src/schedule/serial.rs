@@ -26,6 +26,8 @@ pub(crate) struct Decoder<'a> {
     pub(super) frame: &'a Frame,
     pub has_calendars: bool,
     origin: Time,
+    /// For each operation, an origin of its own. Empty if all have the same.
+    pub origins: Vec<Time>,
     pub(super) timeline: Timeline,
     pub start: Vec<Time>,
     pub end: Vec<Time>,
@@ -53,6 +55,7 @@ impl<'a> Decoder<'a> {
             frame,
             has_calendars: station.has_calendars(),
             origin: 0,
+            origins: Vec::new(),
             timeline: frame.empty.with_room((1 + packing.stride / packing.crew_words) * count),
             start: vec![0; count],
             end: vec![0; count],
@@ -94,8 +97,9 @@ impl<'a> Decoder<'a> {
             segment = if time > latest { self.end_segment[other as usize] } else { segment };
             latest = latest.max(time);
         }
+        let origin = self.origins.get(operation).copied().unwrap_or(self.origin);
         let mut earliest =
-            Earliest::starting(latest.max(self.origin).max(self.frame.releases[operation]));
+            Earliest::starting(latest.max(origin).max(self.frame.releases[operation]));
         for &link in self.frame.special[operation].iter().filter(|link| is_placed(**link)) {
             earliest.raise(link, self.bound(link));
         }

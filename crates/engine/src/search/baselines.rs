@@ -24,7 +24,10 @@ pub(crate) struct Bounded {
 
 /// Whether the exact solver can express the station.
 pub(crate) fn is_expressible(station: &Station) -> bool {
-    !station.has_calendars() && station.windows.is_empty() && station.due.is_empty()
+    !station.has_calendars()
+        && station.windows.is_empty()
+        && station.due.is_empty()
+        && !station.has_several_units()
 }
 
 /// Our search, then the exact solver from its best plan, then our search again if there is a gap

@@ -26,10 +26,16 @@ const OVERTAKE: f64 = 0.25;
 /// The chance that a child changes its mind about how eager some operations are.
 const CHANGE_EAGERNESS: f64 = 0.2;
 
+/// In a founder, the turns of a line's aircraft are from this to that many takts apart.
+const SPACINGS: (f64, f64) = (0.1, 1.2);
+/// The share of the founders in which each turn is put off by up to so many takts, which may reorder them.
+const REORDERED: f64 = 0.25;
+const MOST_DELAY: f64 = 3.0;
+
 /// A left-justified schedule.
 #[derive(Clone, Default)]
 pub(super) struct Member {
-    /// The makespan and the penalty. Infinite if there is no schedule.
+    /// See [`crate::station::Station::cost`]. Infinite if there is no schedule.
     pub cost: f64,
     pub makespan: Time,
     pub end: Vec<Time>,
@@ -116,8 +122,10 @@ impl<'a> Breeder<'a> {
                 instance.urgency.iter().max().copied().unwrap_or(0)
                     + instance.kinds.lengths.iter().max().copied().unwrap_or(0),
             );
+        let turns = self.turns(noise, random);
         let key = |index: usize| {
-            -(f64::from(instance.urgency[index]) * 16.0
+            -((f64::from(instance.urgency[index]) - turns[instance.station.operations[index].unit])
+                * 16.0
                 + 16.0 * spread * random.unit()
                 + f64::from(instance.kinds.lengths[index]) * 8.0) as i64
         };
@@ -132,9 +140,19 @@ impl<'a> Breeder<'a> {
             }
         }
         member.cost = f64::INFINITY;
-        if self.pass(Direction::Forward, 0, member, &|| noise > 0.0 && give_up()).is_some() {
-            self.justify(member.makespan, member, give_up);
+        if self.shift_left(member, &|| noise > 0.0 && give_up()).is_some() {
+            self.justify(member, give_up);
         }
+    }
+
+    /// The turn of each aircraft in a founder.
+    fn turns(&self, noise: f64, random: &mut Random) -> Vec<f64> {
+        if noise == 0.0 || !self.instance.station.has_several_units() {
+            return self.instance.takt.turns(1.0, || 0.0);
+        }
+        let spacing = SPACINGS.0 + (SPACINGS.1 - SPACINGS.0) * random.unit();
+        let delay = if random.chance(REORDERED) { MOST_DELAY } else { 0.0 };
+        self.instance.takt.turns(spacing, || delay * random.unit())
     }
 
     /// The member that takes operations by these starts, or `None` if that order cannot be staffed.
@@ -143,8 +161,8 @@ impl<'a> Breeder<'a> {
         let network = self.instance.loose_network(Direction::Forward);
         (self.list, self.patience) =
             (network.list_by(starts.len(), |index| starts[index]), Patience::LONG);
-        self.pass(Direction::Forward, 0, &mut member, &|| false)?;
-        self.justify(member.makespan, &mut member, &|| false);
+        self.shift_left(&mut member, &|| false)?;
+        self.justify(&mut member, &|| false);
         Some(member)
     }
 
@@ -162,11 +180,11 @@ impl<'a> Breeder<'a> {
         self.mutate(direction, random);
         child.cost = f64::INFINITY;
         if direction == Direction::Forward {
-            if self.pass(direction, 0, child, give_up).is_some() {
-                self.justify(child.makespan, child, give_up);
+            if self.shift_left(child, give_up).is_some() {
+                self.justify(child, give_up);
             }
-        } else {
-            self.justify(mother.makespan, child, give_up);
+        } else if self.shift_right(mother, give_up).is_some() {
+            self.shift_left(child, give_up);
         }
     }
 
@@ -288,22 +306,31 @@ impl<'a> Breeder<'a> {
         }
     }
 
-    /// Shifts everything right, to `makespan`, and then left again, from the backward list in `self.list`.
-    fn justify(&mut self, makespan: Time, member: &mut Member, give_up: &dyn Fn() -> bool) {
-        if self.pass(Direction::Backward, -makespan, member, give_up).is_some() {
-            self.pass(Direction::Forward, 0, member, give_up);
+    /// Shifts a member right and then left again, from the backward list in `self.list`.
+    fn justify(&mut self, member: &mut Member, give_up: &dyn Fn() -> bool) {
+        if self.shift_right(member, give_up).is_some() {
+            self.shift_left(member, give_up);
         }
     }
 
-    /// Decodes `self.list` and leaves there the list for a pass the other way. A forward schedule
-    /// that is no worse replaces `member`.
+    /// Decodes `self.list` backwards, each aircraft from where it ends in `member`.
+    fn shift_right(&mut self, member: &Member, give_up: &dyn Fn() -> bool) -> Option<Time> {
+        let station = self.instance.station;
+        for unit in station.units.iter().filter(|_| station.has_several_units()) {
+            self.decoder.origins.resize(unit.operations.end, -unit.end(&member.end));
+        }
+        let latest = self.pass(Direction::Backward, -member.makespan, give_up);
+        self.decoder.origins.clear();
+        latest
+    }
+
+    /// Decodes `self.list`, leaves there the list for a pass the other way, and gives the latest end.
     fn pass(
         &mut self,
         direction: Direction,
         origin: Time,
-        member: &mut Member,
         give_up: &dyn Fn() -> bool,
-    ) -> Option<()> {
+    ) -> Option<Time> {
         let latest = self.decode(direction, origin, give_up)?;
         self.decoded += 1;
         let frame = &self.instance.frames[direction as usize];
@@ -325,11 +352,13 @@ impl<'a> Breeder<'a> {
         }
         self.sorter.reverse_by(&self.list, times, (origin, latest), &mut self.places);
         std::mem::swap(&mut self.list, &mut self.places);
-        if direction == Direction::Backward {
-            return Some(());
-        }
-        let cost = f64::from(latest)
-            + self.instance.station.penalty(&self.decoder.start, &self.decoder.end);
+        Some(latest)
+    }
+
+    /// Decodes `self.list` forwards. A schedule that is no worse replaces `member`.
+    fn shift_left(&mut self, member: &mut Member, give_up: &dyn Fn() -> bool) -> Option<()> {
+        let latest = self.pass(Direction::Forward, 0, give_up)?;
+        let cost = self.instance.station.cost(&self.decoder.start, &self.decoder.end, latest);
         if cost <= member.cost {
             (member.cost, member.makespan) = (cost, latest);
             member.end.clone_from(&self.decoder.end);

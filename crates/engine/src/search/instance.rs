@@ -2,7 +2,9 @@
 
 #[cfg(target_arch = "x86_64")]
 use crate::schedule::grid::Grid;
-use crate::schedule::{Direction, Frame, Grouping, Kinds, Network, Packing, Precedence, bounds};
+use crate::schedule::{
+    Direction, Frame, Grouping, Kinds, Network, Packing, Precedence, Takt, bounds,
+};
 use crate::station::{Link, Station, Time};
 
 /// A station with fixed lengths, made ready to be decoded in both directions.
@@ -15,6 +17,7 @@ pub(crate) struct Instance<'a> {
     pub(super) grid: Option<Grid>,
     /// The latest finish times of the critical path method, negated.
     pub(super) urgency: Vec<Time>,
+    pub(super) takt: Takt<'a>,
     pub(super) has_overtaking: bool,
     pub(super) has_gaps: bool,
     /// For each operation, how scarce the resources are that it holds: 1 for all of the busiest.
@@ -31,6 +34,7 @@ impl<'a> Instance<'a> {
             #[cfg(target_arch = "x86_64")]
             grid: Grid::new(station, &packing, &frames, &lengths),
             urgency: bounds::urgencies(station),
+            takt: Takt::of(station),
             rents: rents(station, &lengths),
             station,
             kinds: Kinds::new(station, lengths),

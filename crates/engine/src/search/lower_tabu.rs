@@ -344,10 +344,10 @@ fn score<S: Shape>(search: &mut LowerTabu, list: &[u32], by_hql: bool, limit: f6
             let price = pricer.price(index, crew, &work);
             (lengths[index], strains[index]) = (price.length(station, index, crew), price.strain);
             decoder.place_named::<S>(index, ready, crew, lengths[index], mask);
-            f64::from(decoder.end[index]) <= limit
+            station.unit_of(index).share * f64::from(decoder.end[index]) <= limit
         },
     );
     let Some(makespan) = latest else { return Score::WORST };
-    let cost = f64::from(makespan) + station.penalty(&decoder.start, &decoder.end);
+    let cost = station.cost(&decoder.start, &decoder.end, makespan);
     Score { cost, strain: strains.iter().sum(), makespan }
 }

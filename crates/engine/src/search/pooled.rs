@@ -9,7 +9,7 @@ use crate::document::{
     StationDocument, TimePoint,
 };
 use crate::station::{
-    Calendar, Link, Need, Operation, Outage, Station, Time, Worker, merged, stacked, without,
+    Calendar, Link, Need, Operation, Outage, Station, Time, Unit, Worker, merged, stacked, without,
 };
 
 /// A smaller station decodes fast enough as it is.
@@ -86,6 +86,10 @@ pub(super) fn stand_in(instance: &Instance, until: Time) -> Option<Station> {
     }
     let mut pooled = Station::new(&document).ok()?;
     pooled.late_weight = station.late_weight;
+    let unit =
+        |own: &Unit| Unit { release: cut(own.release), due: own.due.map(cut), ..own.clone() };
+    pooled.units = station.units.iter().map(unit).collect();
+    pooled.operations.iter_mut().zip(&station.operations).for_each(|own| own.0.unit = own.1.unit);
     Some(pooled)
 }
 

@@ -1,5 +1,7 @@
 //! Executes a plan with drawn lengths: scenarios, right shift, and what they add up to.
 
+mod deadline;
+mod drivers;
 mod forward_pass;
 mod occupancy;
 mod outcomes;
@@ -9,8 +11,9 @@ mod sequence;
 mod study;
 mod workload;
 
+pub(crate) use deadline::Deadline;
 pub(crate) use forward_pass::ForwardPass;
-pub(crate) use outcomes::{Deadline, Outcomes, rounded};
+pub(crate) use outcomes::{Outcomes, rounded};
 pub(crate) use right_shift::{Execution, Outcome, RightShift, Tracer};
 pub(crate) use scenarios::{Batch, Draws, Scenarios, excesses};
 pub(crate) use sequence::{Event, Sequence};

@@ -1,5 +1,7 @@
 //! Executes a plan with given lengths. Crews and hand-overs stay as planned, and nothing starts early.
 
+use smallvec::SmallVec;
+
 use super::occupancy::{Cause, Occupancy};
 use super::sequence::{Event, Sequence};
 use super::{Batch, Scenarios};
@@ -52,10 +54,12 @@ pub(crate) struct Execution {
 }
 
 /// What one execution comes to.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Outcome {
-    pub makespan: Time,
+    /// Of each aircraft.
+    pub ends: SmallVec<[Time; 4]>,
     pub deviation: i64,
+    /// Of the operations.
     pub lateness: i64,
     pub breaks_a_window: bool,
     pub window_cost: f64,
@@ -66,10 +70,9 @@ impl Execution {
         let broken = station.windows.iter().filter(|own| self.breaks(station, **own));
         let (count, window_cost) =
             broken.fold((0, 0.0), |sums, own| (sums.0 + 1, sums.1 + own.cost));
-        let Self { makespan, deviation, .. } = *self;
         Outcome {
-            makespan,
-            deviation,
+            ends: station.units.iter().map(|own| own.end(&self.end)).collect(),
+            deviation: self.deviation,
             lateness: station.lateness(&self.end),
             breaks_a_window: count > 0,
             window_cost,
@@ -80,9 +83,13 @@ impl Execution {
         station.miss(window, &self.start, &self.end) > 0
     }
 
-    /// The operations on a chain that sets the makespan, given what a tracer was told.
-    pub fn critical(&self, causes: &[(usize, usize)]) -> Vec<bool> {
-        let mut critical: Vec<bool> = self.end.iter().map(|end| *end == self.makespan).collect();
+    /// The operations on a chain that sets the end of an aircraft, given what a tracer was told.
+    pub fn critical(&self, station: &Station, causes: &[(usize, usize)]) -> Vec<bool> {
+        let mut critical = Vec::with_capacity(self.end.len());
+        for unit in &station.units {
+            let last = unit.end(&self.end);
+            critical.extend(self.end[unit.operations.clone()].iter().map(|end| *end == last));
+        }
         causes.iter().rev().for_each(|&(operation, cause)| critical[cause] |= critical[operation]);
         critical
     }

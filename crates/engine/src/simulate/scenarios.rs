@@ -231,7 +231,7 @@ impl Scenarios<'_> {
         batch: &mut Batch,
         (index, number): (usize, usize),
         (crew, shares): (&[usize], &[ByLeg]),
-        aircraft: &[f64],
+        aircraft: &[SmallVec<[f64; 1]>],
     ) -> Vec<f32> {
         let (times, count) = (&self.forecast.times, self.station.operations.len());
         if !times.varies(index) {
@@ -240,7 +240,7 @@ impl Scenarios<'_> {
         let random = &mut Random::new(&[self.seed, number as u64, index as u64, TIMES]);
         let paces = Vec::from_iter(shares.iter().map(|work| times.pace(index, crew, work)));
         let rows = aircraft.iter().zip(paces.iter().cycle()).enumerate();
-        let factors = rows.map(|(row, (&aircraft, &pace))| {
+        let factors = rows.map(|(row, (aircraft, &pace))| {
             let is_drawn = self.noise == Noise::All;
             let luck =
                 if is_drawn { times.draw(index, aircraft, random) } else { times.usual(index) };

@@ -4,13 +4,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::drivers::{Drivers, Traced};
 use super::scenarios::excesses;
 use super::workload::worker_loads;
 use super::{Batch, Execution, Outcome, Outcomes, RightShift, Scenarios, rounded};
 use crate::control::{Observer, Progress, Signal};
-use crate::document::{
-    CrewAlternative, Evaluation, OperationOutlook, RiskDriver, Starts, WindowOutlook,
-};
+use crate::document::{CrewAlternative, Evaluation, OperationOutlook, Starts, WindowOutlook};
 use crate::fault::Error;
 use crate::quality::Ability;
 use crate::schedule::Schedule;
@@ -21,7 +20,8 @@ const ALTERNATIVE_SCENARIOS: usize = 2048;
 /// Taking away one operation's rework means another execution, so the scenarios in which that is
 /// done fall with the square of the station's size, from this.
 const ATTRIBUTION_WORK: usize = 200_000_000;
-const RISK_DRIVERS: usize = 20;
+/// They are at least this many, or as many as make that many operations.
+const LEAST_ATTRIBUTED: (usize, usize) = (16, 40_000);
 
 /// Sums over scenarios. They are whole numbers, so their order does not matter.
 #[derive(Clone, Default)]
@@ -35,8 +35,6 @@ struct Sums {
     late: i64,
     lateness: i64,
     critical: i64,
-    /// What rework adds to the makespan, and what overruns add beyond that.
-    added: [i64; 2],
     /// Failures and rework with a better crew, and with a weaker one.
     alternatives: [(i64, i64); 2],
 }
@@ -48,6 +46,7 @@ struct Tally {
     breaks: Vec<i64>,
     faultless: i64,
     operations: Vec<Sums>,
+    drivers: Drivers,
 }
 
 struct Study<'a> {
@@ -81,7 +80,9 @@ pub(crate) fn study(
         shift: if starts == Starts::Asap { shift.eager() } else { shift },
         usual: scenarios.usual_work_in(schedule),
         count,
-        attributed: (ATTRIBUTION_WORK / size / size).max(16).min(count),
+        attributed: (ATTRIBUTION_WORK / size / size)
+            .max(LEAST_ATTRIBUTED.0.min(LEAST_ATTRIBUTED.1.div_ceil(size)))
+            .min(count),
         alternatives: (0..size)
             .map(|index| {
                 [true, false].map(|better| other_levels(scenarios, schedule, index, better))
@@ -97,7 +98,7 @@ pub(crate) fn study(
     });
     let mut tally = tallies.try_reduce(Tally::default, |a, b| Ok(a.merged(b)))?;
     tally.executions.sort_unstable_by_key(|own| own.0);
-    let outcomes = Outcomes::new(tally.executions.iter().map(|own| own.1).collect());
+    let outcomes = Outcomes::new(tally.executions.drain(..).map(|own| own.1).collect());
     let risk = outcomes.risk(station, stability);
     let operations: Vec<OperationOutlook> =
         (0..size).map(|index| study.outlook(index, &tally.operations[index])).collect();
@@ -105,6 +106,11 @@ pub(crate) fn study(
     let share = |passed: i64, all: usize| {
         if inspections == 0 { 0.0 } else { rounded(passed as f64 / all as f64) }
     };
+    let mut units = outcomes.units(scenarios, schedule);
+    for (at, unit) in units.iter_mut().enumerate() {
+        unit.risk_drivers = tally.drivers.worst(|own| f64::from(own == at), &operations);
+        unit.waits_for = tally.drivers.waits_of(station, at);
+    }
     Ok(Evaluation {
         scenarios: count as u32,
         noise: scenarios.noise,
@@ -127,7 +133,8 @@ pub(crate) fn study(
         first_pass_yield: share((count * inspections) as i64 - failures, count * inspections),
         rolled_first_pass_yield: share(tally.faultless, count),
         workers: worker_loads(station, schedule, &operations, risk.mean),
-        risk_drivers: study.risk_drivers(&tally, &operations),
+        risk_drivers: tally.drivers.worst(|at| station.units[at].share, &operations),
+        units,
         operations,
         ..Evaluation::default()
     })
@@ -137,6 +144,7 @@ impl Tally {
     fn merged(mut self, other: Self) -> Self {
         self.executions.extend(other.executions);
         self.faultless += other.faultless;
+        self.drivers.merge(other.drivers);
         self.breaks.resize(self.breaks.len().max(other.breaks.len()), 0);
         self.breaks.iter_mut().zip(other.breaks).for_each(|(sum, more)| *sum += more);
         self.operations.resize(self.operations.len().max(other.operations.len()), Sums::default());
@@ -149,7 +157,6 @@ impl Tally {
             sums.late += more.late;
             sums.lateness += more.lateness;
             sums.critical += more.critical;
-            sums.added = [0, 1].map(|at| sums.added[at] + more.added[at]);
             for (sum, more) in sums.alternatives.iter_mut().zip(more.alternatives) {
                 *sum = (sum.0 + more.0, sum.1 + more.1);
             }
@@ -179,7 +186,7 @@ impl Study<'_> {
             let (lengths, work) = (batch.lengths(row), batch.work(row));
             causes.clear();
             self.shift.run(&self.shift.floors, lengths, &mut run, &mut causes);
-            let critical = run.critical(&causes);
+            let critical = run.critical(station, &causes);
             let moves = run.start.iter().zip(planned).map(|(a, b)| i64::from(a.abs_diff(*b)));
             tally
                 .executions
@@ -206,36 +213,15 @@ impl Study<'_> {
                 sums.critical += i64::from(critical[index]);
             }
             if first + row < self.attributed {
-                self.attribute((lengths, work), &critical, &mut run, tally);
+                let (usual, causes, critical) = (&self.usual, &causes, &critical);
+                let traced = Traced { lengths, work, usual, causes, critical };
+                tally.drivers.add(station, &self.shift, traced, &mut run);
             }
         }
         if first < ALTERNATIVE_SCENARIOS {
             self.try_other_crews(&batch, number, rows, tally);
         }
         Ok(())
-    }
-
-    /// Executes a scenario again without each critical operation's rework, and then its overrun too.
-    fn attribute(
-        &self,
-        (drawn, work): (&[Time], &[Time]),
-        critical: &[bool],
-        run: &mut Execution,
-        tally: &mut Tally,
-    ) {
-        let (makespan, mut lengths) = (run.makespan, drawn.to_vec());
-        for index in (0..drawn.len()).filter(|&index| critical[index]) {
-            let (mut before, shorter) =
-                (makespan, [work[index], work[index].min(self.usual[index])]);
-            for (length, added) in shorter.into_iter().zip(&mut tally.operations[index].added) {
-                if length < std::mem::replace(&mut lengths[index], length) {
-                    self.shift.run(&self.shift.floors, &lengths, run, &mut ());
-                    *added +=
-                        i64::from(std::mem::replace(&mut before, run.makespan) - run.makespan);
-                }
-            }
-            lengths[index] = drawn[index];
-        }
     }
 
     fn try_other_crews(&self, batch: &Batch, number: usize, rows: usize, tally: &mut Tally) {
@@ -308,21 +294,6 @@ impl Study<'_> {
             broken_probability: rounded(breaks as f64 / self.count as f64),
         };
         station.windows.iter().zip(&tally.breaks).map(outlook).collect()
-    }
-
-    fn risk_drivers(&self, tally: &Tally, outlooks: &[OperationOutlook]) -> Vec<RiskDriver> {
-        let added = |sums: &Sums| sums.added[0] + sums.added[1];
-        let mut ranked: Vec<_> =
-            tally.operations.iter().zip(outlooks).filter(|(sums, _)| added(sums) > 0).collect();
-        ranked.sort_by_key(|(sums, _)| -added(sums));
-        let drivers = ranked.into_iter().take(RISK_DRIVERS).map(|(sums, outlook)| RiskDriver {
-            id: outlook.id.clone(),
-            makespan_added: rounded(added(sums) as f64 / self.attributed as f64),
-            by_time: rounded(sums.added[1] as f64 / self.attributed as f64),
-            rework_probability: outlook.rework_probability,
-            criticality: outlook.criticality,
-        });
-        drivers.collect()
     }
 }
 

@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use super::pattern::Pattern;
-use super::{Calendar, Clock, Crewing, Earliest, Link, Operation, Resource, Time, Window, Worker};
+use super::{
+    Calendar, Clock, Crewing, Earliest, Link, Operation, Resource, Time, Unit, Window, Worker,
+};
+use crate::document::StationDocument;
 
 /// The penalty for a window that is missed by one unit. It grows with the root of the miss, so that
 /// a search feels its way back and yet prefers few broken windows to many.
@@ -12,7 +15,11 @@ const BROKEN_WINDOW: f64 = 1e10;
 /// A station that has passed validation and can be planned.
 #[derive(Clone, Debug)]
 pub struct Station {
+    /// What it was made from, for a line to repeat.
+    pub(super) document: Arc<StationDocument>,
     pub(crate) operations: Vec<Operation>,
+    /// Never empty.
+    pub(crate) units: Vec<Unit>,
     pub(crate) resources: Vec<Resource>,
     pub(crate) workers: Vec<Worker>,
     pub(crate) skills: Vec<String>,
@@ -110,12 +117,13 @@ impl Station {
         self.due.iter().map(|&at| i64::from(self.operations[at].lateness(end[at]))).sum()
     }
 
-    /// What the searches for a short plan add to its makespan. Any broken window outweighs all else.
+    /// What the searches for a short plan minimise. Any broken window outweighs all else.
     #[inline]
-    pub(crate) fn penalty(&self, start: &[Time], end: &[Time]) -> f64 {
+    pub(crate) fn cost(&self, start: &[Time], end: &[Time], makespan: Time) -> f64 {
         let broken =
             self.broken_windows(start, end).map(|own| BROKEN_WINDOW * f64::from(own.1).sqrt());
-        self.late_weight * self.lateness(end) as f64
+        self.cost_of_ends(end, makespan)
+            + self.late_weight * self.lateness(end) as f64
             + broken.sum::<f64>() * self.late_weight.max(1.0)
     }
 

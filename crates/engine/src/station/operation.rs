@@ -9,6 +9,8 @@ use crate::document::Continuity;
 pub(crate) struct Operation {
     pub id: String,
     pub name: Option<String>,
+    /// Its place among the station's aircraft.
+    pub unit: usize,
     /// The least working time that a plan gives it. Where times are learnt, this is not the stated one.
     pub duration: Time,
     pub stated: Time,

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::clock::LATEST;
 use super::working_time::WorkingTime;
 use super::{
-    Clock, FAR, Ids, Link, Need, Operation, Outage, Resource, Station, Time, Window, Worker,
+    Clock, FAR, Ids, Link, Need, Operation, Outage, Resource, Station, Time, Unit, Window, Worker,
     network, roster, stacked, tolerances, unstaffed, window_conflicts,
 };
 use crate::document::{Continuity, DurationRange, OperationDocument, StationDocument};
@@ -76,6 +76,8 @@ pub(super) fn build(document: &StationDocument) -> Result<Station, Faults> {
     let mut station = Station {
         due: (0..operations.len()).filter(|&at| operations[at].due.is_some()).collect(),
         late_weight: 1.0,
+        document: document.clone().into(),
+        units: vec![Unit::only(operations.len())],
         operations,
         resources,
         workers,

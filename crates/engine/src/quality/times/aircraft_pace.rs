@@ -34,8 +34,35 @@ impl Clue {
     }
 }
 
+/// What is known of the logarithm of one aircraft's pace.
+pub(super) struct Aircraft {
+    pub mean: f64,
+    pub sd: f64,
+    /// The share of its variance that it has in common with the others of its line.
+    shared: f64,
+    pub has_clues: bool,
+}
+
+impl Aircraft {
+    /// From its standard deviation and that share before any clue.
+    pub fn new((sd, shared): (f64, f64), clues: &[Clue]) -> Self {
+        let (mean, sd) = after(clues, sd);
+        Self { mean, sd, shared, has_clues: !clues.is_empty() }
+    }
+
+    /// At a standard normal score.
+    pub fn at(&self, score: f64) -> f64 {
+        self.mean + self.sd * score
+    }
+
+    /// At one that all aircraft share, and one of its own.
+    pub fn beside_others(&self, shared: f64, own: f64) -> f64 {
+        self.at(self.shared.sqrt() * shared + (1.0 - self.shared).sqrt() * own)
+    }
+}
+
 /// The mean and standard deviation of the pace, which before any clue are 0 and `sd`.
-pub(super) fn after(clues: &[Clue], sd: f64) -> (f64, f64) {
+fn after(clues: &[Clue], sd: f64) -> (f64, f64) {
     if clues.is_empty() {
         return (0.0, sd);
     }

@@ -1,15 +1,17 @@
 //! How long each operation of a station may take, from what is learnt and from stated ranges.
 
+use indexmap::IndexSet;
 use rand_distr::Pert;
+use smallvec::SmallVec;
 
-use super::aircraft_pace::{self, Clue};
+use super::aircraft_pace::{Aircraft, Clue};
 use super::crews::widening;
 use super::range::Range;
 use super::stored::{OtherRework, TimeModel, WorkTime};
 use crate::fault::listing;
 use crate::quality::crew::Ability;
 use crate::random::Random;
-use crate::station::{Begun, Operation, Stage, Station, Time};
+use crate::station::{Begun, Stage, Station, Time};
 
 /// A reported `remaining` is off by at least this, as the standard deviation of a logarithm.
 const LEAST_DOUBT: f64 = 0.15;
@@ -61,9 +63,7 @@ pub(crate) struct Times<'a> {
     laws: Vec<Law>,
     /// What each worker adds to the logarithm of a time.
     people: Vec<f64>,
-    /// The mean and standard deviation of the logarithm of this aircraft's pace.
-    aircraft: (f64, f64),
-    has_clues: bool,
+    aircraft: Vec<Aircraft>,
 }
 
 impl<'a> Times<'a> {
@@ -72,12 +72,18 @@ impl<'a> Times<'a> {
             let known = model.filter(|_| station.learns_workers);
             known.and_then(|own| own.people.get(&worker.id).copied()).unwrap_or(0.0)
         });
-        let laws = station.operations.iter().map(|own| law(station, own, model)).collect();
-        let (people, aircraft) = (people.collect(), (0.0, 0.0));
-        let mut times = Self { station, model, laws, people, aircraft, has_clues: false };
-        let clues = Vec::from_iter((0..times.laws.len()).filter_map(|index| times.clue(index)));
-        times.aircraft = aircraft_pace::after(&clues, model.map_or(0.0, |own| own.curve.sd));
-        Self { has_clues: !clues.is_empty(), ..times }
+        let laws = (0..station.operations.len()).map(|at| law(station, at, model)).collect();
+        let times = Self { station, model, laws, people: people.collect(), aircraft: Vec::new() };
+        let curve = model.map(|own| own.curve).unwrap_or_default();
+        let aircraft = station.units.iter().map(|unit| {
+            let clues = unit.operations.clone().filter_map(|index| times.clue(index));
+            Aircraft::new(curve.doubt_ahead(unit.built_before.into()), &Vec::from_iter(clues))
+        });
+        Self { aircraft: aircraft.collect(), ..times }
+    }
+
+    fn aircraft_of(&self, index: usize) -> &Aircraft {
+        &self.aircraft[self.station.operations[index].unit]
     }
 
     fn clue(&self, index: usize) -> Option<Clue> {
@@ -94,9 +100,9 @@ impl<'a> Times<'a> {
         })
     }
 
-    /// The factor on the work to come that this aircraft's finished work suggests, if any was clocked.
-    pub fn pace_so_far(&self) -> Option<f64> {
-        self.has_clues.then(|| self.aircraft.0.exp())
+    /// The factor on an aircraft's work to come that its finished work suggests, if any was clocked.
+    pub fn pace_so_far(&self, unit: usize) -> Option<f64> {
+        self.aircraft[unit].has_clues.then(|| self.aircraft[unit].mean.exp())
     }
 
     /// Whether anything but the result of its inspection makes its length differ from the stated one.
@@ -180,15 +186,20 @@ impl<'a> Times<'a> {
         self.laws[index].other_rework.map_or((0.0, 0.0), |own| (own.chance, mean(own)))
     }
 
-    /// The logarithm of the aircraft's pace in one scenario.
-    pub fn draw_aircraft(&self, random: &mut Random) -> f64 {
-        self.aircraft.0 + self.aircraft.1 * random.normal()
+    /// The logarithm of each aircraft's pace in one scenario.
+    pub fn draw_aircraft(&self, random: &mut Random) -> SmallVec<[f64; 1]> {
+        let shared = random.normal();
+        match &self.aircraft[..] {
+            [only] => [only.at(shared)].into(),
+            all => all.iter().map(|own| own.beside_others(shared, random.normal())).collect(),
+        }
     }
 
-    /// An operation's luck on an aircraft of that pace.
+    /// An operation's luck, given the pace of each aircraft.
     #[inline]
-    pub fn draw(&self, index: usize, aircraft: f64, random: &mut Random) -> Luck {
+    pub fn draw(&self, index: usize, aircraft: &[f64], random: &mut Random) -> Luck {
         let (law, operation) = (&self.laws[index], &self.station.operations[index]);
+        let aircraft = aircraft[operation.unit];
         let work = match (law.work, &operation.news.begun) {
             (None, _) => operation.duration.into(),
             (Some(time), None) => self.draw_whole(index, time, aircraft, random),
@@ -248,7 +259,8 @@ impl<'a> Times<'a> {
         let operation = &self.station.operations[index];
         let learnt = self.learnt(index).filter(|_| !operation.has_begun());
         let stated = if operation.has_begun() { operation.duration } else { operation.stated };
-        let work = learnt.map_or(stated.into(), |own| self.at_score(own.0, self.aircraft.0, 0.0));
+        let work = learnt
+            .map_or(stated.into(), |own| self.at_score(own.0, self.aircraft_of(index).mean, 0.0));
         Luck { work: work as f32, swing: 0.0, rework: 1.0, other_rework: 0 }
     }
 
@@ -281,9 +293,10 @@ impl<'a> Times<'a> {
             levels.filter(|own| own.0 >= need.min_level).map(alone).fold(time.usual_crew, f64::min)
         });
         let fastest = model.crews.together(best).min(time.usual_crew);
-        let wide = WorkTime { sd: time.sd.hypot(time.loading * self.aircraft.1), ..time };
+        let aircraft = self.aircraft_of(index);
+        let wide = WorkTime { sd: time.sd.hypot(time.loading * aircraft.sd), ..time };
         let at = |score: f64, crew: f64| {
-            let work = (self.at_score(wide, self.aircraft.0, score) * crew.exp()) as f32;
+            let work = (self.at_score(wide, aircraft.mean, score) * crew.exp()) as f32;
             self.work(index, Luck { work, ..self.usual(index) }, Pace::EVEN)
         };
         let usual = at(0.0, time.usual_crew);
@@ -292,21 +305,29 @@ impl<'a> Times<'a> {
 
     /// Names the operations whose `duration` has moved away from their clocked times.
     pub fn warning(&self) -> Option<String> {
-        let changed = self.station.operations.iter().filter_map(|operation| {
-            let own = self.model?.operations.get(&operation.id).filter(|_| operation.stated > 0)?;
-            let distance = |standard: Time| {
-                (f64::from(standard).ln() - own.time.centre - own.time.usual_crew).abs()
-            };
-            (distance(operation.stated) > distance(own.standard)).then(|| operation.id.clone())
-        });
+        let changed =
+            self.station.operations.iter().enumerate().filter_map(|(index, operation)| {
+                let id = self.station.own_id(index);
+                let own = self.model?.operations.get(id).filter(|_| operation.stated > 0)?;
+                let distance = |standard: Time| {
+                    (f64::from(standard).ln() - own.time.centre - own.time.usual_crew).abs()
+                };
+                (distance(operation.stated) > distance(own.standard)).then(|| id.to_owned())
+            });
         let cause = "the `duration` of these has changed since training, but their clocked times still hold; if the work itself has changed, give it a new id";
-        listing(cause, changed)
+        listing(cause, IndexSet::<String>::from_iter(changed))
     }
 }
 
 /// Clocked times come before a range, and that before what the other operations suggest.
-fn law(station: &Station, operation: &Operation, model: Option<&TimeModel>) -> Law {
-    let id = &operation.id;
+fn law(station: &Station, index: usize, model: Option<&TimeModel>) -> Law {
+    let (operation, id) = (&station.operations[index], station.own_id(index));
+    let later = station.unit_of(index).built_before;
+    let learning = model.filter(|_| later > 0).map_or(0.0, |own| own.curve.ahead(later.into()));
+    let moved = |time: WorkTime, by: f64| WorkTime {
+        centre: time.centre + by + time.loading * learning,
+        ..time
+    };
     let rework = Law {
         rework_sd: model.and_then(|own| own.rules.get(id)).map_or(0.0, |rule| rule.sd),
         other_rework: model.and_then(|own| own.other_rework.get(id).copied()),
@@ -316,7 +337,7 @@ fn law(station: &Station, operation: &Operation, model: Option<&TimeModel>) -> L
         return Law { other_rework: None, ..rework };
     }
     if let Some(own) = model.and_then(|own| own.operations.get(id)) {
-        return Law { work: Some(own.time), ..rework };
+        return Law { work: Some(moved(own.time, 0.0)), ..rework };
     }
     // Among work that people do, work without a crew is a machine's or a cure.
     let is_manual = !operation.needs.is_empty() || station.workers.is_empty();
@@ -327,5 +348,5 @@ fn law(station: &Station, operation: &Operation, model: Option<&TimeModel>) -> L
     let like_others =
         model.and_then(|own| own.unclocked).filter(|_| is_manual && operation.range.is_none());
     let stated = f64::from(operation.stated).ln();
-    Law { work: like_others.map(|own| WorkTime { centre: own.centre + stated, ..own }), ..rework }
+    Law { work: like_others.map(|own| moved(own, stated)), ..rework }
 }

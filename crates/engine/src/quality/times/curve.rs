@@ -75,6 +75,8 @@ pub(super) struct Assumption {
 pub(super) struct Curve {
     /// The standard deviation of its pace.
     pub sd: f64,
+    /// The part of that which is its own, and not doubt that all later aircraft share.
+    pub alone: f64,
     pub exponent: f64,
     /// Its number, with the head start.
     pub number: f64,
@@ -89,6 +91,12 @@ fn experience(number: f64, levelling: f64) -> f64 {
 }
 
 impl Curve {
+    /// The standard deviation of a later aircraft's pace, and the share of its variance that is not its own.
+    pub fn doubt_ahead(&self, aircraft: f64) -> (f64, f64) {
+        let variance = self.sd.powi(2) + aircraft * self.drift.powi(2);
+        (variance.sqrt(), (1.0 - self.alone.powi(2) / variance).max(0.0))
+    }
+
     /// The pace of a later aircraft against the next one's, or of an earlier one.
     pub fn ahead(&self, aircraft: f64) -> f64 {
         let at = |ahead: f64| experience(self.number.max(1.0) + ahead, self.levelling);
@@ -195,6 +203,7 @@ pub(super) fn weigh(seen: &[Estimate], is_dated: bool) -> (Assumption, f64, Curv
     let alone = mean(&|own, _| own.mood.powi(2) + own.hold_up.on_average().1);
     let curve = Curve {
         sd: (variance - counted).max(alone).sqrt(),
+        alone: alone.sqrt(),
         exponent: mean(&|_, own| own.exponent),
         number: seen.len() as f64 + 1.0 + head_start,
         levelling: mean(&|own, _| own.levelling),

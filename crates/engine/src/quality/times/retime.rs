@@ -15,9 +15,10 @@ pub(in crate::quality) fn with_learnt_rework<'a>(
     model: Option<&TimeModel>,
 ) -> Cow<'a, Station> {
     let Some(model) = model.filter(|own| !own.rules.is_empty()) else { return station };
-    for operation in &mut station.to_mut().operations {
+    for index in 0..station.operations.len() {
+        let rule = model.rules.get(station.own_id(index));
         let (Some(own), Some(&LearntRule { stated, factor, .. })) =
-            (&mut operation.inspection, model.rules.get(&operation.id))
+            (&mut station.to_mut().operations[index].inspection, rule)
         else {
             continue;
         };

@@ -1,6 +1,6 @@
 //! The times of a candidate in each lane, and how late each could be before it costs anything.
 //!
-//! In the scenarios, latest times follow from the lane's own makespan, due dates and windows. In the
+//! In the scenarios, latest times follow from the lane's own ends of aircraft, due dates and windows. In the
 //! plan itself they follow only from what must hold: pins and windows. All are on the [`Axis`].
 
 use super::axis::Axis;
@@ -13,7 +13,7 @@ use crate::robust::lanes::{LaneShift, Trial};
 use crate::robust::lengths::Lengths;
 use crate::robust::surrogate::Surrogate;
 use crate::robust::vector::{Lanes, NOMINAL, SWEEP_LANES as L, lower, raise};
-use crate::station::{Assignment, FAR, StartRule, Time};
+use crate::station::{Assignment, FAR, StartRule, Time, Unit};
 
 const NEVER: Lanes<L> = Lanes([FAR; L]);
 
@@ -208,7 +208,10 @@ impl<'a> Slack<'a> {
     #[inline(always)]
     fn set_targets(&mut self, width: f32) {
         let (station, axis) = (self.flat.station, self.axis);
-        let dearest = if station.due.is_empty() { 1.0 } else { station.late_weight.max(1.0) };
+        let late = |unit: &Unit| unit.due.map(|_| station.late_cost(unit));
+        let weights = station.units.iter().flat_map(|own| late(own).into_iter().chain([own.share]));
+        let dearest =
+            weights.fold(if station.due.is_empty() { 0.0 } else { station.late_weight }, f64::max);
         let target = |limit: &[Time; L], present: &Lanes<L>, weight: f64| {
             let (mut by, discount) = (axis.of(limit), width * (dearest / weight).ln() as f32);
             raise(&mut by.0, &present.0, 0);
@@ -219,7 +222,13 @@ impl<'a> Slack<'a> {
             by
         };
         self.start_by.fill(NEVER);
-        self.end_by.fill(Lanes(soft(target(&self.shift.makespans.0, &Lanes([0; L]), 1.0))));
+        for (unit, Lanes(ends)) in station.units.iter().zip(&self.shift.unit_ends) {
+            let (mut by, present) = (target(ends, &Lanes([0; L]), unit.share), axis.of(ends));
+            if let Some((due, weight)) = unit.due.zip(late(unit)) {
+                lower(&mut by, &target(&[due; L], &present, weight));
+            }
+            self.end_by[unit.operations.clone()].fill(Lanes(soft(by)));
+        }
         for &index in &station.due {
             let due = [station.operations[index].due.unwrap_or(FAR); L];
             let by = soft(target(&due, &self.end(index), station.late_weight));
