@@ -17,11 +17,11 @@ export async function loadBaseline(project, id, signal) {
   /** @type {Api["StoredPlan"]} */
   const plan = await get(`/v1/plans/${encodeURIComponent(id)}`, signal);
   if (plan.project_id !== project.id) throw new Problem(404, "This station has no such plan.");
-  /** @type {Api["Project"]} */
+  /** @type {Api["StationDocument"]} */
   const station =
-    plan.revision === project.revision
+    plan.revision === project.revision && !plan.units?.length
       ? project
-      : await get(`/v1/projects/${project.id}?revision=${plan.revision}`, signal);
+      : await get(`/v1/plans/${plan.id}/station`, signal);
   const names = new Map(station.workers?.map((worker) => [worker.id, worker.name]));
   return {
     plan,
@@ -60,7 +60,7 @@ export function stageOf({ status, resume }) {
 
 /**
  * @param {Api["StoredPlan"]} plan
- * @param {Api["Project"]} station
+ * @param {Api["StationDocument"]} station
  */
 function join(plan, station) {
   const documents = new Map(station.operations.map((stated) => [stated.id, stated]));

@@ -24,7 +24,8 @@ export interface PlanVisit extends StationVisit {
 /** A plan, joined with the revision of the station that it was made for. */
 export interface Baseline {
   plan: Api["StoredPlan"];
-  station: Api["Project"];
+  /** That of a line has the operations of every aircraft. */
+  station: Api["StationDocument"];
   clock: Clock;
   /** In the order of their planned starts. */
   operations: Map<string, Operation>;

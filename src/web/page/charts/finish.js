@@ -3,6 +3,7 @@
 import { MINUTE } from "../clock.js";
 import { percent } from "../words.js";
 import { COLOURS, axis, literal, rankedAxis, rule } from "./plot.js";
+import { position, timeAxis } from "./time-axis.js";
 
 /** @import { Clock } from "../clock.js" */
 /** @import { Api, Baseline } from "../types" */
@@ -43,7 +44,7 @@ export function finishSpread(report, clock) {
     ],
     layout: {
       margin: { l: 8, r: 16, t: 58, b: 8 },
-      xaxis: finishAxis(clock),
+      xaxis: timeAxis(clock, "Finish"),
       yaxis: axis("Share of scenarios", { tickformat: "~%" }),
       shapes: marks.map(({ time, color, dash }) =>
         rule("x", at(time), { color, dash, width: 1.5 }),
@@ -89,7 +90,7 @@ export function finishChances(plans, shown) {
     });
   });
   const yaxis = axis("Chance of having finished", { tickformat: "~%", range: [0, 1.03] });
-  return { data, layout: { showlegend: true, xaxis: finishAxis(shown), yaxis } };
+  return { data, layout: { showlegend: true, xaxis: timeAxis(shown, "Finish"), yaxis } };
 }
 
 /**
@@ -136,25 +137,4 @@ export function riskDrivers(drivers, { clock, operations }) {
       yaxis: rankedAxis(titles),
     },
   };
-}
-
-/**
- * A date is given as text with no zone. plotly.js would put a number on the reader's own clock.
- * @param {Clock} clock
- * @returns {(time: number) => number | string}
- */
-function position(clock) {
-  if (!clock.dated) return (time) => clock.hours(time);
-  return (time) => {
-    const whole = Math.floor(time);
-    const wall = clock.wall(whole) + (time - whole) * clock.minutes * MINUTE;
-    return new Date(wall).toISOString().slice(0, -1);
-  };
-}
-
-/** @param {Clock} clock */
-function finishAxis(clock) {
-  return clock.dated
-    ? axis(`Finish (${clock.zone})`, { type: "date", tickformat: "%H:%M<br>%a %-d %b" })
-    : axis("Finish, hours after the start");
 }

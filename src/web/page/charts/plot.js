@@ -115,8 +115,9 @@ export function limitLines({ lower, upper }) {
  * @param {string} description For those who cannot see it.
  * @param {AbortSignal} signal
  * @param {Figure} [figure]
+ * @param {(index: number) => void} [choose] Takes the place in its trace of a point that is clicked.
  */
-export function chart(description, signal, figure) {
+export function chart(description, signal, figure, choose) {
   const attributes = { class: "chart", role: "img", "aria-label": description };
   const element = h("div", attributes, loading());
   let drawn = false;
@@ -146,7 +147,11 @@ export function chart(description, signal, figure) {
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
       ...figure.layout,
     };
-    await Plotly.react(element, figure.data, layout, { displayModeBar: false, showTips: false });
+    const settings = { displayModeBar: false, showTips: false };
+    const plot = await Plotly.react(element, figure.data, layout, settings);
+    if (!choose) return;
+    plot.removeAllListeners("plotly_click");
+    plot.on("plotly_click", ({ points: [point] }) => point && choose(point.pointIndex));
   }
 
   const sizes = new ResizeObserver(render);

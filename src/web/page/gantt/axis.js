@@ -38,7 +38,7 @@ export function ticks(scale, clock, left, right) {
     /** @param {number} time */
     const label = (time) => (clock.hours(time) % 1 ? clock.write(time) : `${clock.hours(time)} h`);
     const hours = multiples(step, from, to).map((t) => ({ x: scale.x(t), label: label(t) }));
-    return { days: [], hours };
+    return { days: [], hours: hours.filter(({ x }) => x >= 0) };
   }
 
   /** @param {number} minutes */
@@ -46,13 +46,13 @@ export function ticks(scale, clock, left, right) {
     multiples(minutes * MINUTE, clock.wall(from) - FIRST_MONDAY, clock.wall(to) - FIRST_MONDAY).map(
       (wall) => clock.fromWall(wall + FIRST_MONDAY),
     );
-  const dayWidth = (scale.width / (scale.horizon * clock.minutes)) * DAY;
+  const dayWidth = (scale.width / (scale.duration * clock.minutes)) * DAY;
   const days = onTheWall((DAY_STEPS.find((step) => step * dayWidth >= 70) ?? 1) * DAY).map(
     (time) => ({ x: Math.max(scale.x(time), 0), label: clock.day(time) }),
   );
   const step = stepOf(CLOCK_STEPS, 48);
   const hours = (step ? onTheWall(step) : [])
-    .filter((time) => time >= 0 && !scale.isFolded(time))
+    .filter((time) => scale.x(time) >= 0 && !scale.isFolded(time))
     .map((time) => ({ x: scale.x(time), label: clock.hour(time) }));
   return { days: spaced(days, 36), hours: spaced(hours, 38) };
 }

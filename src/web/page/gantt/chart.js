@@ -12,18 +12,18 @@ import { spotAt, step } from "./navigation.js";
 import { Scale } from "./scale.js";
 import { drawSelection } from "./selection.js";
 
-/** @import { Bar, Baseline, Mark, Operation, Row } from "../types" */
+/** @import { Bar, Baseline, Mark, Operation, Row, Span } from "../types" */
 /** @import { Area, Scene, Spot } from "./drawing.js" */
 /**
  * @typedef {object} Setup
  * @property {Baseline} baseline
  * @property {Mark[]} marks In order.
- * @property {number} horizon
+ * @property {Span} shown
  * @property {(operation: Operation | undefined) => void} onselect
  * @property {AbortSignal} signal
  */
 
-/** The room before time 0, for a milestone and its ring. */
+/** The room before the first time, for a milestone and its ring. */
 const INSET = 14;
 /** How far beyond the screen is drawn, so that most scrolling needs no drawing. */
 const OVERSCAN = 400;
@@ -56,9 +56,9 @@ export class Gantt {
 
   /** @param {Setup} setup */
   constructor(setup) {
-    const { baseline, marks, horizon, signal } = setup;
+    const { baseline, marks, shown, signal } = setup;
     this.#setup = setup;
-    this.#scene = { rows: [], rowHeight: 24, scale: new Scale(horizon, []), marks };
+    this.#scene = { rows: [], rowHeight: 24, scale: new Scale(shown, []), marks };
     definePatterns();
     const { clock } = baseline;
     fill(this.#corner, clock.dated ? `${clock.year(0)} · ${clock.zone}` : "Hours from start");
@@ -88,7 +88,7 @@ export class Gantt {
    */
   show(rows, folded) {
     const scale = new Scale(
-      this.#setup.horizon,
+      this.#setup.shown,
       folded ? new Hours(this.#setup.baseline).idle() : [],
     );
     this.#scene = { ...this.#scene, rows, scale };

@@ -1,6 +1,6 @@
 // Maps time to pixels, with nights and weekends drawn narrow if that is wanted.
 
-import { firstAfter } from "./spans.js";
+import { firstAfter, total, without } from "./spans.js";
 
 /** @import { Span } from "../types" */
 
@@ -14,24 +14,26 @@ export class Scale {
   #folds;
   /** The same spans, in the lengths that they are drawn with. */
   #drawn;
+  #left;
   #length;
   width = 1;
 
   /**
-   * @param {number} horizon
+   * @param {Span} shown
    * @param {Span[]} folds
    */
-  constructor(horizon, folds) {
-    const open = folds.reduce((left, { from, to }) => left - (to - from), horizon);
+  constructor(shown, folds) {
+    const open = total(without([shown], folds));
     let saved = 0;
-    this.horizon = horizon;
+    this.duration = shown.to - shown.from;
     this.#folds = folds;
     this.#drawn = folds.map(({ from, to }) => {
       const start = from - saved;
       saved += to - from - Math.min((to - from) * FOLDED, open * WIDEST_FOLD);
       return { from: start, to: to - saved };
     });
-    this.#length = convert(horizon, this.#folds, this.#drawn);
+    this.#left = convert(shown.from, this.#folds, this.#drawn);
+    this.#length = convert(shown.to, this.#folds, this.#drawn) - this.#left;
   }
 
   /** The pixels in a unit of time that is not folded. */
@@ -41,12 +43,12 @@ export class Scale {
 
   /** @param {number} time */
   x(time) {
-    return convert(time, this.#folds, this.#drawn) * this.density;
+    return (convert(time, this.#folds, this.#drawn) - this.#left) * this.density;
   }
 
   /** @param {number} x */
   time(x) {
-    return convert(x / this.density, this.#drawn, this.#folds);
+    return convert(x / this.density + this.#left, this.#drawn, this.#folds);
   }
 
   /** @param {number} time */

@@ -61,3 +61,8 @@ export function spent(work, open) {
   }
   return open.at(-1)?.to;
 }
+
+/** @param {Span[]} spans */
+export function total(spans) {
+  return spans.reduce((sum, { from, to }) => sum + to - from, 0);
+}

@@ -1,6 +1,8 @@
 // The operations whose time or crew differs between two plans.
 
+import { planAddress } from "../address.js";
 import { h } from "../dom.js";
+import { counted } from "../words.js";
 import { operationLink } from "./layout.js";
 import { column, table } from "./table.js";
 
@@ -47,4 +49,21 @@ export function changesTable(baseline, changes) {
  */
 export function isSameCrew(one, other) {
   return one.length === other.length && one.every((worker) => other.includes(worker));
+}
+
+/** @param {Baseline} baseline */
+export function replanNotice(baseline) {
+  const { plan } = baseline;
+  if (!plan.changes) return null;
+  if (plan.changes.length === 0) {
+    return h("p", { class: "notice" }, "The replan changed no operation that had not begun.");
+  }
+  const href = planAddress(plan, "compare", { with: plan.plan_id });
+  return h(
+    "details",
+    { class: "notice" },
+    h("summary", {}, `The replan changed ${counted(plan.changes.length, "operation")}`),
+    changesTable(baseline, plan.changes),
+    h("a", { href }, "Compare with the plan before"),
+  );
 }

@@ -3,6 +3,7 @@
 import { loadEvaluation, stageOf } from "../baseline.js";
 import { coverOf, namesOf, workByWorker, workersOf } from "../crews.js";
 import { fill, h } from "../dom.js";
+import { total } from "../gantt/spans.js";
 import { percent } from "../words.js";
 import { button } from "./form.js";
 import { lateBadge } from "./limits.js";
@@ -93,7 +94,7 @@ function times({ clock, station }, { planned, stated }) {
     return units === 1 ? name : `${units} × ${name}`;
   });
   const range = stated.duration_range;
-  const paused = (planned.pauses ?? []).reduce((sum, { from, to }) => sum + to - from, 0);
+  const paused = total(planned.pauses ?? []);
   return h(
     "section",
     {},

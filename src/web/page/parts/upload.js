@@ -61,22 +61,39 @@ const STATION_FORMATS =
 
 /** @type {Option} */
 const OPERATION = ["operation", "Operation, if the file names none"];
+/** @type {Option} */
+const SERIAL = ["serial", "Serial, if the file names none"];
 
 /**
  * What each place takes. The service tells files apart by content, so no name is turned away.
- * @satisfies {Record<string, {noun: string, formats: string, settings: Option[]}>}
+ * @satisfies {Record<string, {noun: string, formats: string, settings: Option[], stores: boolean}>}
  */
 const PLACES = {
-  station: { noun: "station", formats: STATION_FORMATS, settings: SCHEDULE_OPTIONS },
+  station: { noun: "station", formats: STATION_FORMATS, settings: SCHEDULE_OPTIONS, stores: true },
   change: {
     noun: "station",
     formats: `${STATION_FORMATS}. Limits can be added from Q-DAS (.dfq) or QIF (.qif)`,
     settings: [...SCHEDULE_OPTIONS, OPERATION],
+    stores: true,
   },
   history: {
     noun: "history",
     formats: "CSV, TSV, Excel or JSON, or a measuring machine's Q-DAS (.dfq) or QIF (.qif)",
-    settings: [OPERATION, ["serial", "Serial, if the file names none"], ...DATE_OPTIONS],
+    settings: [OPERATION, SERIAL, ...DATE_OPTIONS],
+    stores: true,
+  },
+  units: {
+    noun: "units",
+    formats: "CSV, Excel or JSON, with a column for the serial, and any of release, due and weight",
+    settings: DATE_OPTIONS,
+    stores: false,
+  },
+  progress: {
+    noun: "progress",
+    formats:
+      "CSV or Excel, with the operation's id, and its status or its actual start and end. Serial, crew, remaining time and measurements may follow",
+    settings: [SERIAL, ...DATE_OPTIONS],
+    stores: false,
   },
 };
 
@@ -85,7 +102,7 @@ const PLACES = {
  * @param {(file: File, options: URLSearchParams) => Promise<Child>} upload Gives what to show.
  */
 export function dropZone(place, upload) {
-  const { noun, formats, settings } = PLACES[place];
+  const { noun, formats, settings, stores } = PLACES[place];
   const outcome = h("div", { class: "stack" });
   const input = h("input", { type: "file", class: "unseen" });
   const dryRun = checkbox(false);
@@ -104,7 +121,7 @@ export function dropZone(place, upload) {
       { class: "fields" },
       controls.map(({ label, control }) => field(label, control)),
     ),
-    ticked("Only check the file, and store nothing", dryRun),
+    stores && ticked("Only check the file, and store nothing", dryRun),
   );
 
   /** @param {File} file */
@@ -118,7 +135,8 @@ export function dropZone(place, upload) {
       fill(outcome, await upload(file, query));
     } catch (error) {
       const again = button("Read it again", () => read(file));
-      const title = error instanceof Problem && error.status >= 400 ? "was not stored" : "failed";
+      const refused = stores ? "was not stored" : "was not taken";
+      const title = error instanceof Problem && error.status >= 400 ? refused : "failed";
       fill(outcome, failure(error, `${file.name} ${title}`), h("div", {}, again));
     }
     outcome.scrollIntoView({ block: "nearest" });

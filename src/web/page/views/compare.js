@@ -9,6 +9,7 @@ import { h } from "../dom.js";
 import { Gantt } from "../gantt/chart.js";
 import { legend } from "../gantt/legend.js";
 import { arrange } from "../gantt/rows.js";
+import { meanFlowTime, originOf } from "../line.js";
 import { changesTable, isSameCrew } from "../parts/changes.js";
 import { comparisonKinds } from "../parts/comparison-kinds.js";
 import { linkButton, select } from "../parts/form.js";
@@ -103,6 +104,17 @@ function figureTable(one, other) {
       p.operations.reduce((sum, each) => sum + each.rework, 0),
     ),
   ];
+  if (one.plan.units?.length && other.plan.units?.length) {
+    /** @type {(plan: Api["Plan"], serial: string) => number | undefined} */
+    const p80 = (plan, serial) => plan.units?.find((unit) => unit.serial === serial)?.p80;
+    const common = one.plan.units.filter(({ serial }) => p80(other.plan, serial) !== undefined);
+    rows.unshift(
+      row("Release to finish", "length", meanFlowTime),
+      ...common.map(({ serial }) =>
+        row(`${serial}, 80% sure by`, "moment", (plan) => p80(plan, serial) ?? 0),
+      ),
+    );
+  }
   if ([one, other].some(({ plan }) => plan.risk.mean_lateness != null)) {
     rows.push(row("Expected lateness", "length", (plan) => plan.risk.mean_lateness ?? 0));
   }
@@ -131,11 +143,12 @@ function schedules(both, signal) {
   const charts = [];
   const cards = both.map((baseline) => {
     const ends = both.map((each) => converted(each.plan.makespan, each, baseline));
+    const from = Math.min(...both.map((each) => converted(originOf(each.plan), each, baseline)));
     /** @type {Gantt} */
     const gantt = new Gantt({
       baseline,
       marks: [],
-      horizon: Math.max(1, ...ends) * 1.02,
+      shown: { from, to: from + Math.max(1, Math.max(...ends) - from) * 1.02 },
       signal,
       onselect: (operation) => charts.find((each) => each !== gantt)?.select(operation?.id),
     });

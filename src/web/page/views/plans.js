@@ -9,6 +9,7 @@ import { field, form, numberInput, select } from "../parts/form.js";
 import { resumeJob, watchJob } from "../parts/job.js";
 import { card, heading } from "../parts/layout.js";
 import { table } from "../parts/table.js";
+import { unitsEntry } from "../parts/units-entry.js";
 import { METHODS, NONE, planTitle, stored } from "../words.js";
 
 /** @import { Api, StationVisit } from "../types" */
@@ -37,7 +38,7 @@ export async function plansView({ project, signal }) {
   const train = h("a", { href: address(project.id, "quality") }, "Train one first.");
   const caution = "This station has no quality model, so a plan will assume no rework. ";
   return [
-    heading("Plans", "Order, crews and starts for the next aircraft."),
+    heading("Plans", "Order, crews and starts for the next aircraft, or for a line of them."),
     isUntrained && h("p", { class: "notice warning" }, caution, train),
     running,
     card(
@@ -59,24 +60,41 @@ function planForm(project, start) {
   const method = select(Object.entries(METHODS), "robust", adapt);
   const seconds = numberInput(10, { min: 0.1, step: "any" });
   const stability = numberInput(1, { min: 0, step: "any" });
-  const lateWeight = hasDueDates(project) ? numberInput(1, { min: 0, step: "any" }) : undefined;
+  const lateWeight = numberInput(1, { min: 0, step: "any" });
   const windowWeight = hasWindows(project) ? numberInput(1, { min: 0, step: "any" }) : undefined;
   const seed = numberInput(0, { min: 0 });
   const objective = select([
     ["mean", "Expected finish"],
     ["p80", "80% sure finish (P80)"],
   ]);
-  if (project.deadline != null) objective.add(new Option("Best chance of the deadline", "on_time"));
+  const onTime = new Option("Best chance of being on time", "on_time");
+  const units = unitsEntry(project.id, new Clock(project), adapt);
+  const positions = h("input", { type: "number", min: 1, placeholder: "any number" });
   const below = numberInput(0, { min: 0, max: 100, step: "any" });
   const above = numberInput(0, { min: 0, max: 10_000, step: "any" });
   const about = h("small");
   const methodField = field("Method", method);
   methodField.append(about);
+  const lateField = field(
+    "Weight of lateness",
+    lateWeight,
+    "At 1, an hour past a due date costs as much as an hour on the finish.",
+  );
+  const positionsField = field(
+    "Most aircraft in work at once",
+    positions,
+    "They enter in the order above.",
+  );
 
   function adapt() {
     about.textContent = ABOUT[method.value] ?? "";
     objective.disabled = stability.disabled = method.value !== "robust";
     if (windowWeight) windowWeight.disabled = objective.disabled;
+    const isLine = units.read().length > 0;
+    if (isLine || project.deadline != null) objective.add(onTime);
+    else onTime.remove();
+    lateField.hidden = lateWeight.disabled = !isLine && !hasDueDates(project);
+    positionsField.hidden = positions.disabled = !isLine;
   }
   adapt();
 
@@ -92,7 +110,9 @@ function planForm(project, start) {
       default_range: range.below + range.above > 0 ? range : undefined,
       time_limit_s: seconds.valueAsNumber,
       seed: seed.valueAsNumber,
-      late_weight: lateWeight?.valueAsNumber,
+      late_weight: lateWeight.disabled ? undefined : lateWeight.valueAsNumber,
+      units: units.read(),
+      positions: positions.value && !positions.disabled ? positions.valueAsNumber : undefined,
     };
     return start({ method: method.value, ...common, ...(!objective.disabled && robust) }, outcome);
   }
@@ -101,12 +121,7 @@ function planForm(project, start) {
     field("Seconds to search", seconds, "You can stop it sooner."),
     field("Aim at", objective),
     field("Stability", stability, "Higher buys steadier starts with buffers."),
-    lateWeight &&
-      field(
-        "Weight of lateness",
-        lateWeight,
-        "At 1, an hour past a due date costs as much as an hour on the finish.",
-      ),
+    lateField,
     windowWeight &&
       field(
         "Weight of windows",
@@ -117,7 +132,17 @@ function planForm(project, start) {
     field("Work may be longer by (%)", above),
     field("Seed", seed),
   ];
-  return form("Plan", submit, h("div", { class: "fields" }, fields));
+  const line = [
+    h("h3", {}, "Several aircraft"),
+    h(
+      "p",
+      { class: "hint" },
+      "List them to plan a line whose aircraft share the workers and resources.",
+    ),
+    units.element,
+    h("div", { class: "fields" }, positionsField),
+  ];
+  return form("Plan", submit, h("div", { class: "fields" }, fields), line);
 }
 
 /**

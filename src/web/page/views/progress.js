@@ -8,14 +8,19 @@ import { button, checkbox, field, form, numberInput, select, ticked } from "../p
 import { watchJob } from "../parts/job.js";
 import { card, planHeading } from "../parts/layout.js";
 import { ProgressEntry } from "../parts/progress-entry.js";
+import { failure } from "../parts/states.js";
 import { table } from "../parts/table.js";
 import { timeInput } from "../parts/time-input.js";
+import { unitsEntry } from "../parts/units-entry.js";
+import { dropZone } from "../parts/upload.js";
 import { count, titled } from "../words.js";
 
 /** @import { Clock } from "../clock.js" */
 /** @import { Api, Baseline, Operation, PlanVisit } from "../types" */
 
 const REPLACES = "One that begins at the same time as an earlier one replaces it.";
+/** The fields by which the items of a request are known. */
+const NAMING = ["id", "worker", "resource", "serial"];
 
 /** @param {PlanVisit} visit */
 export function progressView(visit) {
@@ -31,6 +36,10 @@ export function progressView(visit) {
   const absences = gapList(clock, "Worker", "Add an absence", station.workers);
   const overtime = gapList(clock, "Worker", "Add overtime", station.workers);
   const outages = gapList(clock, "Resource", "Add an outage", station.resources);
+  const isLine = Boolean(plan.units?.length);
+  const units = unitsEntry(project.id, clock);
+  /** @param {string} id */
+  const done = (id) => go(address(project.id, "schedule", { plan: id }));
 
   /** @param {HTMLElement} outcome */
   async function submit(outcome) {
@@ -41,12 +50,11 @@ export function progressView(visit) {
       absences: absences.read().map(({ id, from, to }) => ({ worker: id, from, to })),
       overtime: overtime.read().map(({ id, from, to }) => ({ worker: id, from, to })),
       outages: outages.read().map(({ id, ...gap }) => ({ resource: id, ...gap })),
+      units: units.read(),
       revision: latest.checked ? "latest" : undefined,
       serial: serial.value.trim() || undefined,
       time_limit_s: seconds.valueAsNumber,
     };
-    /** @param {string} id */
-    const done = (id) => go(address(station.id, "schedule", { plan: id }));
     try {
       const job = await send("POST", `/v1/plans/${plan.id}/replans`, news);
       await watchJob(outcome, job, { signal, clock, done });
@@ -62,13 +70,27 @@ export function progressView(visit) {
   const zone = clock.dated ? `In ${clock.zone}.` : "Hours and minutes after the start.";
   const fields = [
     field("Time now", now.element, zone),
-    field(
-      "Serial",
-      serial,
-      "With one, measurements and the times that you enter join the history.",
-    ),
+    !isLine &&
+      field(
+        "Serial",
+        serial,
+        "With one, measurements and the times that you enter join the history.",
+      ),
     field("Seconds to search", seconds),
   ];
+
+  const fromTable = dropZone("progress", async (file, options) => {
+    if (!now.element.reportValidity()) throw new Error("The time now cannot be read.");
+    // Left as it was, it gives way to the latest time in the table.
+    if (now.read() !== (plan.shop_floor?.now ?? 0)) options.set("now", `${now.read()}`);
+    if (serial.value.trim() && !options.has("serial")) options.set("serial", serial.value.trim());
+    if (latest.checked) options.set("revision", "latest");
+    if (seconds.value) options.set("time_limit_s", seconds.value);
+    const job = await send("POST", `/v1/plans/${plan.id}/replans?${options}`, file);
+    const holder = h("div", { class: "stack" });
+    watchJob(holder, job, { signal, clock, done }).catch((error) => fill(holder, failure(error)));
+    return holder;
+  });
   const entry = form(
     "Replan",
     submit,
@@ -78,7 +100,18 @@ export function progressView(visit) {
       h("div", { class: "fields" }, fields),
       isRevised && ticked("Go on with the station as it has since been changed", latest),
     ),
+    card(
+      "Progress from a table",
+      "A file is replanned at once, without what is entered below.",
+      fromTable,
+    ),
     card("Operations", "Correct what went otherwise than planned.", operations.element(asPlanned)),
+    isLine &&
+      card(
+        "Aircraft that join the line",
+        "A serial that is in the line already gets the new dates.",
+        units.element,
+      ),
     Boolean(station.workers?.length) && card("New absences", REPLACES, absences.element),
     Boolean(station.workers?.length) && card("New overtime", REPLACES, overtime.element),
     Boolean(station.resources?.length) && card("New outages", REPLACES, outages.element),
@@ -97,7 +130,7 @@ function rename(fault, news) {
   const [, list, index, ...rest] = fault.pointer?.split("/") ?? [];
   const sent = Object.entries(news).find(([key]) => key === list)?.[1];
   const item = Array.isArray(sent) ? sent[Number(index)] : undefined;
-  const name = item && ("id" in item ? item.id : "worker" in item ? item.worker : item.resource);
+  const name = Object.entries(item ?? {}).find(([key]) => NAMING.includes(key))?.[1];
   fault.pointer = [name ?? list, ...rest].join(", ");
 }
 

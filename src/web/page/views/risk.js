@@ -5,6 +5,7 @@ import { loadEvaluation } from "../baseline.js";
 import { finishSpread, riskDrivers } from "../charts/finish.js";
 import { chart } from "../charts/plot.js";
 import { h } from "../dom.js";
+import { deliveries } from "../parts/deliveries.js";
 import { segments } from "../parts/form.js";
 import { card, columns, figures, operationLink, planHeading } from "../parts/layout.js";
 import { dueDatesCard, limitFigures, windowsCard } from "../parts/limits.js";
@@ -30,6 +31,12 @@ export function riskView(visit) {
   const content = loadEvaluation(baseline.plan, signal, starts).then((report) => [
     headline(baseline, report),
     warnings(report.warnings, report.scenarios === 1),
+    report.units &&
+      card(
+        "Aircraft",
+        "The figures above and the charts below are of the last to finish.",
+        deliveries(baseline, report.units),
+      ),
     charts(baseline, report, signal),
     dueDatesCard(baseline, report),
     windowsCard(baseline, report),

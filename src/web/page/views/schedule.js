@@ -1,21 +1,24 @@
 // The plan as a Gantt chart, with its main figures and the selected operation.
 
-import { planAddress, remember } from "../address.js";
-import { download } from "../api.js";
+import { go, planAddress, remember } from "../address.js";
 import { crewNames, workersOf } from "../crews.js";
 import { fill, h } from "../dom.js";
 import { Gantt } from "../gantt/chart.js";
 import { Hours } from "../gantt/hours.js";
 import { legend } from "../gantt/legend.js";
 import { GROUPINGS, arrange } from "../gantt/rows.js";
+import { total, without } from "../gantt/spans.js";
 import { latenessOf } from "../limits.js";
-import { changesTable } from "../parts/changes.js";
-import { action, button, checkbox, segments, select, ticked } from "../parts/form.js";
+import { narrowedTo, originOf } from "../line.js";
+import { replanNotice } from "../parts/changes.js";
+import { downloads } from "../parts/downloads.js";
+import { button, checkbox, segments, select, ticked } from "../parts/form.js";
 import { figures, planHeading } from "../parts/layout.js";
 import { limitFigures } from "../parts/limits.js";
 import { operationPanel } from "../parts/operation.js";
 import { empty, warnings } from "../parts/states.js";
 import { against, count, counted, percent } from "../words.js";
+import { lineView } from "./line.js";
 
 /** @import { Filter } from "../gantt/rows.js" */
 /** @import { Api, Baseline, Mark, Operation, PlanVisit } from "../types" */
@@ -38,32 +41,55 @@ const KINDS = [
   ],
 ];
 
-/** @param {PlanVisit} visit */
+/**
+ * A line is shown by its aircraft, until one of them, or an operation, or all work is asked for.
+ * @param {PlanVisit} visit
+ */
 export function scheduleView(visit) {
-  const { baseline } = visit;
+  const { query, baseline: whole } = visit;
+  const { units = [] } = whole.plan;
+  const selected = whole.operations.get(query.get("operation") ?? "");
+  const asked = query.has("all") ? undefined : (selected?.planned.serial ?? query.get("serial"));
+  const unit = units.find(({ serial }) => serial === asked);
+  if (units.length > 0 && !unit && !query.has("all")) return lineView(visit);
+  remember({ serial: unit?.serial });
+  const baseline = unit ? narrowedTo(whole, unit) : whole;
   const refusal = h("div", { class: "stack" });
-  const downloads = Object.entries({ xlsx: "Excel", csv: "CSV", xml: "MS Project" }).map(
-    ([format, label]) => {
-      const { plan, station } = baseline;
-      const name = `${station.name} plan ${plan.version}.${format}`;
-      const path = `/v1/plans/${plan.id}/export?format=${format}`;
-      return action(label, refusal, () => download(path, name));
-    },
-  );
+  const title = unit ? `Schedule of ${unit.serial}` : "Schedule";
+  const head = planHeading(title, "schedule", visit, downloads(baseline, refusal, unit?.serial));
+  if (units.length > 0) head.querySelector("p")?.append(...aircraftPicker(whole.plan, unit));
   return h(
     "div",
     { class: "schedule stack" },
-    planHeading("Schedule", "schedule", visit, h("span", { class: "hint" }, "Download"), downloads),
+    head,
     refusal,
-    headline(baseline),
-    warnings(baseline.plan.warnings),
-    replanNotice(baseline),
-    board(visit),
+    headline(baseline, unit),
+    warnings(whole.plan.warnings),
+    !unit && replanNotice(whole),
+    board({ ...visit, baseline }, whole, unit ? "Due" : "Deadline"),
   );
 }
 
-/** @param {Baseline} baseline */
-function headline(baseline) {
+/**
+ * @param {Api["StoredPlan"]} plan
+ * @param {Api["UnitOutlook"]} [unit]
+ */
+function aircraftPicker(plan, unit) {
+  /** @type {[string, string][]} */
+  const choices = (plan.units ?? []).map(({ serial }) => [serial, serial]);
+  /** @param {string} serial */
+  const open = (serial) => go(planAddress(plan, "schedule", serial ? { serial } : { all: "1" }));
+  return [
+    select([["", "All aircraft"], ...choices], unit?.serial, open, { "aria-label": "Aircraft" }),
+    h("a", { href: planAddress(plan, "schedule") }, "Back to the line"),
+  ];
+}
+
+/**
+ * @param {Baseline} baseline
+ * @param {Api["UnitOutlook"]} [unit] The one aircraft that is shown of a line.
+ */
+function headline(baseline, unit) {
   const { plan, clock, operations } = baseline;
   const { risk, makespan, deadline, lower_bound } = plan;
   const critical = plan.operations.filter((each) => each.critical).length;
@@ -73,7 +99,11 @@ function headline(baseline) {
   const unplanned = plan.model_id ? undefined : "Planned without a quality model";
   const varies = risk.scenarios > 1;
   return figures(
-    ["Planned finish", clock.moment(makespan), bound],
+    [
+      "Planned finish",
+      clock.moment(makespan),
+      unit ? `Released ${clock.moment(unit.release)}` : bound,
+    ],
     varies && [
       "Expected finish",
       clock.moment(risk.mean),
@@ -83,9 +113,9 @@ function headline(baseline) {
     deadline != null && [
       "On time",
       percent(risk.deadline_probability),
-      `Deadline ${clock.moment(deadline)}`,
+      `${unit ? "Due" : "Deadline"} ${clock.moment(deadline)}`,
     ],
-    ...limitFigures(baseline, risk),
+    ...(unit ? [] : limitFigures(baseline, risk)),
     [
       "Planned rework",
       rework > 0 ? clock.length(rework) : "None",
@@ -96,39 +126,27 @@ function headline(baseline) {
   );
 }
 
-/** @param {Baseline} baseline */
-function replanNotice(baseline) {
-  const { plan } = baseline;
-  if (!plan.changes) return null;
-  if (plan.changes.length === 0) {
-    return h("p", { class: "notice" }, "The replan changed no operation that had not begun.");
-  }
-  const href = planAddress(plan, "compare", { with: plan.plan_id });
-  return h(
-    "details",
-    { class: "notice" },
-    h("summary", {}, `The replan changed ${counted(plan.changes.length, "operation")}`),
-    changesTable(baseline, plan.changes),
-    h("a", { href }, "Compare with the plan before"),
-  );
-}
-
 /**
  * The chart with its controls, whose state is kept in the address.
  * @param {PlanVisit} visit
+ * @param {Baseline} whole With the work of the other aircraft too, which links and crews lead to.
+ * @param {string} deadline What its flag says.
  */
-function board({ baseline, query, signal }) {
+function board({ baseline, query, signal }, whole, deadline) {
   const { plan, operations } = baseline;
   const closed = new Hours(baseline).idle();
-  const open = closed.reduce((left, { from, to }) => left - (to - from), plan.makespan);
+  const from = originOf(plan);
+  const open = total(without([{ from, to: plan.makespan }], closed));
   // A distant mark would squeeze the plan into a corner. The figures above give it anyway.
   const reach = plan.makespan + 0.2 * open;
-  const marks = marksOf(plan).filter(({ time }) => time <= reach);
+  const marks = marksOf(plan, deadline).filter(({ time }) => time >= from && time <= reach);
   const dues = plan.operations.map(({ due }) => due ?? 0).filter((time) => time <= reach);
-  const last = Math.max(plan.makespan, 1, ...marks.map((mark) => mark.time), ...dues);
-  const horizon = last + 0.07 * open;
-  const gantt = new Gantt({ baseline, marks, horizon, signal, onselect: describe });
-  const panel = operationPanel(baseline, signal, (id) => {
+  const last = Math.max(plan.makespan, from + 1, ...marks.map((mark) => mark.time), ...dues);
+  const shown = { from, to: last + 0.07 * open };
+  const gantt = new Gantt({ baseline, marks, shown, signal, onselect: describe });
+  const panel = operationPanel(whole, signal, (id) => {
+    if (id !== undefined && !operations.has(id))
+      return go(planAddress(plan, "schedule", { operation: id }));
     gantt.select(id);
     gantt.focus();
     describe(id === undefined ? undefined : operations.get(id));
@@ -221,12 +239,15 @@ function filterOf(baseline, find, isOfKind) {
   };
 }
 
-/** @param {Api["Plan"]} plan */
-function marksOf({ shop_floor, risk, makespan, deadline }) {
+/**
+ * @param {Api["Plan"]} plan
+ * @param {string} label Of the deadline.
+ */
+function marksOf({ shop_floor, risk, makespan, deadline }, label) {
   /** @type {Mark[]} */
   const marks = [];
   if (shop_floor) marks.push({ kind: "now", label: "Now", time: shop_floor.now });
   if (risk.p80 > makespan) marks.push({ kind: "p80", label: "P80", time: risk.p80 });
-  if (deadline != null) marks.push({ kind: "deadline", label: "Deadline", time: deadline });
+  if (deadline != null) marks.push({ kind: "deadline", label, time: deadline });
   return marks.sort((a, b) => a.time - b.time);
 }
