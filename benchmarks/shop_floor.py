@@ -15,12 +15,11 @@ from pathlib import Path
 from statistics import fmean
 
 from plants_on_shifts import plant_windows, station
+from pools import by_cp_sat, on_the_clock
 from runner import THREADS, Document, Failed, heading, note, parser, plan, read, row, run
 from yardsticks import shifts
 
 METHODS = ("robust", "two_level_tabu", "static")
-# The assembly works this many minutes from the same hour of each day. Its pools count only those.
-WORKING_DAY = 900
 UNSTAFFED = ("crew_cannot_be_filled", "no_common_hours", "no_stretch_long_enough", "beyond_horizon")
 
 
@@ -102,47 +101,6 @@ def windows(binary: Path, count: int, seconds: float) -> None:
         row(name, f"{slack:.0%}", f"{len(ratios)} of {count}", f"{fmean(ratios or [0]):+.1%}")
 
 
-def by_cp_sat(pools: Document, seconds: float) -> int | None:
-    from ortools.sat.python import cp_model
-
-    model, operations = cp_model.CpModel(), pools["operations"]
-    horizon = max(
-        own["to"] for resource in pools["resources"] for own in resource.get("outages", [])
-    )
-    starts = {own["id"]: model.new_int_var(0, horizon, "") for own in operations}
-    ends = {own["id"]: starts[own["id"]] + own["duration"] for own in operations}
-    makespan = model.new_int_var(0, horizon, "")
-    for own in operations:
-        model.add(makespan >= ends[own["id"]])
-        for before in own.get("predecessors", []):
-            model.add(starts[own["id"]] >= ends[before])
-    for resource in pools["resources"]:
-        uses = [
-            (starts[own["id"]], own["duration"], own.get("resources", {}).get(resource["id"], 0))
-            for own in operations
-        ]
-        uses += [
-            (own["from"], own["to"] - own["from"], own["units"])
-            for own in resource.get("outages", [])
-        ]
-        uses = [use for use in uses if use[2]]
-        spans = [model.new_fixed_size_interval_var(start, length, "") for start, length, _ in uses]
-        model.add_cumulative(spans, [use[2] for use in uses], resource["capacity"])
-    model.minimize(makespan)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, THREADS
-    is_solved = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return int(solver.value(makespan)) if is_solved else None
-
-
-def on_the_clock(end: int | None) -> str:
-    return (
-        "no plan"
-        if end is None
-        else f"{end + (end - 1) // WORKING_DAY * (24 * 60 - WORKING_DAY):,}"
-    )
-
-
 def assembly(binary: Path, folder: Path, seconds: float, seeds: int) -> None:
     made = read(folder / "two-shifts.json")
     heading("planner", "labour", "minutes on the clock", "lower bound")
@@ -162,8 +120,9 @@ def assembly(binary: Path, folder: Path, seconds: float, seeds: int) -> None:
     )
     row("firstpass", "named, `same_crew`", f"{one_crew['makespan']:,}", "")
     pooled = plan(binary, folder / "pools.json", seconds).document
-    row("firstpass", "pools", on_the_clock(pooled["makespan"]), "")
-    row("CP-SAT", "pools", on_the_clock(by_cp_sat(read(folder / "pools.json"), seconds)), "")
+    row("firstpass", "pools", f"{on_the_clock(pooled['makespan']):,}", "")
+    ends = by_cp_sat(read(folder / "pools.json"), seconds).values()
+    row("CP-SAT", "pools", f"{on_the_clock(max(ends)):,}" if ends else "no plan", "")
 
 
 def main() -> None:
