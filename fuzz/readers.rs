@@ -9,9 +9,11 @@ mod formats;
 use std::io::{Cursor, Write};
 use std::sync::LazyLock;
 
-use firstpass_engine::document::StationDocument;
+use firstpass_engine::document::{Plan, StationDocument, from_json};
+use firstpass_engine::{Station, Unobserved, check_replan, plan};
 use formats::{
-    ReadOptions, extend_station, read_history, read_json, read_station, template, write_workbook,
+    ImportedNews, ReadOptions, extend_station, read_history, read_json, read_station, template,
+    write_workbook,
 };
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
@@ -19,6 +21,14 @@ use zip::{CompressionMethod, ZipWriter};
 static BASE: LazyLock<StationDocument> = LazyLock::new(|| {
     let template = template().expect("the template can be written");
     read_station(&template, &ReadOptions::default()).expect("the template is a station").document
+});
+
+static LINE: LazyLock<(Station, Plan)> = LazyLock::new(|| {
+    let station = Station::new(&BASE).expect("the template is sound");
+    let options = serde_json::json!({"iterations": 1, "units": [{"serial": "1"}, {"serial": "2"}]});
+    let options = from_json(options).expect("these are options");
+    let line = plan(&station, None, &options, &Unobserved).expect("the template can be planned");
+    (station, line)
 });
 
 /// The parts of a workbook, each with what it holds where the input does not give it. Its styles
@@ -68,6 +78,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = read_json(bytes);
     let _ = read_history(&BASE, bytes, &about);
     let _ = extend_station(&BASE, bytes, &about);
+    let _ = ImportedNews::default().add_units(&BASE, bytes, &options);
+    let mut news = ImportedNews::default();
+    if news.add_tables((&BASE, &LINE.1), bytes, &options).is_ok() {
+        let _ = check_replan(&LINE.0, &LINE.1, &news.request);
+    }
     if let Ok(read) = read_station(bytes, &options)
         && let Ok(workbook) = write_workbook(&read.document)
     {

@@ -209,3 +209,23 @@ fn an_error_names_the_file_and_the_place() {
         assert!(parts.iter().all(|part| error.contains(part)), "{error}");
     }
 }
+
+#[test]
+fn a_line_is_planned_and_replanned_from_files() {
+    let folder = folder();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    write("units.csv", "serial,release\nM1,0\nM2,100\n");
+    write("next.json", r#"[{"serial": "M3"}]"#);
+    write("shift.csv", "id,start,end\nM1/A05,0,90\nM1/A10,150,400\nM2/A05,100,190\n");
+    let run = |line: &str| succeeds(&mut command(folder.path(), line));
+    let table = run("plan station.json --units units.csv --iterations 5 --export plan.json");
+    assert!(table.contains("M2/A10") && table.contains("cost of the line: 460.0"), "{table}");
+    let line = "replan station.json --plan plan.json --news shift.csv --units next.json --now 420 --iterations 5 --json";
+    let units = document(&folder, line)["units"].clone();
+    assert_eq!(
+        json!([units[0]["serial"], units[0]["end"], units[1]["end"]]),
+        json!(["M2", 660, 900])
+    );
+    let refusal = fails(&mut command(folder.path(), "replan station.json --plan next.json"));
+    assert!(refusal.contains("this is not a plan"), "{refusal}");
+}

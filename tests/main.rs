@@ -16,6 +16,7 @@ mod idempotency;
 mod installation;
 mod jobs;
 mod limits;
+mod lines;
 mod main_job;
 mod page;
 mod predictions;

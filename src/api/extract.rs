@@ -3,7 +3,7 @@
 use axum::body::Bytes;
 use axum::extract::{self, FromRequestParts};
 use axum::http::StatusCode;
-use axum::http::header::IF_MATCH;
+use axum::http::header::{CONTENT_TYPE, IF_MATCH};
 use axum::http::request::Parts;
 use firstpass_engine::document::from_json;
 use firstpass_engine::{Fault, Faults};
@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use utoipa::{IntoParams, ToSchema};
 
 use super::{App, Problem, limits};
-use crate::formats::{self, ReadOptions};
+use crate::formats::{self, NewsOptions, ReadOptions};
 
 /// The ids in a path. One that is malformed names nothing.
 pub struct Path<T>(pub T);
@@ -99,6 +99,34 @@ impl JsonBody {
     /// Lists every fault against the type's schema.
     pub fn read<T: ToSchema + DeserializeOwned>(self) -> Result<T, Faults> {
         from_json(self.0)
+    }
+}
+
+/// The body of a replan: JSON, or a table with the rest in the query string.
+pub struct NewsBody {
+    /// Empty beside a table.
+    pub json: JsonBody,
+    pub table: Option<Bytes>,
+    pub options: NewsOptions,
+    pub reading: ReadOptions,
+}
+
+impl FromRequestParts<App> for NewsBody {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Problem> {
+        let media_type = parts.headers.get(CONTENT_TYPE).and_then(|own| own.to_str().ok());
+        let is_table = |bytes: &Bytes| {
+            !formats::is_json(bytes) && !media_type.is_some_and(|own| own.contains("json"))
+        };
+        let table = Some(received(parts)).filter(is_table);
+        let json = if table.is_some() {
+            refuse_others(parts, [names::<NewsOptions>(), names::<ReadOptions>()].concat())?;
+            JsonBody(json!({}))
+        } else {
+            JsonBody::from_request_parts(parts, app).await?
+        };
+        Ok(Self { json, table, options: query(parts)?, reading: query(parts)? })
     }
 }
 

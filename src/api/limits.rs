@@ -8,7 +8,7 @@ use firstpass_engine::{Fault, Faults};
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Limits", about = None, long_about = None)]
 pub struct Limits {
-    /// Operations in a project
+    /// Operations in a project, or in all units of a line together
     #[arg(long, env = "FIRSTPASS_MAX_OPERATIONS", value_name = "N", default_value_t = 20_000)]
     pub max_operations: usize,
     /// Workers in a project
@@ -57,6 +57,15 @@ impl Limits {
                 exceeded(&format!("{asked} {what}"), most, &flag).at(format!("/{what}"))
             });
         Faults(faults.collect()).or(())
+    }
+
+    pub fn check_line(&self, operations: usize, units: usize) -> Result<(), Fault> {
+        let all = operations * units;
+        if all <= self.max_operations {
+            return Ok(());
+        }
+        let asked = format!("{units} units of {operations} operations, {all} in all,");
+        Err(exceeded(&asked, self.max_operations, "--max-operations").at("/units"))
     }
 
     pub fn check_scenarios(&self, asked: Option<u32>) -> Option<Fault> {

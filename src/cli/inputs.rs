@@ -32,12 +32,12 @@ impl StationFiles {
         let mut options = self.options.clone();
         let stem = self.file.file_stem().filter(|stem| *stem != "-");
         options.file_stem = stem.map(|stem| stem.to_string_lossy().into_owned());
-        let mut read =
-            formats::read_station(&bytes(&self.file)?, &options).map_err(at(&self.file))?;
+        let mut read = read_file(&self.file, |bytes| formats::read_station(bytes, &options))?;
         warn(&read.warnings);
         for path in &self.add {
-            read = formats::extend_station(&read.document, &bytes(path)?, &self.further_options())
-                .map_err(at(path))?;
+            read = read_file(path, |bytes| {
+                formats::extend_station(&read.document, bytes, &self.further_options())
+            })?;
             warn(&read.warnings);
         }
         Ok(read)
@@ -48,8 +48,9 @@ impl StationFiles {
         station: &StationDocument,
         path: &Path,
     ) -> anyhow::Result<Vec<Observation>> {
-        let read = formats::read_history(station, &bytes(path)?, &self.further_options());
-        let read = read.map_err(at(path))?;
+        let read = read_file(path, |bytes| {
+            formats::read_history(station, bytes, &self.further_options())
+        })?;
         let formats::HistoryCounts { records, values, serials, operations, .. } = read.counts;
         eprintln!(
             "history: {records} records with {values} values, of {serials} serials and \
@@ -73,9 +74,17 @@ impl StationFiles {
     }
 
     /// `--sheet` is the station's. In other files, every sheet that is recognised is read.
-    fn further_options(&self) -> ReadOptions {
+    pub fn further_options(&self) -> ReadOptions {
         ReadOptions { sheet: None, ..self.options.clone() }
     }
+}
+
+/// What `read` makes of a file, whose name its faults then have.
+pub fn read_file<T>(
+    path: &Path,
+    read: impl FnOnce(&[u8]) -> Result<T, Faults>,
+) -> anyhow::Result<T> {
+    read(&bytes(path)?).map_err(at(path))
 }
 
 fn bytes(path: &Path) -> anyhow::Result<Vec<u8>> {

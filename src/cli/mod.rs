@@ -9,9 +9,11 @@ mod fit;
 mod flags;
 mod inputs;
 mod keys;
+mod outputs;
 mod plan;
 mod plan_view;
 mod progress;
+mod replan;
 mod serve;
 mod template;
 mod terminal;
@@ -38,6 +40,8 @@ enum Command {
     Keys(keys::Arguments),
     /// Plan a station from files
     Plan(plan::Arguments),
+    /// Plan again from a plan and what has happened since
+    Replan(replan::Arguments),
     /// Print any station file as the station document, or write it as a workbook
     Convert(convert::Arguments),
     /// Run planning methods side by side on the same disturbances
@@ -62,6 +66,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::Worker(arguments) => worker::run(arguments),
         Command::Keys(arguments) => keys::run(arguments),
         Command::Plan(arguments) => plan::run(arguments),
+        Command::Replan(arguments) => replan::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
         Command::Fit(arguments) => fit::run(arguments),

@@ -3,15 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use firstpass_engine::document::{
-    DefaultRange, EvaluationOptions, Method, Noise, Objective, PlanOptions, Starts,
-};
+use firstpass_engine::document::{DefaultRange, Method, Objective, PlanOptions};
 
-use super::inputs::StationFiles;
+use super::flags;
+use super::inputs::{StationFiles, read_file};
+use super::outputs::Outputs;
 use super::progress::Watch;
-use super::terminal::{extension, print, print_json, save, warn};
-use super::{flags, plan_view};
-use crate::formats::{self, PlanFormat};
+use super::terminal::warn;
+use crate::formats::ImportedNews;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -36,7 +35,7 @@ pub struct Arguments {
     /// The weight of start deviation in the cost of `robust` [default: 1]
     #[arg(long, value_name = "WEIGHT", value_parser = flags::weight)]
     stability: Option<f64>,
-    /// The cost of each unit of time by which an operation ends after its due date [default: 1]
+    /// The cost of each unit of time by which an operation or a unit ends after its due date [default: 1]
     #[arg(long, value_name = "WEIGHT", value_parser = flags::weight)]
     late_weight: Option<f64>,
     /// The cost of breaking a link's max_lag, in durations of its two operations [default: 1]
@@ -48,57 +47,30 @@ pub struct Arguments {
     /// Percent by which an operation with no range of its own may be shorter and longer, such as 10,50
     #[arg(long, value_name = "BELOW,ABOVE", allow_hyphen_values = true, value_parser = flags::range)]
     default_range: Option<DefaultRange>,
-    /// Print the plan document instead of a table
-    #[arg(long)]
-    json: bool,
-    /// Also write the plan as .csv, .xlsx, MS Project .xml or .json; may be repeated
-    #[arg(long, value_name = "FILE", value_parser = export)]
-    export: Vec<Export>,
-    /// Evaluate the plan by right shift, and print the report below the table
-    #[arg(long, conflicts_with = "json")]
-    evaluate: bool,
-    /// Evaluate the plan, and write the report to this file as JSON
+    /// Plan these aircraft together: JSON, or a table of Serial, Release, Due and Weight
     #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
-    /// Scenarios of the evaluation [default: 2000]
-    #[arg(long, value_name = "N", value_parser = flags::count::<u32>(100_000_000))]
-    scenarios: Option<u32>,
-    /// What scatters in the evaluation
-    #[arg(long, default_value = "all", value_parser = flags::keyword::<Noise>(vec!["all", "parts"]))]
-    noise: Noise,
-    /// Whether work waits for its planned start in the evaluation
-    #[arg(long, default_value = "planned", value_parser = flags::keyword::<Starts>(vec!["planned", "asap"]))]
-    starts: Starts,
+    units: Option<PathBuf>,
+    /// At most this many of the units are in work at once, in their listed order
+    #[arg(long, value_name = "N", requires = "units", value_parser = flags::count::<u32>(1000))]
+    positions: Option<u32>,
+    #[command(flatten)]
+    outputs: Outputs,
     #[command(flatten)]
     files: StationFiles,
-}
-
-#[derive(Clone)]
-struct Export {
-    path: PathBuf,
-    /// `None` for JSON.
-    format: Option<PlanFormat>,
-}
-
-/// Checked before the search, so that a typing slip does not cost its result.
-fn export(text: &str) -> Result<Export, String> {
-    let path = PathBuf::from(text);
-    let extension = extension(&path);
-    let formats = [PlanFormat::Csv, PlanFormat::Xlsx, PlanFormat::Xml];
-    let format = formats.into_iter().find(|format| format.extension() == extension);
-    if format.is_none() && extension != "json" {
-        return Err("the name must end with .csv, .xlsx, .xml or .json".into());
-    }
-    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        Some(folder) => Err(format!("there is no folder {}", folder.display())),
-        None => Ok(Export { path, format }),
-    }
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let Arguments { method, iterations, threads, seed, stability, objective, .. } = arguments;
     let time_limit_s = arguments.time_limit;
+    let (read, mut listed) = (arguments.files.station()?, ImportedNews::default());
+    if let Some(path) = &arguments.units {
+        let reading = arguments.files.further_options();
+        read_file(path, |bytes| listed.add_units(&read.document, bytes, &reading))?;
+        warn(&listed.warnings);
+    }
     let options = PlanOptions {
+        units: listed.request.units.clone(),
+        positions: arguments.positions,
         method,
         time_limit_s,
         iterations,
@@ -111,41 +83,11 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         default_range: arguments.default_range,
         ..PlanOptions::default()
     };
-    let read = arguments.files.station()?;
-    firstpass_engine::check_plan_options(&read.station, &options)?;
+    firstpass_engine::check_plan_options(&read.station, &options)
+        .map_err(|faults| listed.locate(faults))?;
+    arguments.outputs.check(options.units.iter())?;
     let model = arguments.files.model(&read, arguments.history.as_deref(), threads)?;
     let model = model.as_ref();
     let plan = firstpass_engine::plan(&read.station, model, &options, &Watch::search("planning")?)?;
-    warn(&plan.warnings);
-    if arguments.json {
-        print_json(&plan)?;
-    } else {
-        print(&plan_view::plan(&read.document, &plan))?;
-    }
-
-    let has_risk_sheet = arguments.export.iter().any(|it| it.format == Some(PlanFormat::Xlsx));
-    let mut evaluation = None;
-    if arguments.evaluate || arguments.report.is_some() || has_risk_sheet {
-        let Arguments { scenarios, noise, starts, .. } = arguments;
-        let options = EvaluationOptions { scenarios, seed, noise, starts, threads };
-        let watch = Watch::new("evaluating");
-        evaluation =
-            Some(firstpass_engine::evaluate(&read.station, model, &plan, &options, &watch)?);
-    }
-    if let Some(evaluation) = evaluation.as_ref().filter(|_| arguments.evaluate) {
-        print(&plan_view::evaluation(evaluation))?;
-    }
-    if let Some(path) = &arguments.report {
-        save(path, &serde_json::to_vec_pretty(&evaluation)?)?;
-    }
-    for Export { path, format } in &arguments.export {
-        let bytes = match format {
-            Some(format) => {
-                formats::write_plan(*format, &read.document, &plan, evaluation.as_ref())?
-            }
-            None => serde_json::to_vec_pretty(&plan)?,
-        };
-        save(path, &bytes)?;
-    }
-    Ok(())
+    arguments.outputs.write(&read, model, &plan, (seed, threads))
 }

@@ -1,7 +1,7 @@
 //! A plan and its evaluation as text for a terminal.
 
 use firstpass_engine::document::{
-    Evaluation, Plan, PlannedOperation, Seat, StationDocument, TimeUnit, WorkerLoad,
+    Evaluation, Plan, PlannedOperation, Seat, StationDocument, TimeUnit, UnitOutlook, WorkerLoad,
 };
 
 use super::terminal::{percent, printable, table};
@@ -28,6 +28,9 @@ pub fn plan(station: &StationDocument, plan: &Plan) -> String {
         "crew",
     ];
     let mut text = table(headings, operations.into_iter().flat_map(rows));
+    if !plan.units.is_empty() {
+        text.extend(["\n", &units(&plan.units)]);
+    }
 
     let unit = unit(plan);
     let Plan { makespan, lower_bound, risk, search, .. } = plan;
@@ -46,9 +49,32 @@ pub fn plan(station: &StationDocument, plan: &Plan) -> String {
         text += &format!("\nchance of meeting the deadline: {}", percent(chance));
     }
     text.extend(shop_floor(plan).iter().map(|(name, value)| format!("\n{name}: {value}")));
+    if !plan.units.is_empty() {
+        text += &format!("\ncost of the line: {:.1}", risk.cost);
+    }
+    if let Some(changes) = &plan.changes {
+        text += &format!("\noperations that the replan changed or added: {}", changes.len());
+    }
     let ending = if search.stopped_early { ", stopped early" } else { "" };
     let (method, seconds, schedules) = (plan.method.name(), search.seconds, search.schedules);
     text + &format!("\n{method}: {seconds:.2} s, {schedules} schedules{ending}")
+}
+
+/// The aircraft of a line, with what drives their ends if that is known.
+fn units(all: &[UnitOutlook]) -> String {
+    let rows = all.iter().map(|own| {
+        let drivers = own.risk_drivers.iter().map(|driver| &*driver.id).take(3);
+        [
+            own.serial.clone(),
+            moment(own.end, own.end_at.as_deref()),
+            moment(own.p80, own.p80_at.as_deref()),
+            own.due.map(|due| moment(due, own.due_at.as_deref())).unwrap_or_default(),
+            own.due_probability.map(percent).unwrap_or_default(),
+            Vec::from_iter(drivers).join(", "),
+            own.waits_for.keys().next().cloned().unwrap_or_default(),
+        ]
+    });
+    table(["aircraft", "end", "P80", "due", "on time", "risk drivers", "waits most for"], rows)
 }
 
 pub fn unit(plan: &Plan) -> &'static str {
@@ -146,6 +172,7 @@ pub fn evaluation(report: &Evaluation) -> String {
     });
     let load = |it: &WorkerLoad| [it.id.clone(), it.operations.to_string(), percent(it.load)];
     let tables = [
+        units(&report.units),
         table(
             [
                 "risk driver",

@@ -10,6 +10,7 @@ mod history;
 mod json;
 mod machine;
 mod names;
+mod news;
 mod options;
 mod outline;
 mod percent;
@@ -28,9 +29,11 @@ mod xml;
 
 use export::book::Book;
 pub(crate) use export::lateness;
+pub use export::line::station_of;
 use firstpass_engine::document::{Evaluation, Plan, StationDocument};
 use firstpass_engine::{Faults, Station};
 pub use history::{Observations, Overwrites};
+pub use news::{ImportedNews, NewsOptions, is_json};
 pub use options::ReadOptions;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -153,13 +156,24 @@ pub fn read_history(
     history::read(station, bytes, options)
 }
 
-/// Writes a plan of `station`. A workbook takes the evaluation into its risk sheet.
+/// Writes a plan of `station`, or with a serial that aircraft of a line. A workbook takes the
+/// evaluation into its risk sheet.
 pub fn write_plan(
     format: PlanFormat,
     station: &StationDocument,
     plan: &Plan,
     evaluation: Option<&Evaluation>,
+    serial: Option<&str>,
 ) -> Result<Vec<u8>, Faults> {
+    let (mut station, mut plan, mut evaluation) =
+        (station_of(station, plan)?, plan.clone(), evaluation.cloned());
+    if format == PlanFormat::Xml {
+        export::line::name_serials(&mut station, &plan);
+    }
+    if let Some(serial) = serial {
+        export::line::keep_aircraft(serial, &mut station, &mut plan, evaluation.as_mut())?;
+    }
+    let (station, plan, evaluation) = (&station, &plan, evaluation.as_ref());
     let timesheet = export::Timesheet::new(station, plan)?;
     let steps = export::steps(station, plan, &timesheet)?;
     Ok(match format {

@@ -1,4 +1,4 @@
-//! Where in a file each part of a station came from, so that the engine's faults can point there.
+//! Where in a file each part of a station or of news came from, so that the engine's faults can point there.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -15,7 +15,7 @@ pub struct Place {
     pub label: Option<String>,
 }
 
-/// By pointer into the station document.
+/// By pointer into the document.
 #[derive(Default)]
 pub struct Places(HashMap<String, Place>);
 
@@ -39,7 +39,10 @@ impl Places {
         if let Some((end, place)) = ends.find_map(|end| Some((end, self.0.get(&pointer[..end])?))) {
             // A cell holds all of its field: the calendar of a link is not in the column Calendar.
             let mut steps = pointer[end..].split('/').chain(pointer[..end].rsplit('/'));
-            let heading = |step: &str| place.columns.iter().find(|column| column.0 == step);
+            let heading = |step: &str| {
+                let named = |name: &str| place.columns.iter().find(|column| column.0 == name);
+                named(&format!("actual_{step}")).or_else(|| named(step))
+            };
             fault.column = steps.find_map(heading).map(|column| column.1.clone());
             fault.sheet.clone_from(&place.sheet);
             fault.row = Some(place.row);

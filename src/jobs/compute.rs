@@ -1,14 +1,24 @@
 //! Loads a job's input and calls the engine. It blocks, so it runs on the job's own thread.
 
-use firstpass_engine::document::Plan;
+use firstpass_engine::document::{Plan, ReplanRequest};
 use firstpass_engine::{self as engine, Error, Observer, Station, quality};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sqlx::PgPool;
 
 use super::model_age;
 use crate::store::jobs::{Attempt, JobKind};
 use crate::store::results::{self, Computed, Figures, ResultKind};
 use crate::store::{decode, encode, history, projects};
+
+/// The options of a replan's job.
+#[derive(Serialize, Deserialize)]
+pub struct ReplanJob {
+    #[serde(flatten)]
+    pub request: ReplanRequest,
+    /// Of reading its table.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
 
 /// Why an attempt gave no result.
 #[derive(Debug, thiserror::Error)]
@@ -59,8 +69,9 @@ pub async fn run(db: &PgPool, job: &Attempt, observer: &dyn Observer) -> Result<
         }
         JobKind::Replan => {
             let (before, age) = (earlier_plan().await?, age_warning().await?);
-            let mut plan = engine::replan(&station, model, &before, &decode(options)?, observer)?;
-            plan.warnings.extend(age);
+            let ReplanJob { request, warnings } = decode(options)?;
+            let mut plan = engine::replan(&station, model, &before, &request, observer)?;
+            plan.warnings.extend(warnings.into_iter().chain(age));
             let (used, newest) =
                 (basis.revision, projects::newest_revision(db, basis.project_id).await?);
             plan.warnings.extend(newest.filter(|newest| *newest > used).map(|newest| {

@@ -7,6 +7,7 @@ mod predictions;
 mod recovery;
 mod upkeep;
 
+pub use compute::ReplanJob;
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::time::Duration;

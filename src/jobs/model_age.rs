@@ -28,7 +28,7 @@ pub async fn warning(
     Ok((missed >= FEWEST_MISSED && missed * ONE_IN >= now).then(|| {
         format!(
             "the model is older than much of the history: it was trained on {learnt} serials, and \
-             the project now has {now}; train again, and plan with the new model"
+             the project now has {now}; train again, and plan with the new model, or replan with its `model_id`"
         )
     }))
 }

@@ -8,6 +8,7 @@ mod jobs;
 mod models;
 mod plans;
 mod projects;
+mod replans;
 mod results;
 mod submit;
 mod workers;
@@ -46,7 +47,9 @@ pub fn all() -> OpenApiRouter<App> {
         .routes(routes!(plans::create_plan, plans::list_plans))
         .routes(routes!(plans::get_plan))
         .routes(routes!(plans::export_plan))
-        .routes(routes!(plans::replan))
+        .routes(routes!(plans::get_plan_station))
+        .routes(routes!(replans::replan))
+        .routes(routes!(replans::read_units))
         .routes(routes!(evaluations::evaluate_plan, evaluations::list_evaluations))
         .routes(routes!(evaluations::get_evaluation))
         .routes(routes!(evaluations::compare_methods, evaluations::list_comparisons))

@@ -1,8 +1,9 @@
-//! Plans: making them, making them again from progress, and exporting them.
+//! Plans: making, reading and exporting them.
 
+use axum::Json;
 use axum::extract::State;
-use firstpass_engine::document::{Evaluation, Plan, PlanOptions, ReplanRequest};
-use firstpass_engine::{Station, check_plan_options, check_replan};
+use firstpass_engine::document::{Evaluation, Plan, PlanOptions, StationDocument};
+use firstpass_engine::{Station, check_plan_options};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
@@ -15,8 +16,7 @@ use crate::api::extract::{JsonBody, Path, Query};
 use crate::api::paging::{Page, PageQuery, Paging};
 use crate::api::reply::{FileBytes, Reply, attachment, blocking};
 use crate::formats::{self, PlanFormat};
-use crate::store::history;
-use crate::store::jobs::{Basis, JobKind};
+use crate::store::jobs::JobKind;
 use crate::store::results::{Origin, ResultKind, ResultSummary, Shelf};
 
 /// A plan, and where it came from.
@@ -34,11 +34,8 @@ pub struct Export {
     /// `xml` is MS Project XML. Default: `xlsx`.
     #[param(inline)]
     format: Option<PlanFormat>,
-}
-
-async fn station(job: &mut Submission, basis: Basis) -> Reply<Station> {
-    let project = projects::find(&mut *job.change, basis.project_id, Some(basis.revision)).await?;
-    Ok(Station::new(&project.document()?)?)
+    /// Only this aircraft of a line.
+    serial: Option<String>,
 }
 
 /// Plan a project
@@ -54,35 +51,15 @@ pub async fn create_plan(
     let mut options: PlanOptions = body.read()?;
     job.note(job.limits().check_search(options.time_limit_s));
     job.choose_model(&mut basis, &mut options.model_id).await?;
-    if let Err(faults) = check_plan_options(&station(&mut job, basis).await?, &options) {
-        job.note(faults.0);
-    }
+    let project = projects::find(&mut *job.change, id, Some(basis.revision)).await?;
+    let (limits, asked) = (job.limits().clone(), options.clone());
+    let checked = blocking(move || {
+        let document = project.document()?;
+        limits.check_line(document.operations.len(), asked.units.len())?;
+        Ok(check_plan_options(&Station::new(&document)?, &asked))
+    });
+    job.note(checked.await?.err().unwrap_or_default().0);
     job.accept(JobKind::Plan, basis, &options).await
-}
-
-/// Plan again from progress
-///
-/// Uses the model that made the plan, and its revision unless `revision` names another. The result
-/// is a new plan that lists its `changes`. With a `serial`, the measurements join the history as the job is accepted.
-#[utoipa::path(post, path = "/v1/plans/{id}/replans", tag = "plans", params(("id" = Uuid, Path)),
-    request_body = ReplanRequest, responses(Accepted),
-)]
-pub async fn replan(Path(id): Path<Uuid>, mut job: Submission, body: JsonBody) -> Reply<Accepted> {
-    let mut basis = job.on_plan(id).await?;
-    let mut news: ReplanRequest = body.read()?;
-    job.choose_revision(&mut basis, &mut news.revision).await?;
-    job.note(job.limits().check_search(news.time_limit_s));
-    let plan: Plan = find(&mut *job.change, ResultKind::Plan, id).await?.document()?;
-    match check_replan(&station(&mut job, basis).await?, &plan, &news) {
-        Ok(measured) if measured.is_empty() => {}
-        Ok(measured) => {
-            super::history::check_keys(&measured)?;
-            projects::lock(&mut job.change, basis.project_id).await?;
-            history::merge(&mut job.change, basis.project_id, &measured).await?;
-        }
-        Err(faults) => job.note(faults.0),
-    }
-    job.accept(JobKind::Replan, basis, &news).await
 }
 
 /// List a project's plans
@@ -100,6 +77,23 @@ pub async fn list_plans(State(app): State<App>, Path(id): Path<Uuid>, paging: Pa
 )]
 pub async fn get_plan(State(app): State<App>, Path(id): Path<Uuid>) -> Reply {
     show(&app, ResultKind::Plan, id).await
+}
+
+/// Read a plan's station
+///
+/// The revision that made the plan. That of a line has the operations of every aircraft, with their
+/// links, and their own resources, under the ids that the plan uses.
+#[utoipa::path(get, path = "/v1/plans/{id}/station", tag = "plans", params(("id" = Uuid, Path)),
+    responses((status = 200, description = "The station", body = StationDocument)),
+)]
+pub async fn get_plan_station(
+    State(app): State<App>,
+    Path(id): Path<Uuid>,
+) -> Reply<Json<StationDocument>> {
+    let plan = find(&app.reads, ResultKind::Plan, id).await?;
+    let Origin { project_id, revision, .. } = plan.origin;
+    let station = projects::find(&app.reads, project_id, Some(revision)).await?;
+    blocking(move || Ok(Json(formats::station_of(&station.document()?, &plan.document()?)?))).await
 }
 
 /// Download a plan
@@ -130,7 +124,8 @@ pub async fn export_plan(
     };
     let bytes = blocking(move || {
         let report: Option<Evaluation> = report.map(|report| report.document()).transpose()?;
-        Ok(formats::write_plan(format, &station.document()?, &plan.document()?, report.as_ref())?)
+        let (station, plan) = (station.document()?, plan.document()?);
+        Ok(formats::write_plan(format, &station, &plan, report.as_ref(), export.serial.as_deref())?)
     });
     let name = format!("plan-{id}.{}", format.extension());
     Ok(attachment(&name, format.media_type(), bytes.await?))

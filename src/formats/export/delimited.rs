@@ -6,7 +6,7 @@ use firstpass_engine::document::Stint;
 use super::work::planned_work;
 use super::{Step, crew, joined, lateness, predicted, relay, resources, team};
 
-const HEADINGS: [&str; 29] = [
+const HEADINGS: [&str; 31] = [
     "id",
     "name",
     "start",
@@ -36,6 +36,8 @@ const HEADINGS: [&str; 29] = [
     "work_done",
     "work_left",
     "work",
+    "serial",
+    "operation",
 ];
 
 /// A spreadsheet runs a cell that begins like a formula, unless an apostrophe stands before it.
@@ -94,10 +96,15 @@ pub fn write(steps: &[Step]) -> Result<Vec<u8>, Fault> {
             work.done().to_string(),
             work.left().to_string(),
             planned_work(stated, planned).to_string(),
+            inert_throughout(planned.serial.as_deref().unwrap_or_default()),
+            inert_throughout(planned.operation.as_deref().unwrap_or_default()),
         ]
     };
+    // The last two are a line's.
+    let is_line = steps.iter().any(|step| step.planned.serial.is_some());
+    let columns = HEADINGS.len() - if is_line { 0 } else { 2 };
     for row in std::iter::once(HEADINGS.map(String::from)).chain(steps.iter().map(row)) {
-        writer.write_record(row).map_err(|error| failed(error.to_string()))?;
+        writer.write_record(&row[..columns]).map_err(|error| failed(error.to_string()))?;
     }
     let bytes = writer.into_inner().map_err(|error| failed(error.to_string()))?;
     // Excel needs the mark to see UTF-8, and scripts are better off without it.

@@ -3,6 +3,7 @@
 pub mod book;
 mod cells;
 pub mod delimited;
+pub mod line;
 pub mod msproject;
 mod risk;
 mod spans;

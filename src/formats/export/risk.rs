@@ -53,6 +53,10 @@ fn figures(
         ("Chance that a window breaks", risk.broken_window_probability.map(Out::Percent).into()),
         ("First-pass yield", inspected.map(|it| Out::Percent(it.first_pass_yield)).into()),
     ];
+    // The figures of a line are not those of one of its aircraft, which has its own under Deliveries.
+    if plan.units.len() < plan.options.units.len() {
+        figures.truncate(3);
+    }
     figures.extend(plan.warnings.iter().map(|warning| ("Warning", cut(warning.clone()))));
     figures.retain(|figure| !matches!(figure.1, Out::Empty));
     figures.into_iter().map(|(name, value)| [name.into(), value]).collect()

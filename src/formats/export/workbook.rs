@@ -7,7 +7,7 @@ use super::book::{Book, Out};
 use super::cells::{at, cut, due, moment, timed};
 use super::stints::turns;
 use super::work::planned_work;
-use super::{Step, crew, lateness, predicted, relay, resources, risk, team, work_lists};
+use super::{Step, crew, lateness, line, predicted, relay, resources, risk, team, work_lists};
 
 pub fn write(
     station: &StationDocument,
@@ -42,6 +42,7 @@ pub fn write(
             &timed(plan, "Planned work"),
         ];
         book.sheet("Schedule", headings, steps.iter().map(schedule_row))?;
+        line::write(plan, evaluation, book)?;
         work_lists::write(station, plan, steps, book)?;
         risk::write(station, plan, steps, evaluation, book)?;
         stints(plan, steps, book)

@@ -18,6 +18,7 @@ use firstpass_engine::document::StationDocument;
 use firstpass_engine::{Fault, Faults};
 pub use observations::Observations;
 pub use overwrites::Overwrites;
+pub(super) use values::pass_fail;
 
 use super::machine::{qdas, qif};
 use super::report::Report;

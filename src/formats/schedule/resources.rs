@@ -84,6 +84,7 @@ pub fn add(
             capacity: units.most(),
             outages: outages(&units, end, writer),
             calendar: calendar.and_then(|own| writer.time.name(own)),
+            per_unit: false,
         });
     }
 }

@@ -21,6 +21,9 @@ pub enum Kind {
     Absences,
     Overtime,
     Outages,
+    /// These two are no part of a station, but news of it.
+    Progress,
+    Units,
 }
 
 /// A field, named as in the station document where it has one there, and its headings as keys,
@@ -206,8 +209,9 @@ pub static LAYOUTS: [Layout; 14] = [
                 "capacity maxunits units quantity qty count available kapazität maxeinheiten 容量 数量",
             ),
             CALENDAR,
+            ("per_unit", "perunit peraircraft perserial"),
         ],
-        needs: &["id name", "capacity calendar"],
+        needs: &["id name", "capacity calendar per_unit"],
     },
     Layout {
         kind: Kind::Quality,

@@ -12,6 +12,7 @@ mod linking;
 mod links;
 mod load;
 mod measured;
+pub mod news;
 mod notation;
 mod operations;
 mod people;
@@ -40,7 +41,7 @@ use units::Dialect;
 use values::Values;
 
 use super::ReadOptions;
-use super::dates::{self, Zone};
+use super::dates;
 use super::detect::Source;
 use super::names::{Lookup, split_unit, suggestion};
 use super::options::DateOrder;
@@ -51,7 +52,8 @@ use super::table::{Book, is_total};
 /// The fields whose cells show the file's decimal mark.
 const NUMERIC: &str = "duration lag max_lag lower upper nominal tolerance upper_tolerance lower_tolerance actual scale mean sd fixed per_excess max";
 
-const DATED: &str = "release due start finish from to until holidays value";
+const DATED: &str =
+    "release due start finish end actual_start actual_end from to until holidays value";
 
 /// Builds a station sheet by sheet.
 struct Reader<'a> {
@@ -78,23 +80,13 @@ pub fn read(
     places: &mut Places,
     report: &mut Report,
 ) -> Result<StationDocument, Fault> {
-    let hours_per_day = options.hours_in_day()?;
     let mut book = Book::open(source, &header::is_heading)?;
     let mut sheets = load::load(&mut book, base.is_some(), options, report)?;
     warn_of_short_years(&sheets, report);
     let mut station = base.cloned().unwrap_or_default();
-    let stated_zone =
-        options.time_zone.as_deref().map(|name| Zone::named(Some(name))).transpose()?;
-    let mut values = Values {
-        numbers: book.numbers(options),
-        dialect: dialect(&sheets),
-        unit: station.time_unit,
-        bare: options.duration_unit.map(Into::into),
-        hours_per_day,
-        date_order: options.date_order.or_else(|| date_order(&sheets)),
-        zone: stated_zone.or(Zone::of(&station)),
-        assumptions: Default::default(),
-    };
+    let mut values = Values::new(&station, book.numbers(options), options)?;
+    values.dialect = dialect(&sheets);
+    values.date_order = values.date_order.or_else(|| date_order(&sheets));
     for line in sheets.iter().flat_map(Sheet::lines) {
         NUMERIC
             .split(' ')
@@ -213,6 +205,7 @@ impl Reader<'_> {
             Kind::EarlierLevels => sheets.iter().for_each(|sheet| self.earlier_levels(sheet)),
             Kind::Absences | Kind::Overtime => sheets.iter().for_each(|it| self.attendance(it)),
             Kind::Outages => sheets.iter().for_each(|sheet| self.outages(sheet)),
+            Kind::Progress | Kind::Units => {}
         }
         sheets.iter().for_each(|sheet| sheet.warn_of(&sheet.other_columns(), self.report));
         Ok(())

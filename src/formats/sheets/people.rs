@@ -53,6 +53,7 @@ impl Reader<'_> {
             resource.name = line.own_name().or(resource.name.take());
             let capacity = line.read("capacity", report, |cell| values.whole(cell));
             resource.capacity = capacity.unwrap_or(resource.capacity);
+            resource.per_unit = line.read("per_unit", report, flag).unwrap_or(resource.per_unit);
             resource.calendar = calendar.or(resource.calendar.take());
             if !line.sheet.is_roster {
                 self.stated_resources = self.station.resources.len();

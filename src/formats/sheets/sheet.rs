@@ -200,10 +200,9 @@ impl Sheet {
             }
             let sheet =
                 self.header.sheet.as_ref().map(|it| format!(" of sheet {it}")).unwrap_or_default();
-            report.list(
-                &format!("columns{sheet} that a station has no place for are left out"),
-                title,
-            );
+            let whole = if self.kind < Kind::Progress { "a station" } else { "the news" };
+            report
+                .list(&format!("columns{sheet} that {whole} has no place for are left out"), title);
         }
     }
 

@@ -83,6 +83,11 @@ const LINES: &[[&str; 3]] = &[
     ["Resources", "Capacity", "How many like units there are."],
     ["Resources", "Calendar", "Work on it advances only while this calendar is open."],
     [
+        "Resources",
+        "Per unit",
+        "yes, if each aircraft of a line has its own, as with a zone of the fuselage.",
+    ],
+    [
         "Quality",
         "Kind",
         "characteristic or pass/fail (inspected afterwards); part or category (known beforehand).",

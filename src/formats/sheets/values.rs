@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta};
 use firstpass_engine::Fault;
-use firstpass_engine::document::{Continuity, TimePoint, TimeUnit};
+use firstpass_engine::document::{Continuity, StationDocument, TimePoint, TimeUnit};
 use serde_json::Value;
 
 use super::span::{self, Span};
@@ -13,7 +13,7 @@ use super::units::{Dialect, Unit};
 use crate::formats::dates::{self, Zone};
 use crate::formats::json;
 use crate::formats::names::{among, key};
-use crate::formats::options::{DateOrder, DurationUnit};
+use crate::formats::options::{DateOrder, DurationUnit, ReadOptions};
 use crate::formats::report::{option, quoted};
 use crate::formats::table::{Cell, Numbers};
 
@@ -39,6 +39,25 @@ pub fn unit_of(unit: TimeUnit) -> Unit {
 }
 
 impl Values {
+    /// With what the options and the station say, and nothing yet from the file's own cells.
+    pub fn new(
+        station: &StationDocument,
+        numbers: Numbers,
+        options: &ReadOptions,
+    ) -> Result<Self, Fault> {
+        let zone = options.time_zone.as_deref().map(|name| Zone::named(Some(name))).transpose()?;
+        Ok(Self {
+            numbers,
+            dialect: Dialect::default(),
+            unit: station.time_unit,
+            bare: options.duration_unit.map(Into::into),
+            hours_per_day: options.hours_in_day()?,
+            date_order: options.date_order,
+            zone: zone.or(Zone::of(station)),
+            assumptions: RefCell::default(),
+        })
+    }
+
     fn assume(&self, warning: String) {
         self.assumptions.borrow_mut().insert(warning);
     }

@@ -84,9 +84,10 @@ pub fn write(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
             optional(it.name.as_ref()),
             it.capacity.into(),
             optional(it.calendar.as_ref()),
+            it.per_unit.then_some("yes").into(),
         ]
     });
-    book.sheet("Resources", ["ID", "Name", "Capacity", "Calendar"], resources)?;
+    book.sheet("Resources", ["ID", "Name", "Capacity", "Calendar", "Per unit"], resources)?;
     quality(station, book)?;
     calendars(station, book)?;
     periods(station, book)?;

@@ -37,7 +37,7 @@ fn exported(format: PlanFormat) -> Vec<u8> {
         "due": 1500, "due_probability": 0.4, "mean_lateness": 71.26,
     }]);
     let (plan, report) = (serde_json::from_value(plan), serde_json::from_value(report));
-    write_plan(format, &shift_station(), &plan.unwrap(), Some(&report.unwrap())).unwrap()
+    write_plan(format, &shift_station(), &plan.unwrap(), Some(&report.unwrap()), None).unwrap()
 }
 
 fn sheet(name: &str, headings: &[&str]) -> Vec<String> {

@@ -14,6 +14,7 @@ mod machines;
 mod merged_cells;
 mod msproject;
 mod msproject_dates;
+mod news;
 mod other_programs;
 mod research;
 mod shifts;

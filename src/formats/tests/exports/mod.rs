@@ -1,6 +1,7 @@
 //! Plans as CSV, workbooks and MS Project XML. `tests/outside/mpxj_exports.py` schedules the last again.
 
 mod dates;
+mod line;
 mod progress;
 
 use std::collections::BTreeSet;
@@ -22,8 +23,13 @@ struct Planned {
 
 impl Planned {
     fn new(file: impl AsRef<[u8]>) -> Self {
+        Self::of_units(file, json!([]))
+    }
+
+    fn of_units(file: impl AsRef<[u8]>, units: Value) -> Self {
         let ImportedStation { document, station, .. } = read(file);
-        let options = serde_json::from_value(json!({"iterations": 2, "threads": 1})).unwrap();
+        let options =
+            serde_json::from_value(json!({"iterations": 2, "threads": 1, "units": units})).unwrap();
         let plan = firstpass_engine::plan(&station, None, &options, &Unobserved).unwrap();
         Self { station: document, plan }
     }
@@ -48,7 +54,7 @@ impl Planned {
     }
 
     fn file(&self, format: PlanFormat) -> Vec<u8> {
-        write_plan(format, &self.station, &self.plan, None).unwrap()
+        write_plan(format, &self.station, &self.plan, None, None).unwrap()
     }
 
     fn project(&self) -> Element {
@@ -145,7 +151,7 @@ fn exported(format: PlanFormat) -> Vec<u8> {
         step("A10", 160, 420, 20, json!([seat("W1", "fitter"), seat("W2", "fitter")])),
     ]);
     (plan["makespan"], plan["risk"]["p80"]) = (json!(480), json!(555));
-    write_plan(format, &full_station(), &serde_json::from_value(plan).unwrap(), None).unwrap()
+    write_plan(format, &full_station(), &serde_json::from_value(plan).unwrap(), None, None).unwrap()
 }
 
 #[test]
