@@ -69,9 +69,14 @@ impl Network<'_> {
         (earlier.max().map_or(0, |at| at + 1), later.min().unwrap_or(list.len()) - 1)
     }
 
-    /// Moves a random operation to a random place that its links allow.
-    pub fn shift_one(self, list: &mut [u32], places: &mut [u32], random: &mut Random) {
-        let from = random.below(list.len());
+    /// Moves the operation at `from` to a random place that its links allow.
+    pub fn shift_from(
+        self,
+        from: usize,
+        list: &mut [u32],
+        places: &mut [u32],
+        random: &mut Random,
+    ) {
         let (first, last) = self.range(list, places, from);
         shift(list, places, from, random.within(first, last));
     }

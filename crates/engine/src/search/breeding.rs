@@ -1,7 +1,10 @@
 //! Makes one member of the makespan search's population: crossover, mutation, and
 //! forward-backward improvement.
 
+use std::ops::Range;
+
 use super::Instance;
+use super::crossover::{Crossover, stretch, transplant};
 use crate::random::Random;
 #[cfg(target_arch = "x86_64")]
 use crate::schedule::grid::{Grid, Sheet};
@@ -12,8 +15,8 @@ use crate::station::Time;
 /// A mutation moves up to this many operations, and draws up to half as many crews afresh.
 const MOST_SHIFTS: usize = 4;
 /// Gaps round a makespan up to the next shift or day, so that small changes seldom show in it. A
-/// mutation then moves up to one operation in this many.
-const OPERATIONS_PER_SHIFT: usize = 12;
+/// mutation then moves up to one operation in this many, or in that many of a line, whose cost has more steps.
+const OPERATIONS_PER_SHIFT: [usize; 2] = [12, 40];
 /// The share of the founders in which every operation is eager.
 const EAGER_FOUNDERS: f64 = 0.15;
 /// In the others, those are whose rent is below a limit from this range: holding an idle zone over a
@@ -26,6 +29,8 @@ const OVERTAKE: f64 = 0.25;
 /// The chance that a child changes its mind about how eager some operations are.
 const CHANGE_EAGERNESS: f64 = 0.2;
 
+/// The share of a line's children in which some aircraft take over the order of others.
+const TRANSPLANT: f64 = 0.3;
 /// In a founder, the turns of a line's aircraft are from this to that many takts apart.
 const SPACINGS: (f64, f64) = (0.1, 1.2);
 /// The share of the founders in which each turn is put off by up to so many takts, which may reorder them.
@@ -74,6 +79,7 @@ pub(super) struct Breeder<'a> {
     #[cfg(target_arch = "x86_64")]
     sheet: Option<Sheet>,
     sorter: Sorter,
+    crossover: Crossover,
     list: Vec<u32>,
     places: Vec<u32>,
     times: Vec<Time>,
@@ -93,6 +99,7 @@ impl<'a> Breeder<'a> {
             #[cfg(target_arch = "x86_64")]
             sheet: instance.grid.as_ref().map(Grid::sheet),
             sorter: Sorter::new(count),
+            crossover: Crossover::new(count),
             list: vec![0; count],
             places: vec![0; count],
             times: vec![0; count],
@@ -176,8 +183,10 @@ impl<'a> Breeder<'a> {
         give_up: &dyn Fn() -> bool,
     ) {
         let direction = if random.chance(0.5) { Direction::Backward } else { Direction::Forward };
-        self.cross(mother, father, direction, random);
-        self.mutate(direction, random);
+        let stretch = self.inherit((mother, father), direction, random);
+        if !stretch.is_empty() {
+            self.mutate(stretch, direction, random);
+        }
         child.cost = f64::INFINITY;
         if direction == Direction::Forward {
             if self.shift_left(child, give_up).is_some() {
@@ -188,75 +197,39 @@ impl<'a> Breeder<'a> {
         }
     }
 
-    /// Takes the mother's list and crews but for a window, which the father fills from all that is
-    /// left or only reorders; or keeps her window and lets him reorder the rest. The mix of the
-    /// three measures better than any one.
-    fn cross(
+    /// Gives the child its list and crews, and gives the places that a mutation may then change.
+    fn inherit(
         &mut self,
-        mother: &Member,
-        father: &Member,
+        (mother, father): (&Member, &Member),
         direction: Direction,
         random: &mut Random,
-    ) {
-        let (hers, his) = (&mother.lists[direction as usize], &father.lists[direction as usize]);
-        let count = hers.len();
-        let width = ((0.1 + 0.7 * random.unit()) * count as f64) as usize;
-        let style = random.unit();
-        let from = random.within(0, count - width);
-        let to = from + width;
-        find_places(hers, &mut self.places);
-        self.list.copy_from_slice(hers);
+    ) -> Range<usize> {
+        let (instance, stride) = (self.instance, self.instance.packing.stride);
+        let lists = (&*mother.lists[direction as usize], &*father.lists[direction as usize]);
         self.crews[..mother.crews.len()].copy_from_slice(&mother.crews);
-        let mut his_places = [0..0, 0..0];
-        if style < 0.5 {
-            let mut next = from;
-            for &operation in his {
-                if next == to {
-                    break;
+        if instance.station.has_several_units() && random.chance(TRANSPLANT) {
+            let [source, target] = transplant(instance.station, lists, &mut self.list, random);
+            find_places(&self.list, &mut self.places);
+            self.list = instance.network(direction).list_by(self.list.len(), |at| self.places[at]);
+            // Crews stay hers, since news may leave two aircraft with other ones to choose from.
+            if let Some(word) = instance.packing.eagerness().filter(|_| self.has_crews()) {
+                for (from, to) in source.zip(target) {
+                    self.crews[to * stride + word] = father.crews[from * stride + word];
                 }
-                let place = &mut self.places[operation as usize];
-                let take = *place as usize >= from;
-                self.list[next] = operation;
-                next += usize::from(take);
-                *place = if take { u32::MAX } else { *place };
             }
-            for &operation in hers[from..]
-                .iter()
-                .filter(|&&operation| self.places[operation as usize] != u32::MAX)
-            {
-                self.list[next] = operation;
-                next += 1;
-            }
-            his_places[0] = from..to;
-        } else {
-            let inner = style < 0.75;
-            let mut next = [0, from, to];
-            for &operation in his {
-                let place = self.places[operation as usize] as usize;
-                let third = usize::from(place >= from) + usize::from(place >= to);
-                self.list[next[third]] = operation;
-                next[third] += 1;
-            }
-            if inner {
-                self.list[..from].copy_from_slice(&hers[..from]);
-                self.list[to..].copy_from_slice(&hers[to..]);
-                his_places[0] = from..to;
-            } else {
-                self.list[from..to].copy_from_slice(&hers[from..to]);
-                his_places = [0..from, to..count];
-            }
+            return 0..0;
         }
+        let stretch = stretch(instance.station, random);
+        let his = self.crossover.cross(lists, &stretch, &mut self.list, random);
         if self.has_crews() {
-            let words = self.instance.packing.stride;
-            for at in
-                his_places.into_iter().flatten().map(|place| self.list[place] as usize * words)
-            {
-                self.crews[at..at + words].copy_from_slice(&father.crews[at..at + words]);
+            for at in his.into_iter().flatten().map(|place| self.list[place] as usize * stride) {
+                self.crews[at..at + stride].copy_from_slice(&father.crews[at..at + stride]);
             }
         }
+        stretch
     }
 
-    fn mutate(&mut self, direction: Direction, random: &mut Random) {
+    fn mutate(&mut self, stretch: Range<usize>, direction: Direction, random: &mut Random) {
         let instance = self.instance;
         find_places(&self.list, &mut self.places);
         let network = if instance.has_overtaking && random.chance(OVERTAKE) {
@@ -264,34 +237,32 @@ impl<'a> Breeder<'a> {
         } else {
             instance.network(direction)
         };
-        let most_shifts = MOST_SHIFTS.max(if instance.has_gaps {
-            self.list.len() / OPERATIONS_PER_SHIFT
-        } else {
-            0
-        });
+        let each = OPERATIONS_PER_SHIFT[usize::from(instance.station.has_several_units())];
+        let most_shifts = MOST_SHIFTS.max(if instance.has_gaps { stretch.len() / each } else { 0 });
+        let place = |random: &mut Random| stretch.start + random.below(stretch.len());
         for _ in 0..random.within(0, most_shifts) {
-            network.shift_one(&mut self.list, &mut self.places, random);
+            network.shift_from(place(random), &mut self.list, &mut self.places, random);
         }
         let (words, stride) = (self.wish.len(), instance.packing.stride);
         if let Some(word) = instance.packing.eagerness().filter(|_| random.chance(CHANGE_EAGERNESS))
         {
             for _ in 0..random.within(1, MOST_SHIFTS) {
-                self.crews[random.below(self.list.len()) * stride + word] ^= 1;
+                self.crews[self.list[place(random)] as usize * stride + word] ^= 1;
             }
         }
         if instance.packing.classes.len() < 2 {
             return;
         }
         if random.chance(FORGET_CREWS) {
-            let from = random.below(self.list.len());
-            for &operation in self.list[from..].iter().take(random.within(1, self.list.len())) {
+            let rest = &self.list[place(random)..stretch.end];
+            for &operation in rest.iter().take(random.within(1, stretch.len())) {
                 self.crews[operation as usize * stride..]
                     [..instance.packing.eagerness().unwrap_or(stride)]
                     .fill(0);
             }
         }
         for _ in 0..random.within(0, MOST_SHIFTS / 2) {
-            let operation = random.below(self.list.len());
+            let operation = self.list[place(random)] as usize;
             let teams =
                 &instance.packing.crewings[instance.station.operations[operation].crewing].teams;
             if !teams.is_empty() {

@@ -20,6 +20,8 @@ const BROOD_OPERATIONS: usize = 8192;
 const SPACING: f64 = 0.4;
 /// Gaps make wide plateaus of equal makespans, on which a population drifts together too soon.
 const SPACING_WITH_GAPS: f64 = 1.2;
+/// A line whose budget allows fewer members than this cannot afford to keep them so far apart.
+const ROOMY: f64 = 20.0;
 /// Founders blur the priority rule by up to this share of the critical path.
 const FOUNDING_NOISE: f64 = 0.5;
 
@@ -78,7 +80,9 @@ pub(super) fn evolve(
         }
         let founding = population.members.len() < size;
         if !founding && spacing == 0.0 {
+            let room = if instance.station.has_several_units() { size as f64 / ROOMY } else { 1.0 };
             spacing = if instance.has_gaps { SPACING_WITH_GAPS } else { SPACING }
+                * room.min(1.0).powi(2)
                 * population.mean_distance()
                 + f64::MIN_POSITIVE;
         }

@@ -2,6 +2,7 @@
 
 pub(crate) mod baselines;
 mod breeding;
+mod crossover;
 mod instance;
 mod lower_tabu;
 mod makespan;
