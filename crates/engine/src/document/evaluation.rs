@@ -1,9 +1,8 @@
 //! How a plan holds under right shift.
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-
-use super::UnitOutlook;
 
 /// What scatters in a scenario.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
@@ -217,3 +216,46 @@ pub struct RiskDriver {
     pub rework_probability: f64,
     pub criticality: f64,
 }
+
+/// When one aircraft of a line is planned to end, and when it will under right shift.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct UnitOutlook {
+    pub serial: String,
+    pub release: i64,
+    /// Its first planned start and its last planned end.
+    pub start: i64,
+    pub end: i64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub end_at: Option<String>,
+    /// Of its end.
+    pub mean: f64,
+    pub p50: i64,
+    pub p80: i64,
+    pub p90: i64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub p80_at: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub due: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = DateTime)]
+    pub due_at: Option<String>,
+    /// The chance of ending by `due`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub due_probability: Option<f64>,
+    /// The mean time by which it ends after `due`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_lateness: Option<f64>,
+    /// Of a replan: the factor on its work to come that the times of its finished work suggest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pace: Option<f64>,
+    /// Of an evaluation: the operations of any aircraft that add most to this one's end, worst first.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub risk_drivers: Vec<RiskDriver>,
+    /// Of an evaluation: by serial, the mean working time of other aircraft on the chain that sets its end.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub waits_for: IndexMap<String, f64>,
+}
+

@@ -1,5 +1,6 @@
 //! What is inspected after an operation.
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -92,3 +93,18 @@ pub struct ReworkDocument {
     #[schema(minimum = 0, maximum = 1_000_000_000)]
     pub max: Option<i64>,
 }
+
+/// Part statistics for one aircraft, by operation and part.
+pub type PartOverrides = IndexMap<String, IndexMap<String, PartOverride>>;
+
+/// Replaces the station's statistics of a part.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PartOverride {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0)]
+    pub sd: Option<f64>,
+}
+

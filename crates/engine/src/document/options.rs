@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::UnitDocument;
+use super::{PartOverride, PartOverrides, UnitDocument};
 
 /// A way to plan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
@@ -71,20 +71,6 @@ impl DefaultRange {
     pub fn new(below: f64, above: f64) -> Self {
         Self { below, above }
     }
-}
-
-/// Part statistics for one aircraft, by operation and part.
-pub type PartOverrides = IndexMap<String, IndexMap<String, PartOverride>>;
-
-/// Replaces the station's statistics of a part.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct PartOverride {
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub mean: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0)]
-    pub sd: Option<f64>,
 }
 
 /// The caps and tenures of one level of the tabu search.

@@ -7,6 +7,7 @@ mod calendar;
 mod clock;
 mod crewing;
 mod definition;
+mod deliveries;
 mod hours;
 mod ids;
 mod inspection;

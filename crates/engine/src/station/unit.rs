@@ -1,8 +1,8 @@
-//! The aircraft that a station's operations belong to, and what their ends cost.
+//! One aircraft's share of a station.
 
 use std::ops::Range;
 
-use super::{Station, Time};
+use super::Time;
 
 /// One aircraft. A station that is no line has one, with no serial.
 #[derive(Clone, Debug, Default)]
@@ -37,50 +37,5 @@ impl Unit {
     #[inline]
     pub fn lateness(&self, end: Time) -> Time {
         self.due.map_or(0, |due| end.saturating_sub(due).max(0))
-    }
-}
-
-impl Station {
-    /// Whether its aircraft were named, even if there is only one.
-    pub(crate) fn is_line(&self) -> bool {
-        self.units[0].serial.is_some()
-    }
-
-    /// Without several aircraft, a shorter plan is a cheaper one.
-    #[inline]
-    pub(crate) fn has_several_units(&self) -> bool {
-        self.units.len() > 1
-    }
-
-    #[inline]
-    pub(crate) fn unit_of(&self, index: usize) -> &Unit {
-        &self.units[self.operations[index].unit]
-    }
-
-    /// An operation's id without its serial, by which the model and the history know it.
-    pub(crate) fn own_id(&self, index: usize) -> &str {
-        let prefix = self.unit_of(index).serial.as_ref().map_or(0, |serial| serial.len() + 1);
-        &self.operations[index].id[prefix..]
-    }
-
-    /// The cost of each unit of time by which an aircraft is late.
-    #[inline]
-    pub(crate) fn late_cost(&self, unit: &Unit) -> f64 {
-        self.late_weight * unit.share * self.units.len() as f64
-    }
-
-    /// What an aircraft's end adds to the cost. Its release, which no plan changes, is not taken off.
-    #[inline]
-    pub(crate) fn cost_of_end(&self, unit: &Unit, end: Time) -> f64 {
-        unit.share * f64::from(end) + self.late_cost(unit) * f64::from(unit.lateness(end))
-    }
-
-    /// The same for all, given a schedule's ends and the latest of them.
-    #[inline]
-    pub(crate) fn cost_of_ends(&self, ends: &[Time], makespan: Time) -> f64 {
-        match &self.units[..] {
-            [only] => self.cost_of_end(only, makespan),
-            all => all.iter().map(|own| self.cost_of_end(own, own.end(ends))).sum(),
-        }
     }
 }
