@@ -3,6 +3,7 @@
 mod harness;
 
 mod access;
+mod advice;
 mod backtests;
 mod backup;
 mod cases;

@@ -20,6 +20,7 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
         (name = "models", description = "Trained quality models, and backtests"),
         (name = "plans", description = "Schedules with named crews"),
         (name = "evaluations", description = "How plans and methods hold under right shift"),
+        (name = "advice", description = "What changes to a station would be worth"),
         (name = "jobs", description = "Background computations"),
         (name = "service", description = "Health and metrics"),
     ),

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
 use clap::Args;
-use firstpass_engine::Faults;
-use firstpass_engine::document::{Observation, StationDocument};
+use firstpass_engine::document::{Observation, Plan, StationDocument};
 use firstpass_engine::quality::{self, Model, TrainOptions};
+use firstpass_engine::{Fault, Faults};
 
 use super::progress::Watch;
 use super::terminal::{printable, warn};
@@ -85,6 +85,13 @@ pub fn read_file<T>(
     read: impl FnOnce(&[u8]) -> Result<T, Faults>,
 ) -> anyhow::Result<T> {
     read(&bytes(path)?).map_err(at(path))
+}
+
+pub fn read_plan(bytes: &[u8]) -> Result<Plan, Faults> {
+    serde_json::from_value(formats::read_json(bytes)?).map_err(|cause| {
+        let detail = format!("this is not a plan as --json writes it: {cause}");
+        Fault::new("foreign_plan", detail).into()
+    })
 }
 
 fn bytes(path: &Path) -> anyhow::Result<Vec<u8>> {

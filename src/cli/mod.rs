@@ -1,5 +1,6 @@
 //! The command line. Each command is a module with its `Arguments` and a `run`.
 
+mod advise;
 mod backtest;
 mod compare;
 mod convert;
@@ -42,6 +43,8 @@ enum Command {
     Plan(plan::Arguments),
     /// Plan again from a plan and what has happened since
     Replan(replan::Arguments),
+    /// Say whom to train and what to add, and what each would gain
+    Advise(advise::Arguments),
     /// Print any station file as the station document, or write it as a workbook
     Convert(convert::Arguments),
     /// Run planning methods side by side on the same disturbances
@@ -67,6 +70,7 @@ pub fn run() -> anyhow::Result<()> {
         Command::Keys(arguments) => keys::run(arguments),
         Command::Plan(arguments) => plan::run(arguments),
         Command::Replan(arguments) => replan::run(arguments),
+        Command::Advise(arguments) => advise::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
         Command::Fit(arguments) => fit::run(arguments),

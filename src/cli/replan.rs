@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use firstpass_engine::document::{Plan, ReplanRequest, RevisionChoice, RevisionName, from_json};
-use firstpass_engine::{Fault, Faults};
+use firstpass_engine::Faults;
+use firstpass_engine::document::{ReplanRequest, RevisionChoice, RevisionName, from_json};
 
-use super::inputs::{StationFiles, read_file};
+use super::inputs::{StationFiles, read_file, read_plan};
 use super::outputs::Outputs;
 use super::progress::Watch;
 use super::terminal::warn;
@@ -35,13 +35,6 @@ pub struct Arguments {
     outputs: Outputs,
     #[command(flatten)]
     files: StationFiles,
-}
-
-fn read_plan(bytes: &[u8]) -> Result<Plan, Faults> {
-    serde_json::from_value(formats::read_json(bytes)?).map_err(|cause| {
-        let detail = format!("this is not a plan as --json writes it: {cause}");
-        Fault::new("foreign_plan", detail).into()
-    })
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {

@@ -1,7 +1,6 @@
 //! The files that planners have, in and out. Every reader takes bytes and knows a format by its
 //! content. All of it is blocking work: keep it off the async threads.
 
-mod addition;
 mod causes;
 mod dates;
 mod detect;

@@ -8,7 +8,7 @@ use super::machine::{limits, qdas, qif};
 use super::places::Places;
 use super::report::{Report, merge};
 use super::schedule::{msproject, xer};
-use super::{Format, ImportedStation, ReadOptions, addition, detect, json, psplib, sheets};
+use super::{Format, ImportedStation, ReadOptions, detect, json, psplib, sheets};
 
 /// What the service adds to a station when it answers with a project.
 const SERVICE_FIELDS: [&str; 6] =
@@ -58,9 +58,7 @@ pub fn extend(
     match source.format {
         Format::Json => {
             let added = json_station(&source.text, &mut report)?;
-            let (merged, origins) = addition::merge(base, added, &mut report);
-            let station = Station::from_json(merged).map_err(|faults| origins.locate(faults));
-            finish(station, Format::Json, report)
+            finish(Station::patched(base, added), Format::Json, report)
         }
         Format::Csv | Format::Xlsx => {
             let document = sheets::read(Some(base), &source, options, &mut places, &mut report);

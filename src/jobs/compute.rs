@@ -90,6 +90,12 @@ pub async fn run(db: &PgPool, job: &Attempt, observer: &dyn Observer) -> Result<
             };
             computed(ResultKind::Evaluation, figures, &report)
         }
+        JobKind::Advice => {
+            let (plan, age) = (earlier_plan().await?, age_warning().await?);
+            let mut advice = engine::advise(&station, model, &plan, &decode(options)?, observer)?;
+            advice.warnings.extend(age);
+            computed(ResultKind::Advice, warned(&advice.warnings), &advice)
+        }
         JobKind::Comparison => {
             let comparison = engine::compare(&station, model, &decode(options)?, observer)?;
             computed(ResultKind::Comparison, warned(&comparison.warnings), &comparison)

@@ -24,6 +24,7 @@ pub enum JobKind {
     Comparison,
     Replan,
     Backtest,
+    Advice,
 }
 
 impl JobKind {
@@ -35,6 +36,7 @@ impl JobKind {
             Self::Comparison => "comparison",
             Self::Replan => "replan",
             Self::Backtest => "backtest",
+            Self::Advice => "advice",
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What jobs leave: models, backtests, plans, evaluations and comparisons. A result never changes.
+//! What jobs leave: models, backtests, plans, evaluations, comparisons and advice. A result never changes.
 
 use chrono::{DateTime, Utc};
 use firstpass_engine::document::Method;
@@ -20,6 +20,7 @@ pub enum ResultKind {
     Evaluation,
     Comparison,
     Backtest,
+    Advice,
 }
 
 impl ResultKind {
@@ -30,12 +31,14 @@ impl ResultKind {
             Self::Evaluation => "evaluation",
             Self::Comparison => "comparison",
             Self::Backtest => "backtest",
+            Self::Advice => "advice",
         }
     }
 
     /// Where the API serves a result of this kind.
     pub fn url(self, id: Uuid) -> String {
-        format!("/v1/{}s/{id}", self.name())
+        let plural = if self == Self::Advice { "" } else { "s" };
+        format!("/v1/{}{plural}/{id}", self.name())
     }
 }
 
@@ -50,7 +53,7 @@ pub struct Origin {
     pub version: i32,
     /// The quality model that was used, if any.
     pub model_id: Option<Uuid>,
-    /// The plan that was evaluated or planned again.
+    /// The plan that was evaluated, advised on or planned again.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub plan_id: Option<Uuid>,

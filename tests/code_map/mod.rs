@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use imports::Crate;
 
 /// What each part of the engine may use besides itself and [`BASE`]. An entry is a part or one file.
-const ENGINE: [(&str, &[&str]); 16] = [
+const ENGINE: [(&str, &[&str]); 17] = [
     ("fault", &[]),
     ("random", &[]),
     ("control", &[]),
@@ -50,10 +50,14 @@ const ENGINE: [(&str, &[&str]); 16] = [
         ],
     ),
     (
+        "advice",
+        &["document", "station", "quality", "schedule", "simulate", "news", "planning"],
+    ),
+    (
         "entry",
         &[
             "document", "station", "quality", "schedule", "check", "search", "simulate", "news",
-            "planning",
+            "planning", "advice",
         ],
     ),
     ("", &["station", "entry"]),

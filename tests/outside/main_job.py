@@ -11,6 +11,7 @@ from pathlib import Path
 from uuid import UUID
 
 from firstpass_client import Client, models
+from firstpass_client.api.advice import advise, get_advice
 from firstpass_client.api.evaluations import evaluate_plan, get_evaluation
 from firstpass_client.api.history import add_records
 from firstpass_client.api.jobs import get_job
@@ -67,6 +68,10 @@ evaluating = evaluate_plan.sync(
 report = get_evaluation.sync(result_of(evaluating), client=client)
 assert report.mean_makespan >= plan.makespan, report
 
+advising = advise.sync(plan.id, client=client, body=models.AdviceOptions(time_limit_s=1))
+advice = get_advice.sync(result_of(advising), client=client)
+assert advice.plan_id == plan.id and advice.planned > 0, advice
+
 refusal = create_plan.sync(project.id, client=client, body=models.PlanOptions(threads=0))
 assert refusal.errors[0].pointer == "/threads", refusal
 
@@ -77,6 +82,7 @@ made = {
     "BACKTEST": backtest,
     "PLAN": plan,
     "EVALUATION": report,
+    "ADVICE": advice,
     "JOB": training,
 }
 for name, resource in made.items():

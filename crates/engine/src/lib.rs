@@ -4,6 +4,7 @@
 //! [`document::StationDocument`] to a validated [`Station`], a [`quality::Model`], a
 //! [`document::Plan`] and a [`document::Evaluation`].
 
+mod advice;
 mod check;
 mod control;
 pub mod document;
@@ -23,6 +24,6 @@ mod station;
 mod tests;
 
 pub use control::{Observer, Progress, Signal, Unobserved};
-pub use entry::{check_plan_options, check_replan, compare, evaluate, plan, replan};
+pub use entry::{advise, check_advice, check_plan_options, check_replan, compare, evaluate, plan, replan};
 pub use fault::{Error, Fault, Faults};
 pub use station::{HoursOf, Station, TimeZone};

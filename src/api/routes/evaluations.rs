@@ -8,14 +8,14 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::results::{Listing, list, of_project, show};
+use super::results::{Listing, of_plan, of_project, show};
 use super::submit::{Accepted, Submission};
+use crate::api::App;
 use crate::api::extract::{JsonBody, Path};
 use crate::api::paging::{Page, PageQuery, Paging};
 use crate::api::reply::Reply;
-use crate::api::{App, Problem};
 use crate::store::jobs::JobKind;
-use crate::store::results::{self, Origin, ResultKind, ResultSummary, Shelf};
+use crate::store::results::{Origin, ResultKind, ResultSummary};
 
 /// An evaluation, and where it came from.
 #[derive(Serialize, ToSchema)]
@@ -62,9 +62,7 @@ pub async fn list_evaluations(
     Path(id): Path<Uuid>,
     paging: Paging,
 ) -> Listing {
-    let plan = results::origin(&app.reads, ResultKind::Plan, id).await?;
-    let project = plan.ok_or_else(|| Problem::missing("plan", id))?.project_id;
-    list(&app, Shelf { kind: ResultKind::Evaluation, project, plan: Some(id) }, paging).await
+    of_plan(&app, ResultKind::Evaluation, id, paging).await
 }
 
 /// Read an evaluation

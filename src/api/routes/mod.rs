@@ -1,5 +1,6 @@
 //! The handlers, a module for each resource.
 
+mod advice;
 mod backtests;
 mod evaluations;
 mod health;
@@ -54,6 +55,8 @@ pub fn all() -> OpenApiRouter<App> {
         .routes(routes!(evaluations::get_evaluation))
         .routes(routes!(evaluations::compare_methods, evaluations::list_comparisons))
         .routes(routes!(evaluations::get_comparison))
+        .routes(routes!(advice::advise, advice::list_advice))
+        .routes(routes!(advice::get_advice))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::list_project_jobs))
         .routes(routes!(jobs::get_job))

@@ -27,7 +27,13 @@ pub async fn of_project(app: &App, kind: ResultKind, project: Uuid, paging: Pagi
     list(app, Shelf { kind, project, plan: None }, paging).await
 }
 
-pub async fn list(app: &App, shelf: Shelf, paging: Paging) -> Listing {
+pub async fn of_plan(app: &App, kind: ResultKind, id: Uuid, paging: Paging) -> Listing {
+    let plan = results::origin(&app.reads, ResultKind::Plan, id).await?;
+    let project = plan.ok_or_else(|| Problem::missing("plan", id))?.project_id;
+    list(app, Shelf { kind, project, plan: Some(id) }, paging).await
+}
+
+async fn list(app: &App, shelf: Shelf, paging: Paging) -> Listing {
     let items = shelf.list(&app.reads, paging.after_id()?, paging.rows()).await?;
     Ok(Json(paging.page(items, |result| result.origin.id.to_string())))
 }

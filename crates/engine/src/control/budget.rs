@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
+use super::observer::Muted;
 use super::{Observer, Progress, Signal};
 use crate::fault::Error;
 
@@ -66,6 +67,17 @@ impl<'a> Budget<'a> {
     pub fn part(&self, from: f64, to: f64) -> Self {
         let at = |fraction: f64| self.span.0 + fraction * (self.span.1 - self.span.0);
         Self { span: (at(from), at(to)), began: self.age(), ..*self }
+    }
+
+    /// Gives `work` a run of its own, of these seconds or of this run's iterations. It can be ended like this
+    /// one, and shows no progress.
+    pub fn nested<T>(&self, seconds: f64, work: impl FnOnce(&Budget) -> T) -> T {
+        let (observer, spent) = (Muted(self.observer), Spent::default());
+        let seconds = self.seconds.map(|_| match self.run_iterations {
+            Some(_) => self.seconds_left(),
+            None => seconds,
+        });
+        work(&Budget::new(seconds, self.run_iterations, 0.0, &observer, &spent))
     }
 
     /// A share with nothing to spend.

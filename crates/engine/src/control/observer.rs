@@ -38,6 +38,15 @@ pub struct Unobserved;
 
 impl Observer for Unobserved {}
 
+/// Passes on the signals of another, and keeps progress from it.
+pub(super) struct Muted<'a>(pub &'a dyn Observer);
+
+impl Observer for Muted<'_> {
+    fn signal(&self) -> Signal {
+        self.0.signal()
+    }
+}
+
 /// Shows the progress of one of `count` equal stages as that of the whole.
 pub(crate) struct Slice<'a> {
     pub whole: &'a dyn Observer,

@@ -2,6 +2,7 @@
 //!
 //! Later releases add fields, so build one from `Default` or from JSON.
 
+mod advice;
 mod backtest;
 mod calendar;
 mod comparison;
@@ -16,6 +17,7 @@ mod shape;
 mod station;
 mod unit;
 
+pub use advice::*;
 pub use backtest::*;
 pub use calendar::*;
 pub use comparison::*;

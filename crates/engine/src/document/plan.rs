@@ -108,6 +108,10 @@ pub struct PlannedOperation {
     /// It is on the longest chain of links and hand-overs of workers and resources, buffers aside.
     #[serde(default)]
     pub critical: bool,
+    /// Why it starts or resumes when it does, in order of time: what holds it up last, then any closed
+    /// time, then any time that the plan leaves free.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub waits: Vec<Wait>,
     /// In a replan, set once the operation has begun.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub status: Option<Status>,
@@ -117,6 +121,43 @@ pub struct PlannedOperation {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(format = DateTime)]
     pub resume_at: Option<String>,
+}
+
+/// Something that an operation waits for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Wait {
+    pub kind: WaitKind,
+    /// The worker or the resource.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub id: Option<String>,
+    /// The predecessor, or the work that has that worker or resource.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub operation: Option<String>,
+    pub until: i64,
+}
+
+/// What kind of thing an operation waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum WaitKind {
+    Link,
+    /// A member of its first crew has other work.
+    Worker,
+    Absence,
+    /// Other work leaves too few units.
+    Resource,
+    Outage,
+    /// Its own or its aircraft's release, or `now`.
+    Release,
+    Pin,
+    /// Working time of its crew and resources that it fits in.
+    Shift,
+    /// The plan leaves time free before a link with a `max_lag`.
+    Window,
+    /// The plan leaves time free, so that earlier overruns do not move it, or to keep an earlier plan's start.
+    Buffer,
 }
 
 /// A part of an operation that one crew does.

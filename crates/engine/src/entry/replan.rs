@@ -1,17 +1,13 @@
 //! Plans again from what has happened.
 
-use indexmap::IndexSet;
-
-use super::situation::{Situation, prepare};
-use crate::check::broken_rules;
 use crate::control::{Budget, Observer, Spent, on_threads};
-use crate::document::{Change, Method, Noise, Observation, Plan, PlanOptions, ReplanRequest};
+use crate::document::{Method, Noise, Observation, Plan, PlanOptions, ReplanRequest};
 use crate::fault::{Error, Faults};
-use crate::news::{self, Previous};
-use crate::planning::{Draft, no_plan_keeps, publish, repair};
+use crate::news;
+use crate::planning::{Draft, Situation, changes, holds, no_plan_keeps, prepare, publish, repair};
 use crate::quality::{Forecast, Model};
 use crate::schedule::{Schedule, bounds};
-use crate::simulate::{RightShift, Scenarios};
+use crate::simulate::Scenarios;
 use crate::station::{Station, Time};
 
 const DEFAULT_SECONDS: f64 = 5.0;
@@ -46,8 +42,7 @@ pub fn replan(
     let still_holds = |old: &Schedule| {
         !update.opens_choices
             && !has_other_pace
-            && broken_rules(station, old).is_empty()
-            && RightShift::new(station, old).replays()
+            && holds(station, old)
     };
     // Progress can break a window of work that has begun, and a search may yet save it.
     let has_progress =
@@ -95,34 +90,4 @@ pub fn replan(
             ..publish(draft, station, forecast, &options, budget)?
         })
     })
-}
-
-fn changes(station: &Station, previous: &Previous, new: &Schedule) -> Vec<Change> {
-    let open =
-        station.operations.iter().enumerate().filter(|(_, operation)| !operation.has_begun());
-    let changes = open.filter_map(|(index, operation)| {
-        let (old, (start, end)) = (previous.entries[index].as_ref(), new.times(index));
-        let workers =
-            new.turns(station, index).flat_map(|own| own.0).map(|&at| &station.workers[at].id);
-        let seats = old.iter().flat_map(|own| {
-            own.planned.crew.iter().chain(own.planned.stints.iter().flat_map(|own| &own.crew))
-        });
-        let distinct = |ids: IndexSet<&String>| Vec::from_iter(ids.into_iter().cloned());
-        let (new_crew, old_crew) =
-            (distinct(workers.collect()), distinct(seats.map(|seat| &seat.worker).collect()));
-        let is_same_crew =
-            new_crew.len() == old_crew.len() && new_crew.iter().all(|id| old_crew.contains(id));
-        let (old_start, old_end) = old.map_or((start, end), |old| (old.start, old.end));
-        (old.is_none() || old_start != start || !is_same_crew).then(|| Change {
-            id: operation.id.clone(),
-            old_start: old_start.into(),
-            new_start: start.into(),
-            old_end: old_end.into(),
-            new_end: end.into(),
-            old_crew,
-            new_crew,
-            added: old.is_none(),
-        })
-    });
-    changes.collect()
 }

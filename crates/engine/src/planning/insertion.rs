@@ -5,7 +5,7 @@
 use crate::control::Budget;
 use crate::news::Previous;
 use crate::schedule::{Jagged, Named, Schedule, Takt, bounds};
-use crate::search::{Instance, shortest};
+use crate::search::{Instance, shorter, shortest};
 use crate::station::{Operation, Station, Time};
 
 /// The station in which nothing has begun and nothing is pinned, if all of it can be staffed.
@@ -56,4 +56,16 @@ pub(super) fn in_the_gaps(
 pub(super) fn afresh(station: &Station, seed: u64, budget: &Budget) -> Option<Schedule> {
     let plain = plain(station)?;
     Some(shortest(&Instance::new(&plain, lengths(&plain)), 0, seed, &budget.quietly()))
+}
+
+/// A short schedule that sets out from the old plan's order.
+pub(super) fn shortened(
+    station: &Station,
+    previous: &Previous,
+    seed: u64,
+    budget: &Budget,
+) -> Option<Schedule> {
+    let plain = plain(station)?;
+    let starts = previous.entries.iter().map(|own| own.as_ref().map_or(0, |own| own.start));
+    Some(shorter(&Instance::new(&plain, lengths(&plain)), &Vec::from_iter(starts), seed, budget))
 }

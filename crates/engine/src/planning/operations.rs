@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::waits::Waits;
 use crate::document::{self, Interval, PlannedOperation, Seat, Status};
 use crate::quality::Forecast;
 use crate::schedule::lists::find_places;
@@ -14,7 +15,7 @@ use crate::station::{FAR, Operation, Stage, Station, Time, merged, without};
 const MOST_PAUSES: usize = 200_000;
 
 /// `work` is as in a draft.
-pub(super) fn planned_operations(
+pub(crate) fn planned_operations(
     station: &Station,
     forecast: &Forecast,
     shift: &RightShift,
@@ -25,7 +26,7 @@ pub(super) fn planned_operations(
     for &index in &station.order {
         pricer.price(index, &schedule.crews[index], &schedule.work_by_leg(station, index));
     }
-    let room = Room::new(station, schedule);
+    let (room, waits) = (Room::new(station, schedule), Waits::new(station, schedule));
     let (mut run, mut causes) = (Execution::default(), Vec::new());
     debug_assert!(shift.replays(), "an undisturbed plan must replay exactly");
     // Buffers would break every chain, so the longest is sought with them squeezed out.
@@ -108,6 +109,7 @@ pub(super) fn planned_operations(
                 0
             },
             critical: critical[index],
+            waits: waits.of(index),
             status: operation.stage().map(|stage| {
                 if *stage == Stage::Finished { Status::Finished } else { Status::Running }
             }),

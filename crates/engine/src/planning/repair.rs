@@ -1,9 +1,9 @@
-//! The search of a replan: from the old plan, keeping to it where that costs little.
+//! Searches that set out from an old plan. That of a replan keeps to it where that costs little.
 
-use super::insertion::{afresh, in_the_gaps};
+use super::insertion::{afresh, in_the_gaps, shortened};
 use super::{before_publishing, stability_of};
 use crate::control::Budget;
-use crate::document::{PlanOptions, ReplanRequest};
+use crate::document::{Objective, PlanOptions, ReplanRequest};
 use crate::news::{Previous, latest_starts};
 use crate::random::Random;
 use crate::robust::{Anchor, Candidate, Goal, Outset, Robust};
@@ -20,6 +20,9 @@ const DEFAULT_CREW_CHANGE_COST: f64 = 0.1;
 
 /// When aircraft join a line or change, this share of the run looks for another order of them.
 const AFRESH_SHARE: f64 = 0.25;
+/// The makespan search gets up to the second share as fewer operations are uncertain, and is not worth
+/// starting below the first.
+const ORDERING_SHARE: (f64, f64) = (0.1, 0.75);
 
 /// Gives each operation a key, the least of which comes first in a list.
 type Priority<'a> = &'a dyn Fn(usize) -> (bool, Time);
@@ -42,16 +45,14 @@ pub(crate) fn repair(
         starts: open
             .map(|(own, entry)| entry.as_ref().filter(|_| !own.has_begun()).map(|own| own.start))
             .collect(),
-        crews: Jagged::new(
-            entries.iter().map(|entry| entry.iter().flat_map(|own| own.relay.iter().copied())),
-        ),
+        crews: old_crews(previous),
         move_cost: move_cost / count,
         notice_cost: move_cost * NOTICE.0 * mean_duration * (count / NOTICE.1).min(1.0),
         crew_change_cost: request
             .crew_change_cost
             .unwrap_or(DEFAULT_CREW_CHANGE_COST * mean_duration / count.sqrt()),
     };
-    let mut starts = first_candidates(station, previous, &anchor, scenarios.seed);
+    let mut starts = first_candidates(station, previous, scenarios.seed);
     let (budget, crews) = (before_publishing(scenarios, budget), &starts[0].crews);
     let has_new = entries.iter().any(Option::is_none);
     let filled = has_new.then(|| in_the_gaps(station, previous, crews)).flatten();
@@ -63,11 +64,7 @@ pub(crate) fn repair(
     let ends = entries.iter().flatten().map(|entry| entry.end);
     let span = ends.chain(placed.iter().map(|own| own.0.makespan())).max().unwrap_or(0);
     let placed = Vec::from_iter(placed.iter().map(|own| following(station, &own.0, crews, own.1)));
-    // They know nothing of pins and windows, and a search may only have chains for the first few starts.
-    let is_bound = !station.windows.is_empty()
-        || station.operations.iter().any(|own| own.news.pinned_start.is_some());
-    let at = if is_bound { starts.len() } else { 0 };
-    starts.splice(at..at, placed);
+    add_placed(station, &mut starts, placed);
     let goal = Goal {
         objective: options.objective,
         stability: stability_of(options),
@@ -77,8 +74,46 @@ pub(crate) fn repair(
         starts,
         span,
         spent,
+        is_warm: true,
         ..Outset::default()
     })
+}
+
+/// The least mean cost that is found from the old plan, with no regard for keeping to it.
+pub(crate) fn improve_on(
+    scenarios: Scenarios,
+    previous: &Previous,
+    stability: f64,
+    budget: &Budget,
+) -> Option<Schedule> {
+    let (station, seed) = (scenarios.station, scenarios.seed);
+    let goal = Goal { objective: Objective::Mean, stability, anchor: None };
+    let search = Robust::new(scenarios, &goal, budget);
+    let mut starts = first_candidates(station, previous, seed);
+    let spent = Some(ORDERING_SHARE.1 * (1.0 - search.uncertain_share()).powi(2));
+    let spent = spent.filter(|own| *own > ORDERING_SHARE.0);
+    let ordered = spent.and_then(|own| shortened(station, previous, seed, &budget.part(0.0, own)));
+    let placed = Vec::from_iter(ordered.map(|own| following(station, &own, &starts[0].crews, false)));
+    add_placed(station, &mut starts, placed);
+    starts.iter_mut().for_each(|own| own.stays.clear());
+    starts.dedup();
+    let span = previous.entries.iter().flatten().map(|own| own.end).max().unwrap_or(0);
+    let spent = spent.unwrap_or(0.0);
+    search.improve(Outset { starts, span, spent, is_warm: true, ..Outset::default() })
+}
+
+/// The decoders' schedules know nothing of pins and windows, and a search may only have chains for the
+/// first few starts.
+fn add_placed(station: &Station, starts: &mut Vec<Candidate>, placed: Vec<Candidate>) {
+    let is_bound = !station.windows.is_empty()
+        || station.operations.iter().any(|own| own.news.pinned_start.is_some());
+    let at = if is_bound { starts.len() } else { 0 };
+    starts.splice(at..at, placed);
+}
+
+fn old_crews(previous: &Previous) -> Jagged<usize> {
+    let each = previous.entries.iter();
+    Jagged::new(each.map(|entry| entry.iter().flat_map(|own| own.relay.iter().copied())))
 }
 
 /// The order and crews of a schedule, but for the crews in `known` that were reported or pinned.
@@ -101,15 +136,11 @@ fn following(
 }
 
 /// The old order and crews, with and without their old starts, and orders that are safer.
-fn first_candidates(
-    station: &Station,
-    previous: &Previous,
-    anchor: &Anchor,
-    seed: u64,
-) -> Vec<Candidate> {
+fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Candidate> {
+    let old_crews = old_crews(previous);
     let (operations, random) = (&station.operations, &mut Random::new(&[seed]));
     let crews = Jagged::new((0..operations.len()).map(|index| {
-        let (operation, old) = (&operations[index], &anchor.crews[index]);
+        let (operation, old) = (&operations[index], &old_crews[index]);
         let is_usable = |leg: &&[usize]| {
             station.is_valid_crew(index, leg) && leg.iter().all(|&at| station.may_join(index, at))
         };

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// A crew is hardly seen below this many rows.
 pub(super) const FAMILIAR: u32 = 5;
-pub(super) const TOP_LEVEL: u8 = 9;
+pub(crate) const TOP_LEVEL: u8 = 9;
 /// How many terms of the trend depend on the crew alone.
 pub(super) const CREW_TERMS: usize = 6;
 /// How many terms the logarithm of the residual variance has.

@@ -224,6 +224,12 @@ impl<'a> Forecast<'a> {
         abilities
     }
 
+    /// The highest level of which the history says what it does for an operation's quality or time.
+    pub fn best_seen(&self, index: usize) -> Option<u8> {
+        let quality = self.binding(index).and_then(|own| own.model.experience.ceiling());
+        quality.max(self.times.best_seen(index))
+    }
+
     /// The mean and sd with which each of a covered operation's parts is drawn.
     pub fn part_moments(&self, operation: usize) -> impl Iterator<Item = (f64, f64)> {
         self.binding(operation)

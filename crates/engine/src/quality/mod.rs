@@ -51,7 +51,7 @@ mod turns;
 mod watch;
 
 pub use backtest::backtest;
-pub(crate) use crew::Ability;
+pub(crate) use crew::{Ability, TOP_LEVEL};
 pub(crate) use forecast::{Forecast, retimed, with_learnt_rework, with_work_times};
 pub use model::Model;
 pub use prediction::{Prediction, PredictionRequest, PredictionRow, Predictions};

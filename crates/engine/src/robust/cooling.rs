@@ -17,8 +17,8 @@ const OVERTAKING_SHARE: f64 = 0.05;
 /// At the start, on changing to many scenarios, and at the end. The unit is the mean length over
 /// the root of the number of operations: one move changes less where more runs in parallel.
 const TEMPERATURES: [f64; 3] = [0.15, 0.03, 0.008];
-/// The chains of a replan take turns at these shares of it, as the old plan may be near the best or far.
-const REPLAN_HEATS: [f64; 3] = [0.3, 1.0, 2.5];
+/// Warm chains take turns at these shares of it, as the old plan may be near the best or far.
+const WARM_HEATS: [f64; 3] = [0.3, 1.0, 2.5];
 /// One chain of a plan has at most this share, so that a good first schedule is not lost.
 const CAREFUL_HEAT: f64 = 0.5;
 /// Chains times operations stay near this: a small station gains more from restarts than from length.
@@ -30,17 +30,19 @@ pub(super) struct Cooling<'a> {
     pub mean_length: f64,
     /// The share of the operations whose length is uncertain.
     pub uncertain: f64,
+    /// Whether it goes on from a finished plan.
+    pub is_warm: bool,
 }
 
 impl Cooling<'_> {
     /// The chains' last candidates, best first. The last of `starts` keeps the order of every link,
-    /// unless this is a replan.
+    /// unless they are warm.
     pub fn run(&self, starts: &[Candidate], budget: &Budget) -> Vec<Timed> {
         let (annealer, &FlatStation { station, goal, .. }) = (self.annealer, self.annealer.flat);
         let count = station.operations.len();
         let temperatures = TEMPERATURES.map(|own| own * self.mean_length / (count as f64).sqrt());
         if !(count > FREELY_OVERTAKING
-            && goal.anchor.is_none()
+            && !self.is_warm
             && station.windows.is_empty()
             && station.has_overtaking())
         {
@@ -72,10 +74,10 @@ impl Cooling<'_> {
         // With iterations given, the number of threads must not change the result.
         let chains = chains
             .next_multiple_of(budget.iterations().map_or_else(rayon::current_num_threads, |_| 1));
-        let heat = |chain: usize| match annealer.flat.goal.anchor {
-            Some(_) => REPLAN_HEATS[chain % REPLAN_HEATS.len()],
-            None if chain == 1 => CAREFUL_HEAT * self.uncertain,
-            None => 1.0,
+        let heat = |chain: usize| match self.is_warm {
+            true => WARM_HEATS[chain % WARM_HEATS.len()],
+            false if chain == 1 => CAREFUL_HEAT * self.uncertain,
+            false => 1.0,
         };
         let first = (0..chains).map(|at| (starts[at % starts.len()].clone(), heat(at))).collect();
         if self.uncertain == 0.0 {

@@ -11,7 +11,7 @@ use super::queue::{Holding, Queue};
 use super::surrogate::COARSE_STEP;
 use crate::quality::Ability;
 use crate::schedule::{Jagged, Precedence, Takt};
-use crate::simulate::{Batch, Scenarios, excesses};
+use crate::simulate::{Batch, Scenarios};
 use crate::station::{ByLeg, Station, Time, fill_seats};
 
 /// Against ending sooner, this is the weight of leaving a worker idle before an operation.
@@ -33,16 +33,13 @@ impl Lengths {
     fn new(scenarios: Scenarios, batch: &Batch, index: usize) -> Self {
         let Scenarios { station, forecast, .. } = scenarios;
         let (operation, times) = (&station.operations[index], &forecast.times);
-        let inspection = operation.inspection.as_ref().filter(|_| scenarios.is_inspected(index));
-        let inspection = inspection.map(|own| (own, scenarios.draws(batch, index, 0)));
+        let draws = scenarios.is_inspected(index).then(|| scenarios.draws(batch, index, 0));
         let mut known: Vec<(Ability, f32)> = Vec::new();
         let mut rework = |ability: Ability| {
-            let Some((own, draws)) = &inspection else { return 0.0 };
+            let Some(draws) = &draws else { return 0.0 };
             let at = known.iter().position(|own| own.0 == ability).unwrap_or_else(|| {
-                let values =
-                    scenarios.values(index, own, &vec![ability; operation.seat_count()], draws);
-                let all: f32 = excesses(own, &values).map(|excess| own.rework(excess) as f32).sum();
-                known.push((ability, all / batch.rows as f32));
+                let crew = vec![ability; operation.seat_count()];
+                known.push((ability, scenarios.rework(index, &crew, draws) as f32));
                 known.len() - 1
             });
             known[at].1

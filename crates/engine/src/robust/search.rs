@@ -53,13 +53,15 @@ pub(crate) struct Outset {
     pub greedy: Option<Candidate>,
     /// Competes with the finalists.
     pub rival: Option<Schedule>,
+    /// Whether the starts come from a finished plan, which may be near the best.
+    pub is_warm: bool,
     /// Roughly the makespan.
     pub span: Time,
     /// The share of the budget that is gone.
     pub spent: f64,
 }
 
-/// One robust search. It needs some length to be uncertain, or an anchor.
+/// One robust search. Where no length is uncertain, the makespan search finds better orders.
 pub(crate) struct Robust<'a> {
     pub(super) station: &'a Station,
     goal: &'a Goal,
@@ -83,7 +85,7 @@ impl<'a> Robust<'a> {
         )
     }
 
-    pub(super) fn uncertain_share(&self) -> f64 {
+    pub fn uncertain_share(&self) -> f64 {
         let count = self.station.operations.len();
         (0..count).filter(|&index| self.scenarios.is_uncertain(index)).count() as f64 / count as f64
     }
@@ -154,7 +156,8 @@ impl<'a> Robust<'a> {
             self.goal.anchor.is_some() || station.has_alternatives() || station.has_overtaking();
         let searching = if has_moves { budget.part(0.0, 1.0) } else { budget.nothing() };
         let mean_length = work.max(1.0) / count as f64;
-        let cooling = Cooling { annealer, mean_length, uncertain: self.uncertain_share() };
+        let (uncertain, is_warm) = (self.uncertain_share(), outset.is_warm);
+        let cooling = Cooling { annealer, mean_length, uncertain, is_warm };
         let mut finalists = if is_swept(station) && has_moves {
             let Annealer { surrogate, seed, reach, .. } = annealer;
             let flat = &FlatStation::new(station, self.goal, Lists::Local);
@@ -164,10 +167,10 @@ impl<'a> Robust<'a> {
             cooling.run(starts, &searching)
         };
         finalists.truncate(if count > LARGE { FINALISTS.1 } else { FINALISTS.0 });
-        if self.goal.anchor.is_some()
+        if is_warm
             || station.has_overtaking()
             || !station.windows.is_empty()
-            || self.uncertain_share() < NEARLY_ALL_UNCERTAIN
+            || uncertain < NEARLY_ALL_UNCERTAIN
         {
             finalists.insert(0, annealer.time::<16>(starts[0].clone(), budget));
         }

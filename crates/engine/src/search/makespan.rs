@@ -48,6 +48,12 @@ pub(crate) fn shortest(
     search(Some(best), spent, 1.0).schedule(instance)
 }
 
+/// The same, going on from a schedule with these starts.
+pub(crate) fn shorter(instance: &Instance, starts: &[Time], seed: u64, budget: &Budget) -> Schedule {
+    let (first, bound) = (Breeder::new(instance).follow(starts), bounds::lower_bound(instance.station));
+    evolve(instance, first, bound, seed, budget).schedule(instance)
+}
+
 fn cheaper(first: Member, second: Member) -> Member {
     if second.cost < first.cost { second } else { first }
 }

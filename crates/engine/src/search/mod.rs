@@ -15,7 +15,7 @@ mod upper_tabu;
 
 pub(crate) use instance::Instance;
 pub(crate) use lower_tabu::CrewOptions;
-pub(crate) use makespan::{justified, shortest};
+pub(crate) use makespan::{justified, shorter, shortest};
 use per_thread::PerThread;
 pub(crate) use pricing::Pricer;
 pub(crate) use upper_tabu::TabuRun;

@@ -13,7 +13,7 @@ mod workload;
 
 pub(crate) use deadline::Deadline;
 pub(crate) use forward_pass::ForwardPass;
-pub(crate) use outcomes::{Outcomes, rounded};
+pub(crate) use outcomes::{Outcomes, Z, rounded};
 pub(crate) use right_shift::{Execution, Outcome, RightShift, Tracer};
 pub(crate) use scenarios::{Batch, Draws, Scenarios, excesses};
 pub(crate) use sequence::{Event, Sequence};

@@ -10,7 +10,7 @@ use crate::schedule::Schedule;
 use crate::station::{Station, Time, Unit};
 
 /// The standard normal value that leaves 2.5% above it.
-const Z: f64 = 1.96;
+pub(crate) const Z: f64 = 1.96;
 /// However late it is, a sample executes this many operations, which takes some milliseconds.
 const LEAST_WORK: usize = 20_000;
 const BINS: i64 = 40;
@@ -120,6 +120,12 @@ impl Outcomes {
         let penalty = self.mean(|own| station.late_weight * own.lateness as f64 + own.window_cost);
         let deviation = self.mean_deviation() / station.operations.len() as f64;
         of_units.sum::<f64>() + stability * deviation + penalty
+    }
+
+    /// The cost of each execution, whose mean is the cost under [`Objective::Mean`].
+    pub fn each_cost(&self, station: &Station, stability: f64) -> Vec<f64> {
+        let alone = |own: &Outcome| Self::new(vec![own.clone()]);
+        self.all.iter().map(|own| alone(own).cost(station, Objective::Mean, stability)).collect()
     }
 
     /// Each aircraft of a line, in the plan and in these executions of it.

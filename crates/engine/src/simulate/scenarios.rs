@@ -50,6 +50,7 @@ pub(crate) struct Batch {
 }
 
 /// What an operation meets in each scenario of a batch, whoever does it.
+#[derive(Clone)]
 pub(crate) struct Draws {
     pub inputs: Vec<f64>,
     /// Each also says which row of the history its parts are from.
@@ -282,6 +283,14 @@ impl Scenarios<'_> {
             }
         }
         Draws { inputs, residuals }
+    }
+
+    /// The mean rework after an operation's inspection, with this crew.
+    pub fn rework(&self, index: usize, crew: &[Ability], draws: &Draws) -> f64 {
+        let Some(own) = &self.station.operations[index].inspection else { return 0.0 };
+        let values = self.values(index, own, crew, draws);
+        let all: f64 = excesses(own, &values).map(|excess| f64::from(own.rework(excess))).sum();
+        all / draws.residuals.len() as f64
     }
 
     /// The characteristics at first inspection, a column each.

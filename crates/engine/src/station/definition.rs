@@ -15,8 +15,8 @@ const BROKEN_WINDOW: f64 = 1e10;
 /// A station that has passed validation and can be planned.
 #[derive(Clone, Debug)]
 pub struct Station {
-    /// What it was made from, for a line to repeat.
-    pub(super) document: Arc<StationDocument>,
+    /// What it was made from, for a line to repeat and for advice to change.
+    pub(crate) document: Arc<StationDocument>,
     pub(crate) operations: Vec<Operation>,
     /// Never empty.
     pub(crate) units: Vec<Unit>,

@@ -18,6 +18,7 @@ mod network;
 mod open_hours;
 mod operation;
 mod overflow;
+mod patch;
 mod pattern;
 mod reading;
 mod relay;

@@ -1,5 +1,6 @@
 //! The engine through its public functions. Every plan made here has passed the checker.
 
+mod advice;
 mod bounds;
 mod brute_force;
 mod checker;
@@ -21,6 +22,7 @@ mod shop_floor;
 mod times;
 mod timestamps;
 mod validation;
+mod waits;
 mod windows;
 
 use serde_json::{Value, json};

@@ -180,6 +180,12 @@ impl<'a> Times<'a> {
         (to - from).exp()
     }
 
+    /// The highest level whose pace on it has been learnt.
+    pub(in crate::quality) fn best_seen(&self, index: usize) -> Option<u8> {
+        let learnt = self.learnt(index).filter(|_| self.depends_on_crew(index));
+        learnt.map(|(_, model)| model.crews.highest.round() as u8)
+    }
+
     /// The chance and the mean time of the rework that no inspection accounts for.
     pub fn other_rework(&self, index: usize) -> (f64, f64) {
         let mean = |own: OtherRework| own.chance * (own.centre + own.sd * own.sd / 2.0).exp();

@@ -2,15 +2,15 @@
 
 use std::borrow::Cow;
 
+use super::options::{check_units, checked_station, without_unknown_parts};
 use crate::document::{Observation, Plan, PlanOptions, ReplanRequest, TimePoint, out_of_range};
 use crate::fault::{Fault, Faults};
 use crate::news::{self, Previous, Update, rolling};
-use crate::planning::{check_units, checked_station, without_unknown_parts};
 use crate::quality::{Model, with_learnt_rework, with_work_times};
 use crate::station::{Basis, Station};
 
 /// A request that has been read and found sound.
-pub(super) struct Situation<'a> {
+pub(crate) struct Situation<'a> {
     /// The work that is left.
     pub station: Station,
     pub previous: Previous<'a>,
@@ -21,7 +21,7 @@ pub(super) struct Situation<'a> {
     pub observations: Vec<Observation>,
 }
 
-pub(super) fn prepare<'a>(
+pub(crate) fn prepare<'a>(
     stated: &Station,
     model: Option<&Model>,
     plan: &'a Plan,
