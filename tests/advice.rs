@@ -9,13 +9,15 @@ fn advice_is_applied_as_a_patch_and_gains_what_it_said() {
     let server = Server::with(&["--max-workers", "3"]);
     let work = |id| json!({"id": id, "duration": 60, "crew": [{"skill": "fitter"}]});
     let workers = json!([{"id": "W1", "skills": {"fitter": 1}}, {"id": "W2"}]);
-    let station = json!({"name": "Two jobs", "workers": workers, "operations": [work("A"), work("B")]});
+    let station =
+        json!({"name": "Two jobs", "workers": workers, "operations": [work("A"), work("B")]});
     let project = server.project(&station);
     let plan = || server.run(&format!("{project}/plans"), &json!({"iterations": 2}));
     let path = format!("/v1/plans/{}/advice", id(&plan()));
 
     let slower = json!({"title": "Slower", "patch": {"operations": [{"id": "A", "duration": 70}]}});
-    let advice = server.run(&path, &json!({"iterations": 3, "kinds": ["train"], "what_if": [slower]}));
+    let advice =
+        server.run(&path, &json!({"iterations": 3, "kinds": ["train"], "what_if": [slower]}));
     let items = advice["items"].as_array().unwrap().iter();
     assert_eq!(
         json!(Vec::from_iter(items.map(|own| [&own["kind"], &own["gain"]]))),

@@ -234,11 +234,17 @@ fn a_line_is_planned_and_replanned_from_files() {
 fn advise_plans_first_or_goes_on_from_a_plan() {
     let folder = folder();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
-    write("quick.json", r#"{"title": "Quick", "patch": {"operations": [{"id": "A05", "duration": 50}]}}"#);
+    write(
+        "quick.json",
+        r#"{"title": "Quick", "patch": {"operations": [{"id": "A05", "duration": 50}]}}"#,
+    );
     write("bad.json", r#"[{"operations": [{"id": "A07"}]}]"#);
     let run = |line: &str| succeeds(&mut command(folder.path(), line));
     let table = run("advise station.json --what-if quick.json --iterations 2");
-    assert!(table.contains("Quick   40.0  40.0 to 40.0") && table.contains("40 min sooner"), "{table}");
+    assert!(
+        table.contains("Quick   40.0  40.0 to 40.0") && table.contains("40 min sooner"),
+        "{table}"
+    );
     run("plan station.json --history history.csv --iterations 2 --export plan.json");
     let line = "advise station.json --history history.csv --plan plan.json --kinds train --iterations 2 --json";
     assert_eq!(document(&folder, line)["items"][0]["patch"]["workers"][0]["id"], "W2");

@@ -49,10 +49,7 @@ const ENGINE: [(&str, &[&str]); 17] = [
             "news",
         ],
     ),
-    (
-        "advice",
-        &["document", "station", "quality", "schedule", "simulate", "news", "planning"],
-    ),
+    ("advice", &["document", "station", "quality", "schedule", "simulate", "news", "planning"]),
     (
         "entry",
         &[

@@ -24,6 +24,8 @@ mod station;
 mod tests;
 
 pub use control::{Observer, Progress, Signal, Unobserved};
-pub use entry::{advise, check_advice, check_plan_options, check_replan, compare, evaluate, plan, replan};
+pub use entry::{
+    advise, check_advice, check_plan_options, check_replan, compare, evaluate, plan, replan,
+};
 pub use fault::{Error, Fault, Faults};
 pub use station::{HoursOf, Station, TimeZone};

@@ -49,7 +49,11 @@ pub async fn advise(Path(id): Path<Uuid>, mut job: Submission, body: JsonBody) -
         let faults = stations.iter().enumerate().flat_map(|(at, own)| {
             let operations = own.operations.len() * plan.units.len().max(1);
             let faults = limits.check_station(operations, own.workers.len()).err();
-            faults.unwrap_or_default().0.into_iter().map(move |own| own.at(format!("/what_if/{at}")))
+            faults
+                .unwrap_or_default()
+                .0
+                .into_iter()
+                .map(move |own| own.at(format!("/what_if/{at}")))
         });
         Ok((options, faults.collect()))
     })

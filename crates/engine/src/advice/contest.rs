@@ -57,8 +57,16 @@ impl<'a> Contest<'a> {
         unchanged.offer(unchanged.carry(question.plan, ranking));
         let (setting_up, per_ranking) = (set_up - began, budget.age() - set_up);
         let warnings = Vec::new();
-        let mut contest =
-            Self { question, options, budget, ranking, unchanged, setting_up, per_ranking, warnings };
+        let mut contest = Self {
+            question,
+            options,
+            budget,
+            ranking,
+            unchanged,
+            setting_up,
+            per_ranking,
+            warnings,
+        };
         if contest.unchanged.best.is_none() {
             let seconds = contest.least_seconds();
             budget.nested(seconds, |own| {
@@ -87,8 +95,10 @@ impl<'a> Contest<'a> {
             self.round(&mut entrants, (number, from, until), &present)?;
             planned = planned.max(entrants.len());
         }
-        let sample = Sample { seed: mix([self.options.seed, 0xAD02]), count: self.judged(&entrants) };
-        let advice = judge(self.question, (self.unchanged, &present), entrants, sample, self.budget)?;
+        let sample =
+            Sample { seed: mix([self.options.seed, 0xAD02]), count: self.judged(&entrants) };
+        let advice =
+            judge(self.question, (self.unchanged, &present), entrants, sample, self.budget)?;
         let stopped = self.budget.is_finished_early();
         self.warnings.extend(stopped.then(|| "stopped early, so gains may be understated".into()));
         Ok(Advice {
@@ -113,7 +123,8 @@ impl<'a> Contest<'a> {
                 self.warnings.extend(unseen);
             }
             if wants(AdviceKind::Part) {
-                let (parts, all) = equipment::parts(survey, schedule, &Forecast::new(stated, model));
+                let (parts, all) =
+                    equipment::parts(survey, schedule, &Forecast::new(stated, model));
                 passed_over = all - parts.len();
                 ideas.extend(parts);
             }
@@ -162,7 +173,9 @@ impl<'a> Contest<'a> {
             return Ok(());
         }
         let unchanged = &mut self.unchanged;
-        budget.nested(share(count + 1), |own| unchanged.search(&present.plan, (seed, own), ranking))?;
+        budget.nested(share(count + 1), |own| {
+            unchanged.search(&present.plan, (seed, own), ranking)
+        })?;
         let base = unchanged.best.as_ref().unwrap_or(present);
         for (at, Entrant { idea, trial, gains }) in entrants.iter_mut().enumerate() {
             let (seconds, is_own) = (share(count - at), idea.kind() == AdviceKind::WhatIf);

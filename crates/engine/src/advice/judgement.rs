@@ -69,8 +69,10 @@ pub(super) fn judge(
         budget.check_cancelled()?;
         let Some(best) = &trial.best else { continue };
         let gain = best.verdict.gain_over(&base.verdict);
-        let (interval, is_own) = (interval(gain, noise, certain), idea.kind() == AdviceKind::WhatIf);
-        if !(is_own || (interval.lower > 0.0 && gain.mean > LEAST_GAIN * base.verdict.figures.cost)) {
+        let (interval, is_own) =
+            (interval(gain, noise, certain), idea.kind() == AdviceKind::WhatIf);
+        if !(is_own || (interval.lower > 0.0 && gain.mean > LEAST_GAIN * base.verdict.figures.cost))
+        {
             continue;
         }
         let mut own_warnings = trial.warnings(&best.schedule);

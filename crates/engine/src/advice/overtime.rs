@@ -44,7 +44,8 @@ fn offers(survey: &Survey, worker: usize) -> Vec<(String, Spans)> {
     let nights = closed.iter().filter(|own| own.1 - own.0 >= NIGHT_HOURS * hour);
     let nights = Spans::from_iter(nights.copied());
     let ahead = nights.iter().enumerate().filter(|own| own.1.0 > survey.now);
-    let longer = ahead.clone().take(LONGER_DAYS).map(|(_, own)| (own.0, own.0 + LONGER_HOURS * hour));
+    let longer =
+        ahead.clone().take(LONGER_DAYS).map(|(_, own)| (own.0, own.0 + LONGER_HOURS * hour));
     let longer = Spans::from_iter(longer);
     let days = match longer.len() {
         1 => "the next working day".to_owned(),

@@ -138,7 +138,8 @@ fn unseen_levels(
     let best_seen = |trade: &Trade| {
         trade.operations.iter().filter_map(|own| survey.scenarios.forecast.best_seen(own.0)).max()
     };
-    let (best, wanted) = (Vec::from_iter(trades.iter().map(best_seen)), BTreeSet::from_iter(wanted));
+    let (best, wanted) =
+        (Vec::from_iter(trades.iter().map(best_seen)), BTreeSet::from_iter(wanted));
     if !wanted.is_empty() && best.iter().all(Option::is_none) {
         return Some("no history says what a level is worth, so training is judged only by the work that it qualifies a worker for".into());
     }
@@ -159,9 +160,11 @@ pub(super) fn hires(survey: &Survey) -> Vec<Idea> {
         if members.iter().any(|&own| survey.trade(own) == Some(skill)) {
             members.retain(|&own| survey.trade(own) == Some(skill));
         }
-        let mut levels = Vec::from_iter(members.iter().map(|&at| station.workers[at].levels[skill]));
+        let mut levels =
+            Vec::from_iter(members.iter().map(|&at| station.workers[at].levels[skill]));
         levels.sort_unstable();
-        let level = levels.get(levels.len().saturating_sub(1) / 2).map_or(least, |it| least.max(*it));
+        let level =
+            levels.get(levels.len().saturating_sub(1) / 2).map_or(least, |it| least.max(*it));
         let name = &station.skills[skill];
         let mut ids = (1..).map(|number| format!("new-{name}-{number}"));
         let id = ids.find(|id| station.workers.iter().all(|own| own.id != *id));

@@ -103,7 +103,8 @@ fn worked_in((station, found): Planned, spans: &[(usize, Time, Time)]) -> f64 {
 
 /// An operation's chance of failing, over the aircraft on which it is still to be inspected.
 fn failing((station, found): Planned, id: &str) -> f64 {
-    let is_it = |at: &usize| station.own_id(*at) == id && station.operations[*at].awaits_inspection();
+    let is_it =
+        |at: &usize| station.own_id(*at) == id && station.operations[*at].awaits_inspection();
     let copies = Vec::from_iter((0..station.operations.len()).filter(is_it));
     copies.iter().map(|&at| found.verdict.failures[at]).sum::<f64>() / copies.len().max(1) as f64
 }

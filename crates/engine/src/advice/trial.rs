@@ -59,7 +59,8 @@ impl<'a> Trial<'a> {
     }
 
     pub fn with_scenarios<T>(&self, seed: u64, work: impl FnOnce(Scenarios) -> T) -> T {
-        let (station, forecast) = (&self.station, &Forecast::new(&self.station, self.question.model));
+        let (station, forecast) =
+            (&self.station, &Forecast::new(&self.station, self.question.model));
         work(Scenarios { station, forecast, seed, noise: Noise::All })
     }
 
@@ -99,7 +100,13 @@ impl<'a> Trial<'a> {
                 return Ok(None);
             };
             let work = scenarios.usual_work_in(&schedule);
-            let draft = Draft { schedule, work, lower_bound: 0, minimised_makespan: false, warnings: Vec::new() };
+            let draft = Draft {
+                schedule,
+                work,
+                lower_bound: 0,
+                minimised_makespan: false,
+                warnings: Vec::new(),
+            };
             match draft.check(station) {
                 Err(Error::Input(_)) => return Ok(None),
                 checked => checked?,

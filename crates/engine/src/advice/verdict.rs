@@ -47,7 +47,8 @@ impl Verdict {
         let outcomes = Outcomes::new(batches.into_iter().flat_map(|own| own.0).collect());
         let inspections = (0..size).filter(|&index| scenarios.is_inspected(index)).count();
         let failing = failures.iter().sum::<f64>() / inspections as f64;
-        let (risk, units) = (outcomes.risk(station, stability), outcomes.units(scenarios, schedule));
+        let (risk, units) =
+            (outcomes.risk(station, stability), outcomes.units(scenarios, schedule));
         let over_units = |figure: fn(&UnitOutlook) -> Option<f64>| {
             let each = units.iter().zip(&station.units);
             let given = each.filter_map(|(own, unit)| Some((figure(own)?, unit.share)));
@@ -76,7 +77,10 @@ impl Verdict {
             (other.figures.cost - self.figures.cost, self.costs.len().max(other.costs.len()));
         let pairs = other.costs.iter().cycle().zip(self.costs.iter().cycle()).take(count);
         let squares: f64 = pairs.map(|(theirs, own)| (theirs - own - mean).powi(2)).sum();
-        Gain { mean, error: if count > 1 { (squares / (count * (count - 1)) as f64).sqrt() } else { 0.0 } }
+        Gain {
+            mean,
+            error: if count > 1 { (squares / (count * (count - 1)) as f64).sqrt() } else { 0.0 },
+        }
     }
 
     /// Each figure less that of another.

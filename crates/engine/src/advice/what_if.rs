@@ -23,7 +23,9 @@ pub(crate) fn what_ifs(
                 match (key.as_str(), value) {
                     ("patch", _) | ("title", Value::Null) => {}
                     ("title", Value::String(given)) => title.clone_from(given),
-                    ("title", _) => faults.add("wrong_type", format!("{at}/title"), "expected text"),
+                    ("title", _) => {
+                        faults.add("wrong_type", format!("{at}/title"), "expected text")
+                    }
                     _ => faults.add(
                         "unknown_field",
                         format!("{at}/{}", step(key)),
@@ -38,12 +40,16 @@ pub(crate) fn what_ifs(
                 faults.0.iter_mut().for_each(|fault| fault.pointer = None);
                 faults
             };
-            let going_on = plan.map(|plan| Question { stated, model: None, plan }.situation(&own.1));
+            let going_on =
+                plan.map(|plan| Question { stated, model: None, plan }.situation(&own.1));
             going_on.transpose().map_err(unplaced).map(|_| own.0)
         });
         match made {
             Ok(document) => {
-                read.push((Idea { subject: Subject::WhatIf, title, patch, promise: 1.0 }, document));
+                read.push((
+                    Idea { subject: Subject::WhatIf, title, patch, promise: 1.0 },
+                    document,
+                ));
             }
             Err(found) => found.0.into_iter().for_each(|fault| {
                 let pointer = format!("{at}{}", fault.pointer.as_deref().unwrap_or_default());

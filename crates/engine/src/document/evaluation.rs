@@ -258,4 +258,3 @@ pub struct UnitOutlook {
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub waits_for: IndexMap<String, f64>,
 }
-

@@ -107,4 +107,3 @@ pub struct PartOverride {
     #[schema(minimum = 0)]
     pub sd: Option<f64>,
 }
-

@@ -1,6 +1,5 @@
 //! How to plan.
 
-use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 

@@ -1,6 +1,5 @@
 //! The aircraft of a line: as they are asked for, and as they leave it.
 
-use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 

@@ -36,7 +36,11 @@ pub fn advise(
     let spent = Spent::default();
     let budget = &Budget::new(time_limit_s, iterations, DEFAULT_SECONDS, observer, &spent);
     out_of_range(options).or(())?;
-    Previous::new(&with_former_workers(checked_station(station, &plan.options)?, plan), plan, false)?;
+    Previous::new(
+        &with_former_workers(checked_station(station, &plan.options)?, plan),
+        plan,
+        false,
+    )?;
     let question = Question { stated: station, model, plan };
     let own = what_ifs(station, Some(plan), options)?.into_iter().map(|own| own.0).collect();
     let advice = on_threads(threads, || Contest::new(question, options, budget)?.run(own))?;

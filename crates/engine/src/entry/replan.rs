@@ -39,11 +39,8 @@ pub fn replan(
     let (station, forecast) = (&station, &Forecast::new(&station, model));
     let has_other_pace = update.has_other_times
         && (0..station.units.len()).any(|at| forecast.times.pace_so_far(at).is_some());
-    let still_holds = |old: &Schedule| {
-        !update.opens_choices
-            && !has_other_pace
-            && holds(station, old)
-    };
+    let still_holds =
+        |old: &Schedule| !update.opens_choices && !has_other_pace && holds(station, old);
     // Progress can break a window of work that has begun, and a search may yet save it.
     let has_progress =
         !(request.finished.is_empty() && request.running.is_empty() && request.paused.is_empty());

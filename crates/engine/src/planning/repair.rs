@@ -93,7 +93,8 @@ pub(crate) fn improve_on(
     let spent = Some(ORDERING_SHARE.1 * (1.0 - search.uncertain_share()).powi(2));
     let spent = spent.filter(|own| *own > ORDERING_SHARE.0);
     let ordered = spent.and_then(|own| shortened(station, previous, seed, &budget.part(0.0, own)));
-    let placed = Vec::from_iter(ordered.map(|own| following(station, &own, &starts[0].crews, false)));
+    let placed =
+        Vec::from_iter(ordered.map(|own| following(station, &own, &starts[0].crews, false)));
     add_placed(station, &mut starts, placed);
     starts.iter_mut().for_each(|own| own.stays.clear());
     starts.dedup();

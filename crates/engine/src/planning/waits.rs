@@ -39,7 +39,8 @@ impl<'a> Waits<'a> {
         let mut stints = vec![Vec::new(); station.workers.len()];
         let mut events = Vec::from_iter(station.resources.iter().map(|resource| {
             let each = resource.outages.iter();
-            let events = each.flat_map(|own| [(own.from, own.units, None), (own.to, -own.units, None)]);
+            let events =
+                each.flat_map(|own| [(own.from, own.units, None), (own.to, -own.units, None)]);
             Vec::from_iter(events)
         }));
         let occupying = station.operations.iter().enumerate().filter(|own| !own.1.is_milestone());
@@ -71,7 +72,8 @@ impl<'a> Waits<'a> {
             return vec![self.written(&plain(WaitKind::Pin, start))];
         }
         let mut causes = self.causes(index);
-        let ready = causes.iter().map(|own| own.until).max().unwrap_or(start).max(operation.release);
+        let ready =
+            causes.iter().map(|own| own.until).max().unwrap_or(start).max(operation.release);
         causes.retain(|own| own.until == ready);
         causes.truncate(MOST_CAUSES);
         causes.extend((causes.is_empty() && ready > 0).then(|| plain(WaitKind::Release, ready)));
@@ -109,7 +111,9 @@ impl<'a> Waits<'a> {
             let busy = busy.rev().find(|own| own.1 != index);
             let away = own.absences.iter().rev().find(|own| own.1 <= start);
             let both = busy.map(|own| (own.0, WaitKind::Worker, Some(own.1))).into_iter();
-            for (until, kind, operation) in both.chain(away.map(|it| (it.1, WaitKind::Absence, None))) {
+            for (until, kind, operation) in
+                both.chain(away.map(|it| (it.1, WaitKind::Absence, None)))
+            {
                 causes.push(Cause { until, kind, id: Some(&own.id), operation });
             }
         }

@@ -70,7 +70,8 @@ impl Robust<'_> {
         let rival =
             (!station.windows.is_empty() && first.keeps_windows(station)).then(|| first.clone());
         let (starts, greedy, span) = (starts.into(), (*greedy).clone(), first.makespan());
-        self.improve(Outset { starts, greedy, rival, span, spent: share, is_warm: false }).unwrap_or(first)
+        self.improve(Outset { starts, greedy, rival, span, spent: share, is_warm: false })
+            .unwrap_or(first)
     }
 
     fn likely_lengths(&self, batch: &Batch) -> Vec<Time> {

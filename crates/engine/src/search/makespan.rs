@@ -49,8 +49,14 @@ pub(crate) fn shortest(
 }
 
 /// The same, going on from a schedule with these starts.
-pub(crate) fn shorter(instance: &Instance, starts: &[Time], seed: u64, budget: &Budget) -> Schedule {
-    let (first, bound) = (Breeder::new(instance).follow(starts), bounds::lower_bound(instance.station));
+pub(crate) fn shorter(
+    instance: &Instance,
+    starts: &[Time],
+    seed: u64,
+    budget: &Budget,
+) -> Schedule {
+    let (first, bound) =
+        (Breeder::new(instance).follow(starts), bounds::lower_bound(instance.station));
     evolve(instance, first, bound, seed, budget).schedule(instance)
 }
 

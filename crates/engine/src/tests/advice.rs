@@ -54,7 +54,8 @@ fn the_busy_trade_gets_the_training_and_the_hire() {
 
 #[test]
 fn a_chain_is_told_that_nothing_helps() {
-    let second = merged(work("b", 60, "fitter"), json!({"predecessors": ["a"], "resources": {"jig": 1}}));
+    let second =
+        merged(work("b", 60, "fitter"), json!({"predecessors": ["a"], "resources": {"jig": 1}}));
     let chain = station(json!({
         "resources": [{"id": "jig"}],
         "workers": [{"id": "F", "skills": {"fitter": 1}}],
@@ -74,7 +75,10 @@ fn what_planning_again_would_gain_is_no_gain_of_a_change() {
         "operations": [held("a", "fitter"), held("b", "sealer")],
     }));
     let mut slack = plan(&station, None, json!({}));
-    slack.operations.iter_mut().for_each(|own| (own.start, own.end) = (own.start + 30, own.end + 30));
+    slack
+        .operations
+        .iter_mut()
+        .for_each(|own| (own.start, own.end) = (own.start + 30, own.end + 30));
     let idle = json!({"what_if": [{"resources": [{"id": "crane", "capacity": 2}]}]});
     let advice = advice_on(&station, None, &slack, idle);
     assert_eq!(gains(&advice), [("Add one jig, to make 2", 50.0), ("What if 1", 0.0)]);
@@ -106,7 +110,10 @@ fn training_goes_where_quality_hangs_on_it_and_not_beyond_the_history() {
     let advice = advice(&station, Some(&model), json!({}));
     let AdviceItem { title, gain, interval, effect, .. } = first(&advice, AdviceKind::Train);
     assert_eq!(title, "Raise R from level 1 to 2 as riveter");
-    assert!((gain - 80.0).abs() < 6.0 && interval.lower < *gain && *gain < interval.upper, "{gain}");
+    assert!(
+        (gain - 80.0).abs() < 6.0 && interval.lower < *gain && *gain < interval.upper,
+        "{gain}"
+    );
     assert!((effect.first_pass_yield.unwrap() - 1.0 / 3.0).abs() < 0.03, "{effect:?}");
     assert_eq!(first(&advice, AdviceKind::Part).title, "Halve the scatter of part at fit");
     assert!(advice.warnings[0].ends_with("is not known: sealer at 4"), "{:?}", advice.warnings);
@@ -157,7 +164,10 @@ fn a_faulty_what_if_is_refused_at_its_place() {
     let plan = plan(&station, None, json!({}));
     for (what_if, pointer) in [
         (json!({"operations": [{"id": "z"}]}), "/what_if/0/operations/0/id"),
-        (json!({"patch": {"workers": [{"id": "S", "skill": 1}]}}), "/what_if/0/patch/workers/0/skill"),
+        (
+            json!({"patch": {"workers": [{"id": "S", "skill": 1}]}}),
+            "/what_if/0/patch/workers/0/skill",
+        ),
         (json!({"patch": {}, "workers": []}), "/what_if/0/workers"),
         (json!({"patch": 1}), "/what_if/0/patch"),
     ] {

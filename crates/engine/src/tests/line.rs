@@ -158,7 +158,10 @@ proptest! {
             windows: false,
         };
         let mut document = document(seed, features);
-        document["resources"][0]["per_unit"] = json!(bit(5));
+        document["resources"].as_array_mut().unwrap().push(json!({"id": "bay", "per_unit": bit(5)}));
+        for at in [1, 4] {
+            document["operations"][at]["resources"]["bay"] = json!(1);
+        }
         let station = station(document);
         let model = bit(4).then(|| learn(&station, 20, |_, level, up| 1.5 - 0.3 * level + 0.2 * up));
         let planned = |more| plan(&station, model.as_ref(), merged(json!({"iterations": 4}), more));

@@ -75,12 +75,11 @@ fn measurements_are_filed_under_each_serial_also_of_an_aircraft_that_leaves() {
     ]);
     let news = from_json(json!({"finished": finished})).unwrap();
     let records = check_replan(&station, &plan(&station, None, two()), &news).unwrap();
-    let records =
-        records.iter().map(|own| (&*own.serial, &*own.operation, own.values[0].1, own.work_time));
-    assert_eq!(
-        Vec::from_iter(records),
-        [("A", "a/b", 0.1, Some(9.0)), ("B", "a/b", 0.2, Some(12.0))]
-    );
+    let records = records.iter().map(|own| {
+        (&*own.serial, &*own.operation, own.values.first().map(|own| own.1).or(own.work_time))
+    });
+    let filed = [("A", 0.1), ("A", 9.0), ("B", 0.2), ("B", 12.0)];
+    assert_eq!(Vec::from_iter(records), filed.map(|own| (own.0, "a/b", Some(own.1))));
 }
 
 #[test]
