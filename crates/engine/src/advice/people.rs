@@ -166,12 +166,13 @@ pub(super) fn hires(survey: &Survey) -> Vec<Idea> {
         let level =
             levels.get(levels.len().saturating_sub(1) / 2).map_or(least, |it| least.max(*it));
         let name = &station.skills[skill];
-        let mut ids = (1..).map(|number| format!("new-{name}-{number}"));
-        let id = ids.find(|id| station.workers.iter().all(|own| own.id != *id));
         let pressure = trade.pressure(survey, |own| own <= level);
         for (calendar, workers) in &shifts {
             let mates = Vec::from_iter(workers.iter().filter(|own| members.contains(own)));
             let idle: f64 = mates.iter().map(|&&own| 1.0 - survey.load(own)).sum();
+            let shift = calendar.map_or_else(String::new, |id| format!("-{id}"));
+            let mut ids = (1..).map(|number| format!("new-{name}{shift}-{number}"));
+            let id = ids.find(|id| station.workers.iter().all(|own| own.id != *id));
             let mut worker = json!({"id": id, "skills": {name: level}});
             calendar.iter().for_each(|&id| worker["calendar"] = id.into());
             ideas.push(Idea {
