@@ -1,6 +1,6 @@
 //! Progress and units from tables.
 
-use firstpass_engine::document::{Plan, from_json};
+use firstpass_engine::document::{Plan, ReplanRequest, from_json};
 use firstpass_engine::{Station, Unobserved, check_replan};
 
 use super::*;
@@ -78,8 +78,7 @@ fn an_exported_plan_says_nothing_until_it_is_filled_in() {
         for format in [PlanFormat::Csv, PlanFormat::Xlsx] {
             let file = write_plan(format, &full_station(), &plan, None, None).unwrap();
             // Planned times must never pass for actual ones.
-            let said = news(&plan, file).map(|own| own.0).map_err(|own| own.to_string());
-            eprintln!("SAID {said:?}");
+            assert_eq!(news(&plan, file).unwrap().0, json!(ReplanRequest::default()));
         }
     }
 }

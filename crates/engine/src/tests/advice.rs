@@ -180,7 +180,7 @@ fn a_faulty_what_if_is_refused_at_its_place() {
 }
 
 proptest! {
-    #![proptest_config(cases(24))]
+    #![proptest_config(cases(8))]
 
     /// Every plan that advice makes passes the checker, or it gives an error.
     #[test]

@@ -159,9 +159,8 @@ proptest! {
         };
         let mut document = document(seed, features);
         document["resources"].as_array_mut().unwrap().push(json!({"id": "bay", "per_unit": bit(5)}));
-        for at in [1, 4] {
-            document["operations"][at]["resources"]["bay"] = json!(1);
-        }
+        let operations = document["operations"].as_array_mut().unwrap().iter_mut();
+        operations.step_by(2).for_each(|own| own["resources"]["bay"] = json!(1));
         let station = station(document);
         let model = bit(4).then(|| learn(&station, 20, |_, level, up| 1.5 - 0.3 * level + 0.2 * up));
         let planned = |more| plan(&station, model.as_ref(), merged(json!({"iterations": 4}), more));

@@ -18,7 +18,7 @@ fn line() -> Planned {
 fn a_workbook_lists_the_deliveries_and_work_lists_span_aircraft() {
     let line = line();
     assert_eq!(line.sheet("Deliveries", &["Serial", "Planned end"]), ["A|40", "B|50"]);
-    assert_eq!(line.sheet("Work lists", &["ID"]), ["A/fit", "B/fit"]);
+    assert_eq!(line.sheet("Work lists", &["Operation"]), ["A/fit", "B/fit"]);
 }
 
 #[test]
