@@ -107,8 +107,19 @@ export function press(page, name) {
   return page.getByRole("button", { name, exact: true }).click();
 }
 
-/** Opens a tab, and waits until the view before it has gone. */
+const QUESTIONS = {
+  "Where we stand": ["Schedule", "Risk"],
+  "What changed": ["Progress", "Compare"],
+  "Who does what": ["Work lists", "Team"],
+  "What to improve": ["Advice", "Quality", "Methods"],
+  "Set up": ["Data", "Plans"],
+};
+
+/** Opens a view as a reader would, and waits until the one before it has gone. */
 export async function openTab(page, name) {
+  const [question] = Object.entries(QUESTIONS).find(([, views]) => views.includes(name));
+  const link = page.locator("#questions").getByRole("link", { name: question });
+  if (!(await link.getAttribute("aria-current"))) await link.click();
   await page.locator("#views").getByRole("link", { name, exact: true }).click();
   await page.locator("#views [aria-current]", { hasText: name }).waitFor();
   await page.locator("main h1").waitFor();

@@ -236,7 +236,7 @@ test("two plans, and then two methods, stand side by side", async () => {
   await page.locator(".legendtext", { hasText: "Plan 2 · Replan" }).waitFor();
   await assertAccessible(page);
 
-  await page.getByRole("link", { name: "Methods" }).click();
+  await openTab(page, "Methods");
   for (const name of [/Two-level/, /random crews/, /searched crews/]) {
     await page.getByRole("checkbox", { name }).uncheck();
   }

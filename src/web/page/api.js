@@ -37,11 +37,13 @@ export function storeKey(key, lasting = false) {
 /**
  * @param {string} method
  * @param {string} path
- * @param {{body?: object, signal?: AbortSignal}} options A body is JSON unless it is a file.
+ * @param {{body?: object, signal?: AbortSignal, revision?: number}} options A body is JSON unless it
+ *   is a file. With a revision, the request is refused if the project has changed since.
  */
-export async function request(method, path, { body, signal } = {}) {
+export async function request(method, path, { body, signal, revision } = {}) {
   const key = storedKey();
   const headers = new Headers(key ? { Authorization: `Bearer ${key}` } : {});
+  if (revision) headers.set("If-Match", `"${revision}"`);
   const isFile = body instanceof Blob;
   if (body) headers.set("Content-Type", isFile ? "application/octet-stream" : "application/json");
   const sent = isFile ? body : JSON.stringify(body);

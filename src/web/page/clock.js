@@ -132,8 +132,8 @@ export class Clock {
    * @param {number} units
    */
   write(units) {
-    const total = units * this.minutes;
-    return `${Math.floor(total / 60)}:${twoDigits(total % 60)}`;
+    const total = Math.abs(units) * this.minutes;
+    return `${units < 0 ? "-" : ""}${Math.floor(total / 60)}:${twoDigits(total % 60)}`;
   }
 
   /**

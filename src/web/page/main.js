@@ -4,8 +4,10 @@ import { address, currentAddress, go, remember } from "./address.js";
 import { Problem, get, list, newest } from "./api.js";
 import { loadBaseline } from "./baseline.js";
 import { fill, h } from "./dom.js";
+import { hideNavigation, showNavigation } from "./navigation.js";
 import { button, linkButton } from "./parts/form.js";
 import { empty, loading } from "./parts/states.js";
+import { adviceView } from "./views/advice.js";
 import { compareView } from "./views/compare.js";
 import { dataView } from "./views/data.js";
 import { keyView } from "./views/key.js";
@@ -16,6 +18,7 @@ import { qualityView } from "./views/quality.js";
 import { riskView } from "./views/risk.js";
 import { scheduleView } from "./views/schedule.js";
 import { stationsView } from "./views/stations.js";
+import { teamView } from "./views/team.js";
 import { unplannedView } from "./views/unplanned.js";
 import { workView } from "./views/work.js";
 import { sentence } from "./words.js";
@@ -23,24 +26,22 @@ import { sentence } from "./words.js";
 /** @import { Api, Child, PlanVisit, StationVisit } from "./types" */
 /** @typedef {(visit: StationVisit) => Promise<Child>} View */
 
-/**
- * In the order of the work. A view with `under` is reached from that tab.
- * @type {Map<string, {title: string, view: View, under?: string}>}
- */
+/** @type {Map<string, View>} */
 const VIEWS = new Map([
-  ["data", { title: "Data", view: dataView }],
-  ["quality", { title: "Quality", view: qualityView }],
-  ["plans", { title: "Plans", view: plansView }],
-  ["schedule", { title: "Schedule", view: ofPlan(scheduleView) }],
-  ["risk", { title: "Risk", view: ofPlan(riskView) }],
-  ["work", { title: "Work lists", view: ofPlan(workView) }],
-  ["progress", { title: "Progress", view: ofPlan(progressView) }],
-  ["compare", { title: "Compare", view: ofPlan(compareView) }],
-  ["methods", { title: "Compare methods", view: methodsView, under: "compare" }],
+  ["schedule", ofPlan(scheduleView)],
+  ["risk", ofPlan(riskView)],
+  ["progress", ofPlan(progressView)],
+  ["compare", ofPlan(compareView)],
+  ["work", ofPlan(workView)],
+  ["team", teamView],
+  ["advice", ofPlan(adviceView)],
+  ["quality", qualityView],
+  ["methods", methodsView],
+  ["data", dataView],
+  ["plans", plansView],
 ]);
 
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
-const tabs = /** @type {HTMLElement} */ (document.querySelector("#views"));
 const stationName = /** @type {HTMLElement} */ (document.querySelector("#station-name"));
 let visit = new AbortController();
 
@@ -84,19 +85,13 @@ async function route(signal) {
     throw error;
   });
   fill(stationName, project.name);
-  const links = [...VIEWS]
-    .filter(([, { under }]) => !under)
-    .map(([view, { title }]) => {
-      const href = address(id, view, { plan: query.get("plan") });
-      return h("a", { href, "aria-current": view === (known.under ?? name) && "page" }, title);
-    });
-  fill(tabs, links);
-  return known.view({ project, query, signal });
+  showNavigation(id, name, query.get("plan"));
+  return known({ project, query, signal });
 }
 
 function leaveStation() {
   fill(stationName);
-  fill(tabs);
+  hideNavigation();
 }
 
 /**

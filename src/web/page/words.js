@@ -28,6 +28,24 @@ export const CONTINUITIES = {
   hand_over: "Hand over",
 };
 
+/** @type {Record<Api["LinkType"], string>} */
+export const LINK_TYPES = {
+  FS: "finish to start",
+  SS: "start to start",
+  FF: "finish to finish",
+  SF: "start to finish",
+};
+
+/** @type {Record<Api["AdviceKind"], string>} */
+export const ADVICE_KINDS = {
+  train: "Training",
+  hire: "Hiring",
+  resource: "Resources",
+  overtime: "Overtime",
+  part: "Steadier parts",
+  what_if: "What if",
+};
+
 /** Stands where there is no value. */
 export const NONE = "–";
 
@@ -132,6 +150,15 @@ export function contentsOf({ operations, workers = [], resources = [], calendars
   ]
     .filter(Boolean)
     .join(", ");
+}
+
+/**
+ * Those that its work needs, and then the others that its workers have.
+ * @param {Api["StationDocument"]} station
+ */
+export function skillsOf({ operations, workers = [] }) {
+  const needed = operations.flatMap(({ crew = [] }) => crew.map(({ skill }) => skill));
+  return [...new Set([...needed, ...workers.flatMap(({ skills = {} }) => Object.keys(skills))])];
 }
 
 /**

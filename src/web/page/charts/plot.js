@@ -66,10 +66,11 @@ export function axis(title, more) {
 /**
  * The axis of a ranking, whose bars are at 0, 1, 2 and so on from the top.
  * @param {string[]} titles
+ * @param {number} letters A longer title is cut.
  */
-export function rankedAxis(titles) {
+export function rankedAxis(titles, letters = 30) {
   const ticktext = titles.map((title) =>
-    literal(title.length > 30 ? `${title.slice(0, 29)}…` : title),
+    literal(title.length > letters ? `${title.slice(0, letters - 1)}…` : title),
   );
   const range = [Math.max(titles.length, 5) - 0.5, -0.5];
   return axis("", { tickvals: titles.map((_, index) => index), ticktext, range, showgrid: false });

@@ -8,7 +8,7 @@ import { table } from "./table.js";
 /** @import { Api } from "../types" */
 
 /** @type {Api["Day"][]} */
-const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+export const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 
 /** @type {Record<Api["Continuity"], string>} */
 const ABOUT = {
@@ -46,10 +46,15 @@ export function workingTime(station) {
 }
 
 /** @param {Api["CalendarDocument"]} calendar */
-function hoursOf({ shifts = [], rotation }) {
+export function hoursOf({ shifts = [], rotation }) {
   if (!rotation) return shifts.map((s) => `${daysOf(s.days)} ${spanOf(s)}`).join("; ") || NONE;
   const turns = rotation.calendars.map((id) => id ?? "off").join(" → ");
   return `${turns}, in turns of ${counted(rotation.days, "day")} from ${rotation.start}`;
+}
+
+/** @param {Api["Day"]} day */
+export function dayName(day) {
+  return day.charAt(0).toUpperCase() + day.slice(1);
 }
 
 /** @param {Api["HoursDocument"]} hours */
@@ -64,7 +69,7 @@ function spanOf({ from, to }) {
 function daysOf(days) {
   const worked = DAYS.filter((day) => days.includes(day));
   const isRun = DAYS.join().includes(worked.join()) && worked.length > 2;
-  const names = worked.map((day) => day.charAt(0).toUpperCase() + day.slice(1));
+  const names = worked.map(dayName);
   return isRun ? `${names[0]}–${names.at(-1)}` : names.join(", ");
 }
 

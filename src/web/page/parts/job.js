@@ -19,6 +19,7 @@ const DOING = {
   evaluation: "Simulating",
   comparison: "Comparing",
   backtest: "Backtesting",
+  advice: "Trying changes",
 };
 
 /**

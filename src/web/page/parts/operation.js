@@ -4,23 +4,22 @@ import { loadEvaluation, stageOf } from "../baseline.js";
 import { coverOf, namesOf, workByWorker, workersOf } from "../crews.js";
 import { fill, h } from "../dom.js";
 import { total } from "../gantt/spans.js";
-import { percent } from "../words.js";
+import { LINK_TYPES, percent } from "../words.js";
 import { button } from "./form.js";
 import { lateBadge } from "./limits.js";
+import { editOperation } from "./operation-editor.js";
 import { awaited } from "./states.js";
 import { table } from "./table.js";
 import { tolerance } from "./tolerance.js";
+import { whyThen } from "./waits.js";
 
-/** @import { Api, Baseline, Child, Operation } from "../types" */
-
-const LINK_TYPES = { FS: "", SS: "start to start", FF: "finish to finish", SF: "start to finish" };
+/** @import { Api, Baseline, Child, Operation, PlanVisit } from "../types" */
 
 /**
- * @param {Baseline} baseline
- * @param {AbortSignal} signal
+ * @param {PlanVisit} visit
  * @param {(id: string | undefined) => void} select
  */
-export function operationPanel(baseline, signal, select) {
+export function operationPanel({ project, baseline, signal }, select) {
   const attributes = { class: "card panel", "aria-label": "Selected operation", tabindex: 0 };
   const element = h("aside", attributes);
   element.addEventListener("keydown", (event) => event.key === "Escape" && select(undefined));
@@ -46,12 +45,15 @@ export function operationPanel(baseline, signal, select) {
         : h("p", {}, "No quality is predicted here, so any free and qualified crew does as well.");
     const tags = [stageOf(planned), planned.critical && "critical"].filter(Boolean);
     const close = button("×", () => select(undefined), { "aria-label": "Close" });
+    const own = project.operations.find(({ id }) => id === (planned.operation ?? planned.id));
+    const edit = own && button("Edit", () => editOperation(project, own), { class: "text" });
     fill(
       element,
-      h("header", {}, h("h2", {}, operation.title), close),
+      h("header", {}, h("h2", {}, operation.title), edit, close),
       tags.map((tag) => h("span", { class: `badge ${tag}` }, tag)),
       lateBadge(baseline, planned),
       times(baseline, operation),
+      section("Why it starts then", whyThen(baseline, operation, select)),
       section(operation.stints.length > 1 ? "Stints" : "Crew", crew(baseline, operation)),
       section("If it overruns the shift", cover(baseline, operation)),
       section("Why this crew", planned.crew.length > 0 && !planned.status ? [why] : []),
@@ -223,6 +225,6 @@ function links({ clock, operations }, all, select) {
     const wait = lag && clock.change(lag) + counted;
     const limit = max_lag != null && `within ${clock.length(max_lag)}`;
     const other = button(operations.get(id)?.title ?? id, () => select(id), { class: "text" });
-    return line(other, [LINK_TYPES[type], wait, limit].filter(Boolean).join(", "));
+    return line(other, [type !== "FS" && LINK_TYPES[type], wait, limit].filter(Boolean).join(", "));
   });
 }

@@ -7,7 +7,7 @@ import { h } from "../dom.js";
 /**
  * Checks itself as it is typed in, so that a form with a time that cannot be read is not sent.
  * @param {Clock} clock
- * @param {"moment" | "length"} kind
+ * @param {"moment" | "length" | "lag"} kind A length cannot be negative.
  * @param {string} label
  * @param {number} [value]
  */
@@ -20,7 +20,9 @@ export function timeInput(clock, kind, label, value) {
   /** Nothing when it is empty. */
   function read() {
     const text = element.value.trim();
-    const time = isMoment ? clock.readMoment(text) : clock.read(text);
+    const size = kind === "length" || type !== "text" ? text : text.replace(/^[-−]/, "");
+    const read = isMoment ? clock.readMoment(size) : clock.read(size);
+    const time = read && size !== text ? -read : read;
     element.setCustomValidity(text && time === undefined ? `Give ${wanted}.` : "");
     return time;
   }

@@ -11,7 +11,6 @@ import { legend } from "../gantt/legend.js";
 import { arrange } from "../gantt/rows.js";
 import { meanFlowTime, originOf } from "../line.js";
 import { changesTable, isSameCrew } from "../parts/changes.js";
-import { comparisonKinds } from "../parts/comparison-kinds.js";
 import { linkButton, select } from "../parts/form.js";
 import { card, columns, planChoices, planHeading } from "../parts/layout.js";
 import { awaited, empty } from "../parts/states.js";
@@ -29,7 +28,7 @@ const CHANCES = /** @type {const} */ ([
 export async function compareView(visit) {
   const { project, baseline, plans, query, signal } = visit;
   const { plan } = baseline;
-  const head = planHeading("Compare", "compare", visit, comparisonKinds(visit, "compare"));
+  const head = planHeading("Compare", "compare", visit);
   const others = plans.filter(({ id }) => id !== plan.id);
   const id = query.get("with") ?? plan.plan_id ?? others[0]?.id;
   if (!id) {

@@ -5,8 +5,9 @@ import { download, get, request, send } from "../api.js";
 import { Clock } from "../clock.js";
 import { fill, h } from "../dom.js";
 import { workingTime } from "../parts/calendars.js";
-import { action, linkButton, segments } from "../parts/form.js";
+import { action, button, linkButton, segments } from "../parts/form.js";
 import { card, columns, figures, heading } from "../parts/layout.js";
+import { editOperation } from "../parts/operation-editor.js";
 import { warnings } from "../parts/states.js";
 import { table } from "../parts/table.js";
 import { limitsOf } from "../parts/tolerance.js";
@@ -158,5 +159,13 @@ function operations(project, history) {
         listed(quality?.characteristics.map((c) => `${c.name} ${limitsOf(c)}`)),
     },
     { title: "Records", rank: recordsOf, cell: (each) => count(recordsOf(each)) },
+    {
+      title: "Change",
+      cell: (each) =>
+        button("Edit", () => editOperation(project, each), {
+          class: "text",
+          "aria-label": `Edit ${each.id}`,
+        }),
+    },
   ]);
 }

@@ -10,6 +10,7 @@ import { deliveries } from "../parts/deliveries.js";
 import { downloads } from "../parts/downloads.js";
 import { card, figures, planHeading } from "../parts/layout.js";
 import { limitFigures } from "../parts/limits.js";
+import { outdatedNotice } from "../parts/saving.js";
 import { warnings } from "../parts/states.js";
 import { count, listed, percent } from "../words.js";
 
@@ -38,6 +39,7 @@ export function lineView(visit) {
   return [
     planHeading("Line", "schedule", visit, downloads(baseline, refusal)),
     refusal,
+    outdatedNotice(visit, plan),
     headline(baseline),
     warnings(plan.warnings),
     replanNotice(baseline),

@@ -6,7 +6,6 @@ import { Clock } from "../clock.js";
 import { methodFinishes } from "../charts/methods.js";
 import { chart } from "../charts/plot.js";
 import { h } from "../dom.js";
-import { comparisonKinds } from "../parts/comparison-kinds.js";
 import { checkbox, field, form, numberInput, select, ticked } from "../parts/form.js";
 import { resumeJob, watchJob } from "../parts/job.js";
 import { card, heading } from "../parts/layout.js";
@@ -37,7 +36,7 @@ export async function methodsView(visit) {
     { "aria-label": "Comparison" },
   );
   return [
-    heading("Compare", id && picker, comparisonKinds(visit, "methods")),
+    heading("Methods", id && picker),
     running,
     id && (await report(id, signal)),
     card(

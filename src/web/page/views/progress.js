@@ -8,6 +8,7 @@ import { button, checkbox, field, form, numberInput, select, ticked } from "../p
 import { watchJob } from "../parts/job.js";
 import { card, planHeading } from "../parts/layout.js";
 import { ProgressEntry } from "../parts/progress-entry.js";
+import { rowList, spanRow } from "../parts/row-list.js";
 import { failure } from "../parts/states.js";
 import { table } from "../parts/table.js";
 import { timeInput } from "../parts/time-input.js";
@@ -226,33 +227,17 @@ function operationList(baseline) {
  * @param {{id: string, name?: string | null}[]} subjects
  */
 function gapList(clock, kind, prompt, subjects = []) {
-  /** @type {Set<() => {id: string, from: number, to: number, units?: number}>} */
-  const readers = new Set();
-  const rows = h("div", { class: "stack" });
-
-  function add() {
+  return rowList(prompt, () => {
     const who = select(subjects.map((subject) => [subject.id, titled(subject)]));
-    const [from, to] = [timeInput(clock, "moment", "From"), timeInput(clock, "moment", "To")];
-    from.element.required = to.element.required = true;
+    const span = spanRow(clock);
     const units = h("input", { type: "number", min: 1, placeholder: "all" });
-    const read = () => ({
-      id: who.value,
-      from: from.read() ?? 0,
-      to: to.read() ?? 0,
-      units: units.value ? units.valueAsNumber : undefined,
-    });
-    const remove = button("Remove", () => {
-      readers.delete(read);
-      row.remove();
-      adder.focus();
-    });
-    const times = [field("From", from.element), field("To", to.element)];
-    const fields = [field(kind, who), times, kind === "Resource" && field("Units", units)];
-    const row = h("div", { class: "entry gap" }, fields, remove);
-    readers.add(read);
-    rows.append(row);
-    who.focus();
-  }
-  const adder = button(prompt, add);
-  return { element: [rows, h("div", {}, adder)], read: () => [...readers].map((read) => read()) };
+    return {
+      fields: [field(kind, who), span.fields, kind === "Resource" && field("Units", units)],
+      read: () => ({
+        id: who.value,
+        ...span.read(),
+        units: units.value ? units.valueAsNumber : undefined,
+      }),
+    };
+  });
 }

@@ -16,6 +16,7 @@ import { button, checkbox, segments, select, ticked } from "../parts/form.js";
 import { figures, planHeading } from "../parts/layout.js";
 import { limitFigures } from "../parts/limits.js";
 import { operationPanel } from "../parts/operation.js";
+import { outdatedNotice } from "../parts/saving.js";
 import { empty, warnings } from "../parts/states.js";
 import { against, count, counted, percent } from "../words.js";
 import { lineView } from "./line.js";
@@ -63,6 +64,7 @@ export function scheduleView(visit) {
     { class: "schedule stack" },
     head,
     refusal,
+    outdatedNotice(visit, whole.plan),
     headline(baseline, unit),
     warnings(whole.plan.warnings),
     !unit && replanNotice(whole),
@@ -132,7 +134,8 @@ function headline(baseline, unit) {
  * @param {Baseline} whole With the work of the other aircraft too, which links and crews lead to.
  * @param {string} deadline What its flag says.
  */
-function board({ baseline, query, signal }, whole, deadline) {
+function board(visit, whole, deadline) {
+  const { baseline, query, signal } = visit;
   const { plan, operations } = baseline;
   const closed = new Hours(baseline).idle();
   const from = originOf(plan);
@@ -144,7 +147,7 @@ function board({ baseline, query, signal }, whole, deadline) {
   const last = Math.max(plan.makespan, from + 1, ...marks.map((mark) => mark.time), ...dues);
   const shown = { from, to: last + 0.07 * open };
   const gantt = new Gantt({ baseline, marks, shown, signal, onselect: describe });
-  const panel = operationPanel(whole, signal, (id) => {
+  const panel = operationPanel({ ...visit, baseline: whole }, (id) => {
     if (id !== undefined && !operations.has(id))
       return go(planAddress(plan, "schedule", { operation: id }));
     gantt.select(id);
