@@ -1,6 +1,7 @@
 """The public assembly with labour as anonymous pools, in working minutes, and CP-SAT on that."""
 
 from runner import THREADS, Document
+from yardsticks import rules
 
 # The assembly works this many minutes from the same hour of each day. Its pools count only those.
 WORKING_DAY = 900
@@ -26,8 +27,8 @@ def by_cp_sat(pools: Document, seconds: float) -> dict[str, int]:
     last = {serial: model.new_int_var(0, horizon, "") for serial in sorted(set(serials.values()))}
     for own in operations:
         model.add(last[serials[own["id"]]] >= ends[own["id"]])
-        for before in own.get("predecessors", []):
-            model.add(starts[own["id"]] >= ends[before])
+        for before, lag in rules.links(own):
+            model.add(starts[own["id"]] >= ends[before] + lag)
     for resource in pools["resources"]:
         uses = [
             (starts[own["id"]], own["duration"], own.get("resources", {}).get(resource["id"], 0))
