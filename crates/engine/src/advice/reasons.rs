@@ -46,7 +46,14 @@ pub(super) fn why(idea: &Idea, stated: &Station, before: Planned, after: Planned
     let end = if station.has_several_units() { "the mean aircraft ends" } else { "it all ends" };
     let end = moved(effect.mean, end, ["sooner", "later"]);
     let end = end.unwrap_or_else(|| "the end stays where it is".into());
-    match moved(effect.mean_rework, "there is", ["less rework", "more rework"]) {
+    // Where a change leaves quality alone, rework only follows the crews that the search happened on.
+    let is_of_quality = match idea.subject {
+        Subject::Training { worker, skill } => stated.workers[worker].levels[skill] > 0,
+        Subject::Part { .. } | Subject::WhatIf => true,
+        _ => false,
+    };
+    let rework = moved(effect.mean_rework, "there is", ["less rework", "more rework"]);
+    match rework.filter(|_| is_of_quality) {
         Some(rework) => format!("{cause}; {rework}, and {end}."),
         None => format!("{cause}, and {end}."),
     }
