@@ -38,6 +38,7 @@ struct Outlook<'a> {
     caution: f64,
     scatter: f64,
     led_by: Option<u8>,
+    strength: f32,
 }
 
 impl Outlook<'_> {
@@ -47,7 +48,8 @@ impl Outlook<'_> {
         output: &'s Output,
         shapes: &'s Shapes,
     ) -> impl Fn(u64) -> f64 + use<'s> {
-        let (predicted, led_by) = (f64::from(self.learnt) + self.caution, self.led_by);
+        let predicted = (f64::from(self.learnt) + self.caution, self.strength);
+        let led_by = self.led_by;
         let scatter = self.scatter * output.scatter_factor(self.features, self.learnt);
         move |draw| {
             let score = output.score(draw);
@@ -169,6 +171,7 @@ impl<'a> Binding<'a> {
         let (mut features, mut scratch) =
             (model.features(profile.crew, seats.iter().copied()), Scratch::new());
         let features = &mut features[..layout.width()];
+        let (led_by, strength) = (profile.led_by, layout.held_strength(features));
         for row in 0..rows {
             for &(at, column) in &self.columns {
                 features[CREW_FEATURES + at] =
@@ -177,8 +180,7 @@ impl<'a> Binding<'a> {
             layout.terms(features, &mut scratch.terms);
             for ((column, output), &(caution, scatter)) in self.modelled().zip(&of_crew) {
                 let learnt = output.learnt(layout, features, &mut scratch);
-                let outlook =
-                    Outlook { features, learnt, caution, scatter, led_by: profile.led_by };
+                let outlook = Outlook { features, learnt, caution, scatter, led_by, strength };
                 values[column * rows + row] = value(row, output, outlook);
             }
         }
@@ -187,7 +189,7 @@ impl<'a> Binding<'a> {
     /// The mean of each characteristic.
     pub fn predict(&self, seats: &[Seat], inputs: &[f64], values: &mut [f64]) {
         self.fill(seats, inputs, values, |_, output, own| {
-            output.expected(f64::from(own.learnt) + own.caution)
+            output.expected(f64::from(own.learnt) + own.caution, own.strength)
         });
     }
 

@@ -24,7 +24,8 @@ const CHANCE: f64 = 4.0;
 /// One characteristic in one draw of one row.
 struct Drawn {
     output: usize,
-    predicted: f64,
+    /// With the strength of the crew.
+    predicted: (f64, f32),
     score: f64,
     residual: f64,
 }
@@ -65,7 +66,7 @@ impl<'a> Replay<'a> {
         let each = (DRAWS / rows.len().clamp(1, MOST_ROWS)).min(MOST_EACH);
         for row in spread(rows.len(), MOST_ROWS).flat_map(|at| std::iter::repeat_n(rows[at], each))
         {
-            let draw = random.bits();
+            let (draw, strength) = (random.bits(), table.layout.held_strength(table.row(row)));
             let drawn = |&(at, place): &(usize, usize)| {
                 let (output, own) = (&model.outputs[at], &learnt[at]);
                 let sd = output
@@ -76,7 +77,7 @@ impl<'a> Replay<'a> {
                     sd * own.factors[place] * output.residual(score, shapes, table.led_by[row]);
                 Drawn {
                     output: at,
-                    predicted: own.out_of_fold[index] + table.targets[at].offset(index),
+                    predicted: (own.out_of_fold[index] + table.targets[at].offset(index), strength),
                     score,
                     residual,
                 }

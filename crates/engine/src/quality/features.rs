@@ -135,6 +135,11 @@ impl FeatureSpace {
         features[at].max(least).min(most)
     }
 
+    /// The strength of a row's crew, within the levels that the operation has seen.
+    pub fn held_strength(&self, features: &[f32]) -> f32 {
+        crew_of(&[0, 1, 2].map(|at| self.held(features, at))).strength()
+    }
+
     /// The mean square of how much of their tolerance the upstream values use up. Unlike the
     /// values themselves, it can be compared between operations.
     pub fn inherited(&self, features: &[f32]) -> f32 {

@@ -11,6 +11,7 @@ use super::svr::Loss;
 use super::target::{Target, nominal};
 use super::training_set::TrainingSet;
 use super::trend::Trend;
+use super::two_valued::{Case, Regression};
 use super::watch::Watch;
 use crate::fault::Error;
 
@@ -43,12 +44,19 @@ impl Learnt {
             };
             (learnt.output.trees, learnt.out_of_fold) = (Some((trees, share as f32)), out_of_fold);
         }
-        let (target, predicted) = (trend.target, learnt.out_of_fold.iter().enumerate());
-        let pairs: Vec<_> = predicted
-            .map(|(at, own)| (target.unscaled(own + target.offset(at)), target.measured[at]))
-            .collect();
-        learnt.output.readings.two_valued.iter_mut().for_each(|own| own.fit(&pairs));
         Ok(learnt)
+    }
+
+    /// What its chance is fitted to, if it has only two values.
+    pub fn regression(&mut self, Trend { table, target, .. }: &Trend) -> Option<Regression<'_>> {
+        let curve = self.output.readings.two_valued.as_mut()?;
+        let cases = self.out_of_fold.iter().enumerate().map(|(at, own)| Case {
+            predicted: target.unscaled(own + target.offset(at)),
+            strength: table.layout.held_strength(table.row(target.rows[at])),
+            reading: target.measured[at],
+        });
+        let high_fails = target.limits.excess(curve.high) > 0.0;
+        Some(Regression::new(curve, high_fails, &Vec::from_iter(cases)))
     }
 
     pub fn constant(table: &TrainingSet, target: &Target) -> Self {

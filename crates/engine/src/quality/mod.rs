@@ -2,7 +2,7 @@
 //!
 //! Training runs through `history`, `turns` and `training_set` (rows), `trend` (pooled ridge) with `changes`
 //! and `people` (drift, and workers' own effects), `tuning`, `fitting` and `boosting` (the SVR and the
-//! trees), `noise`, `shape` and `calibration` (residual scatter), and ends in `stored` and `scoring`.
+//! trees), `two_valued`, `noise`, `shape` and `calibration` (residual scatter), and ends in `stored` and `scoring`.
 //! `times` learns how long work takes. `forecast` serves the planner from the result, and `prediction` and `backtest` serve clients.
 
 mod backtest;
@@ -48,6 +48,7 @@ mod trees;
 mod trend;
 mod tuning;
 mod turns;
+mod two_valued;
 mod watch;
 
 pub use backtest::backtest;

@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::linear::{mean, moments};
+use super::two_valued::TwoValued;
 use crate::station::Characteristic;
 
 /// Steps finer than this share of the values' standard deviation change nothing.
@@ -15,8 +16,6 @@ const MOST_DECIMALS: i32 = 9;
 const PILE: f64 = 0.05;
 /// Fewer readings than this can keep to a grid or a bound by chance.
 const MIN_READINGS: usize = 10;
-/// The steepest slope that a logistic curve is expected to have, for each unit of chance.
-const STEEPEST: f64 = 10.0;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -29,16 +28,6 @@ pub(super) struct Readings {
     least: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     most: Option<f64>,
-}
-
-/// One value that passes and one that fails.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct TwoValued {
-    low: f64,
-    high: f64,
-    /// The log-odds of the high one is a line in the share of the way to it that is predicted.
-    intercept: f64,
-    slope: f64,
 }
 
 /// The values `(origin + step × k) / per_unit`. Whole numbers keep them exactly as they are typed.
@@ -84,10 +73,7 @@ impl Readings {
             return Self::default();
         }
         if distinct.len() == 2 && (limits.excess(low) > 0.0) != (limits.excess(high) > 0.0) {
-            return Self {
-                two_valued: Some(TwoValued { low, high, intercept: 0.0, slope: 0.0 }),
-                ..Self::default()
-            };
+            return Self { two_valued: Some(TwoValued::new(low, high)), ..Self::default() };
         }
         let share = |of: f64| mean(values.iter().map(|value| f64::from(*value == of)));
         let sd = moments(values.iter().copied()).1;
@@ -119,12 +105,9 @@ impl Readings {
         value.max(self.least.unwrap_or(f64::MIN)).min(self.most.unwrap_or(f64::MAX))
     }
 
-    /// The mean reading, given what the learners predict.
-    pub fn expected(&self, predicted: f64) -> f64 {
-        self.two_valued.map_or_else(
-            || self.bounded(predicted),
-            |own| own.low + own.chance(predicted) * (own.high - own.low),
-        )
+    /// The mean reading, given what the learners predict for a crew of this strength.
+    pub fn expected(&self, predicted: f64, strength: f32) -> f64 {
+        self.two_valued.map_or_else(|| self.bounded(predicted), |own| own.mean(predicted, strength))
     }
 
     /// The possible reading that is nearest to a value.
@@ -145,65 +128,6 @@ impl Readings {
 
     pub fn is_sound(&self) -> bool {
         self.grid.is_none_or(|grid| grid.step > 0.0 && grid.per_unit > 0.0)
-            && self.two_valued.is_none_or(|own| {
-                own.low < own.high && own.intercept.is_finite() && own.slope.is_finite()
-            })
+            && self.two_valued.is_none_or(TwoValued::is_sound)
     }
-}
-
-impl TwoValued {
-    /// The chance of the high value.
-    fn chance(self, predicted: f64) -> f64 {
-        let share = (predicted - self.low) / (self.high - self.low);
-        1.0 / (1.0 + (-self.intercept - self.slope * share).exp())
-    }
-
-    /// The value at a standard normal score.
-    pub fn draw(self, predicted: f64, score: f64) -> f64 {
-        if above(score) < self.chance(predicted) { self.high } else { self.low }
-    }
-
-    /// Fits the curve to out-of-fold predictions and their readings (Platt scaling). The slope is
-    /// drawn towards that which would take the predictions at their word, and the intercept is free,
-    /// so that the chances add up to the failures.
-    pub fn fit(&mut self, pairs: &[(f64, f64)]) {
-        let share = |value: f64| (value - self.low) / (self.high - self.low);
-        let (centre, rate) = (
-            mean(pairs.iter().map(|own| share(own.0))),
-            mean(pairs.iter().map(|own| share(own.1))),
-        );
-        let rate = rate.clamp(1e-4, 1.0 - 1e-4);
-        let usual = (rate * (1.0 - rate)).recip().min(STEEPEST);
-        let (stiffness, mut level, mut slope) =
-            ((usual / 2.0).powi(-2), (rate / (1.0 - rate)).ln(), 0.0);
-        for _ in 0..40 {
-            let (mut pull, mut curvature) =
-                ([0.0, stiffness * (usual - slope)], [1e-6, 0.0, stiffness]);
-            for &(predicted, reading) in pairs {
-                let x = share(predicted) - centre;
-                let chance = 1.0 / (1.0 + (-level - slope * x).exp());
-                let (miss, weight) = (share(reading) - chance, chance * (1.0 - chance));
-                pull = [pull[0] + miss, pull[1] + miss * x];
-                curvature = [
-                    curvature[0] + weight,
-                    curvature[1] + weight * x,
-                    curvature[2] + weight * x * x,
-                ];
-            }
-            let [a, b, c] = curvature;
-            let turn = ((a * pull[1] - b * pull[0]) / (a * c - b * b)).clamp(-2.0, 2.0).max(-slope);
-            (level, slope) = (level + ((pull[0] - b * turn) / a).clamp(-2.0, 2.0), slope + turn);
-        }
-        (self.intercept, self.slope) = (level - slope * centre, slope);
-    }
-}
-
-/// The chance that a standard normal value is above a score, to within 1e-7 (Abramowitz and
-/// Stegun, 26.2.17).
-fn above(score: f64) -> f64 {
-    let t = 1.0 / (1.0 + 0.231_641_9 * score.abs());
-    let series = [1.330_274_429, -1.821_255_978, 1.781_477_937, -0.356_563_782, 0.319_381_530];
-    let tail = series.iter().fold(0.0, |sum, term| (sum + term) * t) * (-score * score / 2.0).exp()
-        / std::f64::consts::TAU.sqrt();
-    if score > 0.0 { tail } else { 1.0 - tail }
 }

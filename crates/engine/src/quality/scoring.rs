@@ -96,7 +96,10 @@ fn characteristic(
     shown: usize,
 ) -> CharacteristicReport {
     let point = |at: usize| PredictedPoint {
-        predicted: learnt.output.expected(learnt.out_of_fold[at] + target.offset(at)),
+        predicted: learnt.output.expected(
+            learnt.out_of_fold[at] + target.offset(at),
+            table.layout.held_strength(table.row(target.rows[at])),
+        ),
         measured: target.measured[at],
         level: table.led_by[target.rows[at]],
     };
@@ -154,7 +157,7 @@ fn at_level(
         rmse: own.rmse,
         measured_mean: tidy(mean(led.iter().map(|point| point.measured))),
         out_of_tolerance: tidy(mean(led.iter().map(failed))),
-        predicted: tidy(output.expected(predicted)),
+        predicted: tidy(output.expected(predicted, model.layout.held_strength(&features))),
         scatter: tidy(output.unit * scatter),
     })
 }

@@ -122,9 +122,9 @@ impl Output {
             .map_or(1.0, |trees| factor(trees).clamp(SCATTER_FACTORS.0, SCATTER_FACTORS.1).into())
     }
 
-    /// The mean reading at a prediction, in the characteristic's own unit.
-    pub fn expected(&self, predicted: f64) -> f64 {
-        self.readings.expected(self.origin + self.unit * predicted)
+    /// The mean reading at a prediction for a crew of this strength, in the characteristic's own unit.
+    pub fn expected(&self, predicted: f64, strength: f32) -> f64 {
+        self.readings.expected(self.origin + self.unit * predicted, strength)
     }
 
     /// The standard normal score that a draw has for it, correlated with those of the other outputs.
@@ -141,9 +141,9 @@ impl Output {
     }
 
     /// The reading at a prediction and a score, whose residual is `residual` in the same scale.
-    pub fn reading(&self, predicted: f64, score: f64, residual: f64) -> f64 {
+    pub fn reading(&self, (predicted, strength): (f64, f32), score: f64, residual: f64) -> f64 {
         match self.readings.two_valued {
-            Some(two) => two.draw(self.origin + self.unit * predicted, score),
+            Some(two) => two.draw(self.origin + self.unit * predicted, strength, score),
             None => self.readings.nearest(self.origin + self.unit * (predicted + residual)),
         }
     }

@@ -20,7 +20,7 @@ use super::times::learn_times;
 use super::training_set::TrainingSet;
 use super::trend::{self, Trend};
 use super::watch::Watch;
-use super::{changes, parts, people, scoring};
+use super::{changes, parts, people, scoring, two_valued};
 use crate::control::{Observer, on_threads};
 use crate::document::Observation;
 use crate::fault::{Error, Fault, Faults};
@@ -76,6 +76,8 @@ pub(super) fn learn(history: &History, seed: u64, observer: &dyn Observer) -> Re
     let mut learnt = watch.each(&trends, |trend| {
         Learnt::fit(trend, seed, &watch).inspect(|_| watch.advance(FIT_STEPS))
     })?;
+    let curves = learnt.iter_mut().zip(&trends).filter_map(|(own, trend)| own.regression(trend));
+    two_valued::fit(curves.collect());
     let shapes = learn_scatter(&trends, &mut learnt, seed, &watch)?;
     let (mut operations, mut reports, points) =
         (Vec::new(), Vec::new(), scoring::points_for(varying));

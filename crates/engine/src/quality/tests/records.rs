@@ -82,6 +82,25 @@ fn passes_and_failures_keep_their_share_with_or_without_a_stated_kind() {
 }
 
 #[test]
+fn short_histories_of_passes_and_failures_show_together_how_seldom_seniors_fail() {
+    let (count, mut document) = (16, document(16));
+    for own in document["operations"].as_array_mut().unwrap() {
+        own["quality"]["characteristics"][0] = json!({"name": "gap", "kind": "pass_fail"});
+    }
+    let rows = history(count, 60, |_, level, _, rng| {
+        [f64::from(rng.random_bool([0.25, 0.04, 0.004][usize::from(level) - 1])), 0.0]
+    });
+    let station = station(document);
+    let model = trained(&station, &rows);
+    let chance = |level: u8| {
+        let of = |at| ask(&model, &station, &format!("A{at}"), json!({"crew_levels": [level]}));
+        (0..count).map(|at| of(at).predictions[0].values["gap"]).sum::<f64>() / count as f64
+    };
+    assert_near(chance(1), 0.25, 0.05);
+    assert_near(chance(3), 0.004, 0.008);
+}
+
+#[test]
 fn a_rounded_reading_on_its_limit_has_passed() {
     let station = station(document(1));
     let gauge = |_, _, _, rng: &mut Rng| [((0.8 + 0.15 * gauss(rng)) * 5.0).round() / 5.0, 0.0];
