@@ -179,13 +179,15 @@ fn epoch<const L: usize>(
         for index in mover.resized() {
             lengths.update(index, &mover.candidate);
         }
-        let trial = shift.run(&mover.candidate, &lengths.lanes, mover.first);
+        // Work that began out of sequence lies ahead of the crews that its quality depends on.
+        let first = lengths.retimed().map(|index| mover.place(index)).fold(mover.first, usize::min);
+        let trial = shift.run(&mover.candidate, &lengths.lanes, first);
         chain.trials += 1;
         if trial <= cost || random.unit() < ((cost - trial) / temperature).exp() {
             cost = trial;
             lengths.keep();
         } else {
-            shift.undo(&mover.candidate.list[mover.first..]);
+            shift.undo(&mover.candidate.list[first..]);
             lengths.undo();
             mover.undo();
         }

@@ -185,7 +185,13 @@ impl<'a, const L: usize> Lengths<'a, L> {
         }
     }
 
-    /// The operations that the trial in hand has worked out again, with their lengths before it.
+    /// The operations that the trial in hand has worked out again. Some come twice.
+    #[inline(always)]
+    pub fn retimed(&self) -> impl Iterator<Item = usize> {
+        self.old_lanes.iter().map(|own| own.0)
+    }
+
+    /// Each of those once, with its lengths before the trial.
     #[inline(always)]
     pub fn changed(&self) -> impl Iterator<Item = (usize, &Lanes<L>)> {
         let all = self.old_lanes.iter().enumerate();
