@@ -268,12 +268,15 @@ impl<'a, const L: usize> Lengths<'a, L> {
         let (planned, done) = (lanes[NOMINAL], station.operations[index].rework_done());
         if let Some(fortune) = &self.fortunes[index] {
             let (pace, (least, most)) = (self.paces[index], self.surrogate.times().limits(index));
+            // On the stack it overlaps nothing, so that the loop is vectorised.
+            let (Lanes(own), leeway) = (&mut Lanes([0; L]), station.leeway);
             for lane in 0..L {
-                let rework = whole(rework[lane] * fortune.rework[lane], 0, station.leeway);
-                lanes[lane] = whole(pace.of(fortune.work[lane], fortune.swing[lane]), least, most)
+                let rework = whole(rework[lane] * fortune.rework[lane], 0, leeway);
+                own[lane] = whole(pace.of(fortune.work[lane], fortune.swing[lane]), least, most)
                     + fortune.other_rework[lane]
                     + (rework - done).max(0);
             }
+            *lanes = *own;
         } else {
             let standard = station.length(index, 0);
             (0..L).for_each(|lane| {

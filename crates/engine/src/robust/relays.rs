@@ -2,7 +2,7 @@
 
 use super::gaps::Shortages;
 use super::vector::{Lanes, latest};
-use crate::station::{Assignment, ByLeg, FAR, Time};
+use crate::station::{Assignment, ByLeg, FAR, MOST_LEGS, Time};
 
 /// Takes every lane through the periods of a relay, moves the starts to when work begins, and gives the
 /// ends. `legs` come with when each is free, and leave with when it is again.
@@ -14,11 +14,13 @@ pub(super) fn walk_relay<const L: usize>(
     legs: &mut [Lanes<L>],
 ) -> Lanes<L> {
     let (Lanes(time), Lanes(left)) = (&mut Lanes(*start), &mut Lanes(*length));
-    let Lanes(last) = &mut Lanes([0; L]);
+    // The leg that had the work last, above which the periods are counted.
+    let (Lanes(last), mut count) = (&mut Lanes([0; L]), 0);
     let mut from = start.iter().copied().fold(Time::MAX, Time::min);
     while from < 2 * FAR {
         let period = assignment.period(from);
         let closes = period.to.min(2 * FAR);
+        count += MOST_LEGS as Time;
         for (leg, Lanes(free)) in
             (0..).zip(legs.iter_mut()).filter(|own| period.on_duty >> own.0 & 1 == 1)
         {
@@ -27,14 +29,17 @@ pub(super) fn walk_relay<const L: usize>(
                 let (begins, is_new) =
                     (time[lane].max(free[lane]).max(period.from), left[lane] == length[lane]);
                 let done = left[lane].min(closes.wrapping_sub(begins));
-                let works = (period.leg_after(last[lane] as u32) == leg)
+                let works = (period.leg_after(last[lane] as u32 % MOST_LEGS as u32) == leg)
                     & (done > 0)
                     & (may_begin | !is_new);
-                start[lane] = if works & is_new { begins } else { start[lane] };
-                time[lane] = if works { begins.wrapping_add(done) } else { time[lane] };
-                free[lane] = if works { time[lane] } else { free[lane] };
+                // All of these only rise. A choice between old and new would become a masked store, which
+                // is very slow on some processors.
+                let only_if = |holds: bool, value: Time| if holds { value } else { Time::MIN };
+                let ends = only_if(works, begins.wrapping_add(done));
+                start[lane] = start[lane].max(only_if(works & is_new, begins));
+                (time[lane], free[lane]) = (time[lane].max(ends), free[lane].max(ends));
+                last[lane] = last[lane].max(only_if(works, count + leg as Time));
                 left[lane] -= if works { done } else { 0 };
-                last[lane] = if works { leg as Time } else { last[lane] };
             }
         }
         let waiting = (0..L).map(|lane| if left[lane] > 0 { time[lane] } else { Time::MAX });

@@ -98,7 +98,9 @@ impl<const L: usize> LaneShift<'_, L> {
             });
         // A leg that did nothing must not keep one of its members waiting for another.
         for (Lanes(own), Lanes(free)) in own.iter_mut().zip(free) {
-            (0..L).for_each(|lane| own[lane] = if own[lane] == free[lane] { 0 } else { own[lane] });
+            (0..L).for_each(|lane| {
+                own[lane] = own[lane].min(if own[lane] == free[lane] { 0 } else { Time::MAX })
+            });
         }
         end
     }

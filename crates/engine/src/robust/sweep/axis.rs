@@ -58,9 +58,11 @@ impl Axis {
     #[inline(always)]
     pub fn of<const L: usize>(&self, times: &[Time; L]) -> Lanes<L> {
         let mut own = Lanes(*times);
-        if !self.table.is_empty() {
-            own.0.iter_mut().for_each(|time| *time = self.at(*time));
-        }
+        let Some(last) = self.table.len().checked_sub(1) else { return own };
+        own.0.iter_mut().for_each(|time| *time = (*time >> self.step).clamp(0, last as Time));
+        // SAFETY: each is now a place in the table. A check of each would keep this from being
+        // unrolled.
+        own.0.iter_mut().for_each(|at| *at = unsafe { *self.table.get_unchecked(*at as usize) });
         own
     }
 

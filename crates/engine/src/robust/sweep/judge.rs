@@ -173,9 +173,11 @@ vectorised! {
         let place = |chain: &[u32], index: usize| position(chain, &chains.keys, chains.keys[index]);
         for &index in touched {
             let end = slack.end(index);
+            let needs_start = flat.traits[index].start_matters || !flat.demands[index].is_empty();
+            let start = if needs_start { slack.start(index) } else { end };
             price.add(costs, sign, &end.0, &slack.end_by[index].0);
             if flat.traits[index].start_matters {
-                price.add(costs, sign, &slack.start(index).0, &slack.start_by[index].0);
+                price.add(costs, sign, &start.0, &slack.start_by[index].0);
             }
             for (_, worker) in members(chains.workers(index)) {
                 let chain = &chains.of_worker[worker];
@@ -192,7 +194,7 @@ vectorised! {
                 price.add(costs, sign, &end.0, &slack.units.of_takers((index, at), latest).0);
                 let chain = &chains.of_resource[resource];
                 let Some((before, next)) = gap(chain, place(chain, index), touched) else { continue };
-                price.add(costs, sign, &slack.start(index).0, &slack.latest_start[next].0);
+                price.add(costs, sign, &start.0, &slack.latest_start[next].0);
                 if let Some(before) = before {
                     price.add(costs, -sign, &slack.start(before as usize).0, &slack.latest_start[next].0);
                 }
