@@ -62,7 +62,7 @@ pub(crate) fn repair(
     let placed = [(filled, true), (free.flatten(), false)];
     let placed = Vec::from_iter(placed.into_iter().filter_map(|own| Some((own.0?, own.1))));
     let ends = entries.iter().flatten().map(|entry| entry.end);
-    let span = ends.chain(placed.iter().map(|own| own.0.makespan())).max().unwrap_or(0);
+    let end = ends.chain(placed.iter().map(|own| own.0.makespan())).max().unwrap_or(0);
     let placed = Vec::from_iter(placed.iter().map(|own| following(station, &own.0, crews, own.1)));
     add_placed(station, &mut starts, placed);
     let goal = Goal {
@@ -72,7 +72,7 @@ pub(crate) fn repair(
     };
     Robust::new(scenarios, &goal, &budget).improve(Outset {
         starts,
-        span,
+        end,
         spent,
         is_warm: true,
         ..Outset::default()
@@ -98,9 +98,9 @@ pub(crate) fn improve_on(
     add_placed(station, &mut starts, placed);
     starts.iter_mut().for_each(|own| own.stays.clear());
     starts.dedup();
-    let span = previous.entries.iter().flatten().map(|own| own.end).max().unwrap_or(0);
+    let end = previous.entries.iter().flatten().map(|own| own.end).max().unwrap_or(0);
     let spent = spent.unwrap_or(0.0);
-    search.improve(Outset { starts, span, spent, is_warm: true, ..Outset::default() })
+    search.improve(Outset { starts, end, spent, is_warm: true, ..Outset::default() })
 }
 
 /// The decoders' schedules know nothing of pins and windows, and a search may only have chains for the

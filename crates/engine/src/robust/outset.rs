@@ -69,8 +69,8 @@ impl Robust<'_> {
         // Windows can hold in the first schedule and yet in no list that the annealing finds.
         let rival =
             (!station.windows.is_empty() && first.keeps_windows(station)).then(|| first.clone());
-        let (starts, greedy, span) = (starts.into(), (*greedy).clone(), first.makespan());
-        self.improve(Outset { starts, greedy, rival, span, spent: share, is_warm: false })
+        let (starts, greedy, end) = (starts.into(), (*greedy).clone(), first.makespan());
+        self.improve(Outset { starts, greedy, rival, end, spent: share, is_warm: false })
             .unwrap_or(first)
     }
 

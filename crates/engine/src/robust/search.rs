@@ -56,7 +56,7 @@ pub(crate) struct Outset {
     /// Whether the starts come from a finished plan, which may be near the best.
     pub is_warm: bool,
     /// Roughly the makespan.
-    pub span: Time,
+    pub end: Time,
     /// The share of the budget that is gone.
     pub spent: f64,
 }
@@ -138,7 +138,8 @@ impl<'a> Robust<'a> {
 
     /// The finalists.
     fn search(&self, outset: &Outset, budget: &Budget) -> Vec<Timed> {
-        let (station, Outset { starts, span, .. }) = (self.station, outset);
+        let (station, Outset { starts, end, .. }) = (self.station, outset);
+        let span = (end - station.first_release()).max(1);
         let count = station.operations.len();
         let operations = station.operations.iter();
         let work: f64 = operations.map(|own| f64::from(own.whole_length(own.usual_length()))).sum();
@@ -150,7 +151,7 @@ impl<'a> Robust<'a> {
             flat: &FlatStation::new(station, self.goal, Lists::Any),
             surrogate: &Surrogate::new(scenarios, crews, affordable, is_swept(station)),
             seed: self.scenarios.seed,
-            reach: ((work / f64::from(*span.max(&1))).ceil() as usize).max(LEAST_REACH),
+            reach: ((work / f64::from(span)).ceil() as usize).max(LEAST_REACH),
         };
         let has_moves =
             self.goal.anchor.is_some() || station.has_alternatives() || station.has_overtaking();
@@ -161,7 +162,7 @@ impl<'a> Robust<'a> {
         let mut finalists = if is_swept(station) && has_moves {
             let Annealer { surrogate, seed, reach, .. } = annealer;
             let flat = &FlatStation::new(station, self.goal, Lists::Local);
-            let sweeps = Sweeps { flat, surrogate, seed, reach, mean_length, span: *span };
+            let sweeps = Sweeps { flat, surrogate, seed, reach, mean_length, span };
             race(&cooling, &sweeps, (starts, outset.greedy.clone()), &searching)
         } else {
             cooling.run(starts, &searching)

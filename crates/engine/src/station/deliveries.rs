@@ -14,6 +14,11 @@ impl Station {
         self.units.len() > 1
     }
 
+    /// When the first aircraft comes. In a line that rolls on, that is long after time 0.
+    pub(crate) fn first_release(&self) -> Time {
+        self.units.iter().map(|own| own.release).min().unwrap_or(0).max(0)
+    }
+
     #[inline]
     pub(crate) fn unit_of(&self, index: usize) -> &Unit {
         &self.units[self.operations[index].unit]

@@ -26,7 +26,7 @@ const TRIES: usize = 16;
 /// narrow one works on what is critical.
 const WIDTHS: (f64, f64) = (0.5, 0.08);
 /// [`Judge::caution`] rises to this from nothing, so that the noise of the lanes acts as a falling heat.
-const LAST_CAUTION: f64 = 1.5;
+const LAST_CAUTION: f64 = 0.8;
 /// [`Judge::margin`], in mean lengths.
 const MARGIN: f64 = 0.5;
 /// A stretch has at least this many operations, and there are two of them if `iterations` are given.
@@ -36,6 +36,8 @@ const JITTER: f64 = 0.3;
 /// The candidate is held against the best so far this many times in a run, each on so many draws of all lanes.
 const CHECKS: f64 = 10.0;
 const CHECK_DRAWS: usize = 4;
+/// A check costs about half a round, so before the end it waits for this many.
+const ROUNDS_PER_CHECK: u64 = 8;
 /// When it is worse by this share, the search goes back to the best.
 const ASTRAY: f64 = 0.01;
 
@@ -46,7 +48,7 @@ pub(crate) struct Sweeps<'a> {
     pub seed: u64,
     pub reach: usize,
     pub mean_length: f64,
-    /// Roughly the makespan.
+    /// Roughly how long the plan lasts, from [`crate::station::Station::first_release`].
     pub span: Time,
 }
 
@@ -77,7 +79,8 @@ impl Sweeps<'_> {
         let starts = starts.filter(|own| self.is_in_order(own));
         let starts = Vec::from_iter(starts.filter_map(|own| self.planned(own.clone(), &mut pass)));
         let first = &starts.first()?.candidate;
-        let axis = Axis::new(station, self.span.saturating_mul(4).min(FAR));
+        let until = station.first_release().saturating_add(self.span.saturating_mul(4));
+        let axis = Axis::new(station, until.min(FAR));
         let threads = budget.iterations().map_or_else(rayon::current_num_threads, |_| 2);
         let mut parts: Vec<Slack> = (0..threads.min(count / LEAST_STRETCH).max(1))
             .into_par_iter()
@@ -85,14 +88,16 @@ impl Sweeps<'_> {
             .collect();
         let starts =
             starts.into_iter().enumerate().take_while(|own| own.0 == 0 || !budget.is_interrupted());
-        let checked = starts.map(|own| own.1).map(|own| (self.check(&own, &mut parts), own));
-        let mut best = checked.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let (mut now, mut checks) = (best.1.clone(), 0.0);
+        let costed = starts.map(|own| own.1).map(|own| (self.check(&own, &mut parts), own));
+        let mut best = costed.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (mut now, mut checks, mut checked) = (best.1.clone(), 0.0, 0);
         let has_choice = Vec::from_iter((0..count).map(|at| station.has_choice_of_crew(at)));
         for round in 0.. {
             let used = budget.used(round);
-            if round > 0 && used.is_none_or(|used| (used * CHECKS).floor() > checks) {
-                checks = (used.unwrap_or(1.0) * CHECKS).floor();
+            let is_due =
+                |used: f64| (used * CHECKS).floor() > checks && round >= checked + ROUNDS_PER_CHECK;
+            if round > 0 && used.is_none_or(is_due) {
+                (checks, checked) = ((used.unwrap_or(1.0) * CHECKS).floor(), round);
                 let cost = self.check(&now, &mut parts);
                 if cost <= best.0 {
                     best = (cost, now.clone());
