@@ -1,6 +1,6 @@
 """Plans where work times vary: their true cost in `works.py`, and whether their forecasts come true.
 
-    python3 benchmarks/work_times.py                       ten seeds, both physics, 80 and 15 serials
+    python3 benchmarks/work_times.py                       ten seeds, each physics, 80 and 15 serials
     python3 benchmarks/work_times.py --seeds 1 2 3 --serials 80 --physics works
 
 The planner sees only the station and its history, as the plant wrote them.
@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
-from physics import Law, thresholds
+from physics import Law, Slips, thresholds
 from runner import heading, parser, plan, row
 from yardsticks import plant, works
 
@@ -25,7 +25,7 @@ SIZE = 42
 
 
 class Setbacks(works.Physics):  # type: ignore[misc]
-    """Shares no formula with the model of times.
+    """Has the kinds of trouble that the model of times allows for, by other formulas, and more.
 
     Learning levels off, and a design change throws it back. One aircraft in eight waits for parts.
     The weakest member sets the pace in steps and widens its scatter, which is a gamma's, and work
@@ -58,7 +58,30 @@ class Setbacks(works.Physics):  # type: ignore[misc]
         return float(pace * rng.gammavariate(shape, 1 / shape) + interruption)
 
 
-PHYSICS = {"works": works.Physics(), "setbacks": Setbacks()}
+class Seasons(works.Physics):  # type: ignore[misc]
+    """Shares no formula with the model of times, which was not tuned on it.
+
+    Most of the work cannot be learnt (De Jong's curve), and the pace follows the seasons. The members
+    of a crew add their rates of work, and no work goes faster than a floor, above which it is a Weibull's.
+    """
+
+    def __init__(self) -> None:
+        self.deviation = Slips()
+
+    def learning(self, serial: int, serials: int) -> float:
+        season = 0.04 * math.sin(2 * math.pi * serial / 91)
+        return float(0.85 + 0.5 * serial**-0.32 + season)
+
+    def mood(self, rng: random.Random) -> float:
+        return rng.triangular(0.92, 1.12, 0.98)
+
+    def work_factor(self, law: Law, abilities: Sequence[float], rng: random.Random) -> float:
+        rate = fmean(1 + 0.2 * math.tanh(own - 1.7) for own in abilities)
+        share = min(0.6, 1.5 * law["scatter"])
+        return float((1 - share + rng.weibullvariate(1.1 * share, 1.5)) / rate)
+
+
+PHYSICS = {"works": works.Physics(), "setbacks": Setbacks(), "seasons": Seasons()}
 
 
 def forget_to_clock_off(history: Path, rng: random.Random) -> None:

@@ -27,12 +27,14 @@ const MOODS: [(f64, f64); 8] = [
 ];
 /// What holds up an aircraft now and then, as when it waits for parts, each with its prior chance.
 /// Without them, a few such aircraft near the end of the history would pass for the pace of the next.
-const HOLD_UPS: [(HoldUp, f64); 5] = [
+const HOLD_UPS: [(HoldUp, f64); 7] = [
     (HoldUp { chance: 0.0, size: 0.0 }, 0.6),
-    (HoldUp { chance: 0.05, size: 0.15 }, 0.1),
-    (HoldUp { chance: 0.15, size: 0.15 }, 0.1),
-    (HoldUp { chance: 0.05, size: 0.35 }, 0.1),
-    (HoldUp { chance: 0.15, size: 0.35 }, 0.1),
+    (HoldUp { chance: 0.04, size: 0.15 }, 0.08),
+    (HoldUp { chance: 0.1, size: 0.15 }, 0.08),
+    (HoldUp { chance: 0.2, size: 0.15 }, 0.04),
+    (HoldUp { chance: 0.04, size: 0.35 }, 0.08),
+    (HoldUp { chance: 0.1, size: 0.35 }, 0.08),
+    (HoldUp { chance: 0.2, size: 0.35 }, 0.04),
 ];
 /// The standard deviation of a hold-up, as a share of its size.
 const HOLD_UP_SCATTER: f64 = 0.35;
