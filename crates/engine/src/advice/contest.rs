@@ -128,8 +128,8 @@ impl<'a> Contest<'a> {
                 passed_over = all - parts.len();
                 ideas.extend(parts);
             }
-            let others: [(_, fn(&Survey) -> Vec<Idea>); 3] = [
-                (AdviceKind::Hire, people::hires),
+            let others = [
+                (AdviceKind::Hire, people::hires as fn(&Survey) -> _),
                 (AdviceKind::Resource, equipment::resources),
                 (AdviceKind::Overtime, overtime::overtime),
             ];
