@@ -9,7 +9,7 @@ use crate::random::Random;
 use crate::robust::{Anchor, Candidate, Goal, Outset, Robust};
 use crate::schedule::{Jagged, Precedence, Schedule};
 use crate::simulate::Scenarios;
-use crate::station::{Operation, Station, Time};
+use crate::station::{FAR, Operation, Station, Time, Unit};
 
 const DEFAULT_MOVE_COST: f64 = 0.25;
 /// Each start that moves counts as this many mean durations besides, or hundreds would move for the
@@ -52,7 +52,7 @@ pub(crate) fn repair(
             .crew_change_cost
             .unwrap_or(DEFAULT_CREW_CHANGE_COST * mean_duration / count.sqrt()),
     };
-    let mut starts = first_candidates(station, previous, scenarios.seed);
+    let starts = first_candidates(station, previous, scenarios.seed);
     let (budget, crews) = (before_publishing(scenarios, budget), &starts[0].crews);
     let has_new = entries.iter().any(Option::is_none);
     let filled = has_new.then(|| in_the_gaps(station, previous, crews)).flatten();
@@ -64,7 +64,6 @@ pub(crate) fn repair(
     let ends = entries.iter().flatten().map(|entry| entry.end);
     let end = ends.chain(placed.iter().map(|own| own.0.makespan())).max().unwrap_or(0);
     let placed = Vec::from_iter(placed.iter().map(|own| following(station, &own.0, crews, own.1)));
-    add_placed(station, &mut starts, placed);
     let goal = Goal {
         objective: options.objective,
         stability: stability_of(options),
@@ -72,6 +71,7 @@ pub(crate) fn repair(
     };
     Robust::new(scenarios, &goal, &budget).improve(Outset {
         starts,
+        placed,
         end,
         spent,
         is_warm: true,
@@ -93,23 +93,13 @@ pub(crate) fn improve_on(
     let spent = Some(ORDERING_SHARE.1 * (1.0 - search.uncertain_share()).powi(2));
     let spent = spent.filter(|own| *own > ORDERING_SHARE.0);
     let ordered = spent.and_then(|own| shortened(station, previous, seed, &budget.part(0.0, own)));
-    let placed =
+    let mut placed =
         Vec::from_iter(ordered.map(|own| following(station, &own, &starts[0].crews, false)));
-    add_placed(station, &mut starts, placed);
-    starts.iter_mut().for_each(|own| own.stays.clear());
+    starts.iter_mut().chain(&mut placed).for_each(|own| own.stays.clear());
     starts.dedup();
     let end = previous.entries.iter().flatten().map(|own| own.end).max().unwrap_or(0);
     let spent = spent.unwrap_or(0.0);
-    search.improve(Outset { starts, end, spent, is_warm: true, ..Outset::default() })
-}
-
-/// The decoders' schedules know nothing of pins and windows, and a search may only have chains for the
-/// first few starts.
-fn add_placed(station: &Station, starts: &mut Vec<Candidate>, placed: Vec<Candidate>) {
-    let is_bound = !station.windows.is_empty()
-        || station.operations.iter().any(|own| own.news.pinned_start.is_some());
-    let at = if is_bound { starts.len() } else { 0 };
-    starts.splice(at..at, placed);
+    search.improve(Outset { starts, placed, end, spent, is_warm: true, ..Outset::default() })
 }
 
 fn old_crews(previous: &Previous) -> Jagged<usize> {
@@ -162,8 +152,15 @@ fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Ca
         crew
     }));
     let deadlines = latest_starts(station);
+    // New work of an old aircraft may hold up the old, so it comes early. A new aircraft comes last.
+    let has_joined =
+        |unit: &Unit| previous.entries[unit.operations.clone()].iter().all(Option::is_none);
+    let new_keys =
+        Vec::from_iter(station.units.iter().map(|own| if has_joined(own) { FAR } else { 0 }));
+    let new_key = |index: usize| new_keys[operations[index].unit];
     let old_start = |index: usize| {
-        previous.entries[index].as_ref().map_or(0, |entry| entry.resume.unwrap_or(entry.start))
+        let entry = previous.entries[index].as_ref();
+        entry.map_or(new_key(index), |entry| entry.resume.unwrap_or(entry.start))
     };
     let due =
         |at: usize| operations[at].news.pinned_start.unwrap_or(old_start(at).min(deadlines[at]));
@@ -175,7 +172,8 @@ fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Ca
     // Where the old plan has an order of its own, its starts do not give that.
     let place =
         |index: usize| previous.entries[index].as_ref().and_then(|entry| entry.planned.sequence);
-    let by_place = |index: usize| (false, place(index).map_or(0, |place| place as Time));
+    let by_place =
+        |index: usize| (false, place(index).map_or(new_key(index), |place| place as Time));
     let mut keys: Vec<(bool, Priority)> = vec![(true, &by_due), (false, &by_due)];
     if (0..operations.len()).any(|index| place(index).is_some()) {
         keys.splice(0..0, [(true, &by_place as Priority), (false, &by_place)]);

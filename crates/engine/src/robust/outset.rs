@@ -70,7 +70,7 @@ impl Robust<'_> {
         let rival =
             (!station.windows.is_empty() && first.keeps_windows(station)).then(|| first.clone());
         let (starts, greedy, end) = (starts.into(), (*greedy).clone(), first.makespan());
-        self.improve(Outset { starts, greedy, rival, end, spent: share, is_warm: false })
+        self.improve(Outset { starts, greedy, rival, end, spent: share, ..Outset::default() })
             .unwrap_or(first)
     }
 

@@ -49,6 +49,9 @@ pub(super) enum Purpose {
 pub(crate) struct Outset {
     /// Those whose order cannot be planned are passed over.
     pub starts: Vec<Candidate>,
+    /// Better ones from the decoders, which know nothing of pins and windows. A search may only have
+    /// chains for the first few starts, so these go first if they keep those, and else last.
+    pub placed: Vec<Candidate>,
     /// One more for the sweeps, and the plan itself when there is no time to search.
     pub greedy: Option<Candidate>,
     /// Competes with the finalists.
@@ -95,6 +98,12 @@ impl<'a> Robust<'a> {
         let (station, budget) = (self.station, self.budget);
         let mut pass = ForwardPass::new(station);
         outset.starts.retain(|own| self.run_plainly(own, &mut pass));
+        for own in std::mem::take(&mut outset.placed).into_iter().rev() {
+            if self.run_plainly(&own, &mut pass) {
+                let at = if pass.missed() == 0 { 0 } else { outset.starts.len() };
+                outset.starts.insert(at, own);
+            }
+        }
         if outset.starts.is_empty() {
             return outset.rival;
         }

@@ -88,6 +88,14 @@ impl<'a> ForwardPass<'a> {
         })
     }
 
+    /// The time by which the last run misses its pins and windows.
+    pub fn missed(&self) -> i64 {
+        let starts = self.station.operations.iter().zip(&self.start);
+        let pins = starts.filter_map(|(own, start)| Some(start - own.news.pinned_start?));
+        let windows = self.station.broken_windows(&self.start, &self.end).map(|own| own.1);
+        pins.chain(windows).map(i64::from).sum()
+    }
+
     /// Sets `start` and `end`, with nothing before its floor. False if no plan has this order, but
     /// windows may be left broken. What is finished or running must come first in the list.
     pub fn run(

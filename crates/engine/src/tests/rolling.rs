@@ -66,6 +66,26 @@ fn an_urgent_aircraft_goes_ahead_of_those_that_wait() {
 }
 
 #[test]
+fn an_aircraft_that_joins_waits_its_turn_where_there_are_windows_too() {
+    let step = |at: usize| {
+        let link =
+            json!({"id": format!("S{}", at.saturating_sub(1)), "max_lag": (at == 1).then_some(5)});
+        json!({
+            "id": format!("S{at}"), "duration": 10, "crew": [{"skill": "fitter"}],
+            "predecessors": Value::from_iter((at > 0).then_some(link)),
+        })
+    };
+    let station = station(json!({
+        "workers": [{"id": "W1", "skills": {"fitter": 1}}],
+        "operations": Value::from_iter((0..60).map(step)),
+    }));
+    let before = plan(&station, None, json!({"units": [{"serial": "A", "due": 600}]}));
+    let mut news = as_planned(&before, 20);
+    (news["units"], news["iterations"]) = (json!([{"serial": "B"}, {"serial": "C"}]), json!(1));
+    assert_eq!(ends(&try_replan(&station, None, &before, news).unwrap())[0], 600);
+}
+
+#[test]
 fn measurements_are_filed_under_each_serial_also_of_an_aircraft_that_leaves() {
     let station =
         station(json!({"operations": [{"id": "a/b", "duration": 10, "quality": quality(5)}]}));

@@ -141,9 +141,7 @@ impl Sweeps<'_> {
         station
             .binding_windows()
             .for_each(|own| floors[own.link.other] = pass.start[own.link.other]);
-        let pins = all.filter_map(|index| Some(pass.start[index] - pin(index)?));
-        let windows = station.broken_windows(&pass.start, &pass.end).map(|own| own.1);
-        Some(Planned { missed: pins.chain(windows).map(i64::from).sum(), candidate, floors })
+        Some(Planned { missed: pass.missed(), candidate, floors })
     }
 
     /// Its cost on scenarios that no sweep sees.
