@@ -4,7 +4,7 @@
 
 /**
  * How long after its due date it is planned to end, or 0.
- * @param {Api["PlannedOperation"]} planned
+ * @param {Api["PlannedOperation"] | Api["UnitOutlook"]} planned
  */
 export function latenessOf({ end, due }) {
   return Math.max(end - (due ?? end), 0);

@@ -67,7 +67,7 @@ export function lineBars({ plan: { units = [], shop_floor }, clock }) {
       barmode: "overlay",
       showlegend: true,
       margin: { l: 8, r: 16, t: 48, b: 8 },
-      legend: { orientation: "h", x: 0, y: 1, yref: "container", itemclick: false },
+      legend: { orientation: "h", x: 0, y: 1, yref: "container", yanchor: "top", itemclick: false },
       xaxis: timeAxis(clock, "Time"),
       yaxis: {
         ...rankedAxis(units.map(({ serial }) => serial)),

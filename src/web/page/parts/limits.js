@@ -15,7 +15,7 @@ import { column, shareColumn, table } from "./table.js";
  * @returns {(Figure | false)[]}
  */
 export function limitFigures({ plan, clock }, { mean_lateness, broken_window_probability }) {
-  const due = plan.operations.filter((each) => each.due != null);
+  const due = [...plan.operations, ...(plan.units ?? [])].filter((each) => each.due != null);
   const late = due.filter((each) => latenessOf(each) > 0);
   return [
     mean_lateness != null && [

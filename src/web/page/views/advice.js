@@ -90,7 +90,7 @@ function report(advice, visit) {
     visit.signal,
     adviceBars(items, clock, letters),
   );
-  place(bars.element, { height: 70 + 32 * items.length });
+  place(bars.element, { height: 100 + 32 * items.length });
   const mean = plan.units?.length ? "Mean over the aircraft" : undefined;
   return [
     figures(
