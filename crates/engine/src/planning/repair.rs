@@ -126,16 +126,22 @@ fn following(
     Candidate::new(list, Jagged::new(crews), vec![stays; operations.len()])
 }
 
-/// The old order and crews, with and without their old starts, and orders that are safer.
-fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Candidate> {
+/// The old crews as far as they can stay, and others where they cannot. A relay that waits out a shift
+/// goes on doing so, unless it `is_covered` or has lost a crew.
+fn crews_like_the_old(
+    station: &Station,
+    previous: &Previous,
+    seed: u64,
+    is_covered: bool,
+) -> Jagged<usize> {
     let old_crews = old_crews(previous);
-    let (operations, random) = (&station.operations, &mut Random::new(&[seed]));
-    let crews = Jagged::new((0..operations.len()).map(|index| {
-        let (operation, old) = (&operations[index], &old_crews[index]);
+    Jagged::new(station.operations.iter().enumerate().map(|(index, operation)| {
+        let random = &mut Random::new(&[seed, index as u64]);
         let is_usable = |leg: &&[usize]| {
             station.is_valid_crew(index, leg) && leg.iter().all(|&at| station.may_join(index, at))
         };
-        let legs = old.chunks(operation.seat_count().max(1)).filter(is_usable).flatten();
+        let legs = old_crews[index].chunks(operation.seat_count().max(1));
+        let is_whole = legs.clone().all(|leg| is_usable(&leg));
         let mut crew = Vec::from_iter(operation.news.crew.iter().flatten().copied());
         let room = if operation.is_relay {
             usize::MAX
@@ -144,13 +150,22 @@ fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Ca
         } else {
             operation.seat_count()
         };
-        crew.extend(legs.take(room));
+        crew.extend(legs.filter(is_usable).flatten().take(room));
         if crew.is_empty() {
             return station.random_crew(index, random);
         }
-        station.complete_relay(index, &mut crew, |_| random.bits(), |_| true);
+        // Work that may not be interrupted could fit nowhere without its covers.
+        let takes_covers = is_covered || !is_whole || operation.uninterrupted;
+        station.complete_relay(index, &mut crew, |_| random.bits(), |_| takes_covers);
         crew
-    }));
+    }))
+}
+
+/// The old order and crews, with and without their old starts, and orders that are safer.
+fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Candidate> {
+    let operations = &station.operations;
+    let [crews, covered] =
+        [false, true].map(|own| crews_like_the_old(station, previous, seed, own));
     let deadlines = latest_starts(station);
     // New work of an old aircraft may hold up the old, so it comes early. A new aircraft comes last.
     let has_joined =
@@ -201,5 +216,10 @@ fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Ca
             Candidate::new(list, crews.clone(), stays.collect())
         })
     });
-    candidates.collect()
+    let mut candidates = Vec::from_iter(candidates);
+    if covered != crews {
+        let Candidate { list, stays, .. } = candidates[0].clone();
+        candidates.insert(1, Candidate::new(list, covered, stays));
+    }
+    candidates
 }

@@ -86,6 +86,27 @@ fn a_replan_finds_a_stand_in_and_leaves_the_rest_alone() {
 }
 
 #[test]
+fn a_replan_adds_no_covers_that_would_upset_a_plan_on_shifts() {
+    let shift = |id: &str, from: &str, to: &str| json!({"id": id, "shifts": [{"days": ["mon", "tue", "wed", "thu", "fri"], "from": from, "to": to}]});
+    let worker = |at: usize| json!({"id": format!("W{at}"), "skills": {"fitter": 1}, "calendar": if at < 7 { "early" } else { "late" }});
+    let operation = |at: usize| {
+        let before = Vec::from_iter(at.checked_sub(20).map(|own| format!("O{own}")));
+        let crew = json!([{"skill": "fitter", "count": 1 + at % 3 / 2}]);
+        json!({"id": format!("O{at}"), "duration": 60 + at * 137 % 700, "predecessors": before, "crew": crew})
+    };
+    let station = station(json!({
+        "start": "2027-03-01T06:00:00Z", "continuity": "hand_over",
+        "calendars": [shift("early", "06:00", "14:00"), shift("late", "14:00", "22:00")],
+        "workers": Value::from_iter((0..10).map(worker)),
+        "operations": Value::from_iter((0..120).map(operation)),
+    }));
+    let before = plan(&station, None, json!({"iterations": 3}));
+    let after = try_replan(&station, None, &before, json!({"revision": "latest", "iterations": 1}));
+    let after = after.unwrap().makespan;
+    assert!(after <= before.makespan, "{after} against {}", before.makespan);
+}
+
+#[test]
 fn training_shows_its_progress_from_the_start() {
     struct Fractions(Mutex<Vec<f64>>);
     impl Observer for Fractions {
