@@ -29,7 +29,7 @@ fn lengths(station: &Station) -> Vec<Time> {
     station.operations.iter().map(length).collect()
 }
 
-/// The old work at its old starts and with these crews where it can be, and the new in what that leaves.
+/// The old work at its old starts where it can be and with these crews, and the new in what that leaves.
 pub(super) fn in_the_gaps(
     station: &Station,
     previous: &Previous,
@@ -49,7 +49,7 @@ pub(super) fn in_the_gaps(
     };
     let named = Named::new(&plain);
     let list = named.network().list_by(entries.len(), key);
-    named.keeping(list, lengths(&plain), |index| entries[index].as_ref().map(|_| &crews[index]))
+    named.keeping(&list, lengths(&plain), |index| entries[index].as_ref().map(|_| &crews[index]))
 }
 
 /// A short schedule with no regard for the old plan.

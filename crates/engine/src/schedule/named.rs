@@ -1,8 +1,8 @@
 //! Decoding with crews that are chosen by name.
 
 use super::{
-    Decoder, Direction, Frame, Grouping, Kinds, Network, Packing, Patience, Precedence, Schedule,
-    name_crews,
+    AnyShape, Decoder, Direction, Frame, Grouping, Network, Packing, Patience, Precedence,
+    Schedule, name_crews,
 };
 use crate::station::{Station, Time};
 
@@ -29,26 +29,33 @@ impl<'a> Named<'a> {
         self.precedence.forward()
     }
 
-    /// The schedule of a list in which each operation keeps what it can of the crew that it wishes for.
+    /// The schedule of a list in which each operation with a `kept` crew or relay has that very one, if
+    /// it is valid, and starts as soon as that can. The others take whoever is free.
     pub fn keeping<'c>(
         &self,
-        mut list: Vec<u32>,
+        list: &[u32],
         lengths: Vec<Time>,
-        wish: impl Fn(usize) -> Option<&'c [usize]>,
+        kept: impl Fn(usize) -> Option<&'c [usize]>,
     ) -> Option<Schedule> {
         let (station, packing, mut decoder) = (self.station, &self.packing, self.decoder());
         let mut masks = vec![0; list.len() * packing.stride];
-        for (index, masks) in masks.chunks_mut(packing.stride).enumerate() {
-            let (operation, crew) = (&station.operations[index], wish(index).unwrap_or_default());
-            if crew.len() == station.crew_size(index) && packing.follows_duty[index] {
-                packing.mark_legs(operation, crew, masks);
-            } else if station.is_valid_crew(index, crew) {
-                packing.mark(crew.iter().copied(), &mut masks[..packing.crew_words]);
-            }
-        }
-        let kinds = Kinds::new(station, lengths);
         decoder.reset(&self.frame, 0);
-        decoder.decode(&mut list, &kinds, &mut masks, Patience::LONG, &|| false)?;
-        Some(name_crews(station, packing, (decoder.start, decoder.end), kinds.lengths, &masks))
+        decoder.follow(list, Patience::LONG, |decoder, index, ready| {
+            let (own, length) = (&station.operations[index], lengths[index]);
+            let masks = &mut masks[index * packing.stride..][..packing.stride];
+            let is_valid = |crew: &&[usize]| {
+                let mut legs = crew.chunks(own.seat_count().max(1));
+                crew.len() == station.crew_size(index)
+                    && legs.all(|leg| station.is_valid_crew(index, leg))
+            };
+            if let Some(crew) = kept(index).filter(is_valid).filter(|crew| !crew.is_empty()) {
+                packing.eagerness().into_iter().for_each(|word| masks[word] = 1);
+                decoder.place_named::<AnyShape>(index, ready, crew, length, masks);
+            } else {
+                decoder.place_any::<AnyShape>(index, (ready, length), masks, &mut []);
+            }
+            true
+        })?;
+        Some(name_crews(station, packing, (decoder.start, decoder.end), lengths, &masks))
     }
 }

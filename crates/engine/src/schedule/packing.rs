@@ -221,10 +221,10 @@ impl Packing {
         (self.stride > self.crew_words).then_some(self.stride - 1)
     }
 
-    /// Writes the masks of a crew or a relay that is known by name.
+    /// Writes the masks of a crew or a relay that is known by name. Its eagerness stays.
     #[inline(always)]
     pub fn mark_legs(&self, operation: &Operation, crew: &[usize], masks: &mut [u64]) {
-        masks.fill(0);
+        masks[..self.most_legs * self.crew_words].fill(0);
         for (leg, mask) in operation.legs(crew).zip(masks.chunks_exact_mut(self.crew_words)) {
             self.mark(leg.iter().copied(), mask);
         }

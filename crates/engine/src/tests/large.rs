@@ -100,10 +100,12 @@ fn a_replan_adds_no_covers_that_would_upset_a_plan_on_shifts() {
         "workers": Value::from_iter((0..10).map(worker)),
         "operations": Value::from_iter((0..120).map(operation)),
     }));
-    let before = plan(&station, None, json!({"iterations": 3}));
-    let after = try_replan(&station, None, &before, json!({"revision": "latest", "iterations": 1}));
-    let after = after.unwrap().makespan;
-    assert!(after <= before.makespan, "{after} against {}", before.makespan);
+    let before = plan(&station, None, json!({"iterations": 3, "units": [{"serial": "A"}]}));
+    for mut news in [json!({"revision": "latest"}), json!({"units": [{"serial": "B"}]})] {
+        news["iterations"] = json!(1);
+        let after = try_replan(&station, None, &before, news).unwrap();
+        assert!(after.units[0].end <= before.makespan, "{:?} {:?}", after.units, before.units);
+    }
 }
 
 #[test]
