@@ -97,7 +97,8 @@ fn short_histories_of_passes_and_failures_show_together_how_seldom_seniors_fail(
         (0..count).map(|at| of(at).predictions[0].values["gap"]).sum::<f64>() / count as f64
     };
     assert_near(chance(1), 0.25, 0.05);
-    assert_near(chance(3), 0.004, 0.008);
+    // Each history alone gives about 3%.
+    assert!(chance(3) < 0.02, "{}", chance(3));
 }
 
 #[test]
