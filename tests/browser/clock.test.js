@@ -31,7 +31,7 @@ test("moments are on the station's wall clock", () => {
 
 test("a scale with folded time maps both ways", () => {
   const nights = [0, 100, 200].map((day) => ({ from: day + 30, to: day + 100 }));
-  const scale = new Scale(320, nights);
+  const scale = new Scale({ from: 0, to: 320 }, nights);
   scale.width = 1000;
   for (let time = 0; time <= 320; time += 5) {
     assert.ok(Math.abs(scale.time(scale.x(time)) - time) < 1e-9);

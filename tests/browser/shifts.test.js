@@ -103,7 +103,7 @@ test("lateness and windows can be weighed, where the station has them", async ()
 
   await page.goto(`/#/stations/${plain.id}/plans`);
   await page.getByLabel("Stability").waitFor();
-  assert.equal(await page.getByLabel("Weight of").count(), 0);
+  assert.equal(await page.getByRole("spinbutton", { name: "Weight of" }).count(), 0);
 });
 
 test("an operation's bar shows where it changes hands, pauses and is late", async () => {

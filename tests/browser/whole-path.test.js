@@ -185,7 +185,7 @@ test("progress is entered, and the replan keeps it", async () => {
   await page.getByLabel("Worker").selectOption("fitter-3");
   await page.getByLabel("From", { exact: true }).fill("18:00");
   await page.getByLabel("To", { exact: true }).fill("20h30");
-  await page.getByLabel("Serial").fill("MSN9001");
+  await page.getByRole("textbox", { name: "Serial" }).fill("MSN9001");
   await page.getByLabel("Seconds to search").fill("0.3");
   await assertAccessible(page);
   await press(page, "Replan");
