@@ -12,6 +12,7 @@ mod command_line;
 mod contract;
 mod crashes;
 mod databases;
+mod guide;
 mod history;
 mod idempotency;
 mod installation;

@@ -7,76 +7,15 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::Candidate;
+use super::mean_lengths::{MeanLength, MeanLengths};
 use super::queue::{Holding, Queue};
-use super::surrogate::COARSE_STEP;
-use crate::quality::Ability;
 use crate::schedule::{Jagged, Precedence, Takt};
-use crate::simulate::{Batch, Scenarios};
 use crate::station::{ByLeg, Station, Time, fill_seats};
 
 /// Against ending sooner, this is the weight of leaving a worker idle before an operation.
 const IDLE: f32 = 0.05;
 /// This many workers for each seat are offered to the matching at first.
 const SHORTLIST: usize = 8;
-
-/// An operation's mean length if its whole crew were like one worker.
-struct Lengths {
-    /// For each worker; 0 for those who cannot do it.
-    by_worker: Vec<u16>,
-    /// What they count in, and their mean.
-    unit: f32,
-    usual: Time,
-}
-
-impl Lengths {
-    /// `batch` gives the parts and upstream values.
-    fn new(scenarios: Scenarios, batch: &Batch, index: usize) -> Self {
-        let Scenarios { station, forecast, .. } = scenarios;
-        let (operation, times) = (&station.operations[index], &forecast.times);
-        let draws = scenarios.is_inspected(index).then(|| scenarios.draws(batch, index, 0));
-        let mut known: Vec<(Ability, f32)> = Vec::new();
-        let mut rework = |ability: Ability| {
-            let Some(draws) = &draws else { return 0.0 };
-            let at = known.iter().position(|own| own.0 == ability).unwrap_or_else(|| {
-                let crew = vec![ability; operation.seat_count()];
-                known.push((ability, scenarios.rework(index, &crew, draws) as f32));
-                known.len() - 1
-            });
-            known[at].1
-        };
-        let (luck, other) = (times.usual(index), times.other_rework(index).1 as f32);
-        let mut lengths = vec![0.0; station.workers.len()];
-        for (worker, own) in station.workers.iter().enumerate() {
-            if let Some(need) = operation.needs.iter().find(|need| own.can_fill(**need)) {
-                let work = times.work(index, luck, times.pace(index, &[worker], &[]));
-                let ability = forecast.ability(worker, need.skill).in_steps(COARSE_STEP);
-                lengths[worker] = work as f32 + other + rework(ability);
-            }
-        }
-        let able = lengths.iter().filter(|own| **own > 0.0);
-        let usual = match able.clone().count() {
-            0 => {
-                (0..batch.rows).map(|row| batch.lengths(row)[index] as f32).sum::<f32>()
-                    / batch.rows as f32
-            }
-            count => able.clone().sum::<f32>() / count as f32,
-        };
-        let unit = able.fold(1.0, |most, own| own.max(most)) / f32::from(u16::MAX);
-        let by_worker = lengths.iter().map(|own| (own / unit) as u16).collect();
-        Self { by_worker, unit, usual: usual.round() as Time }
-    }
-
-    fn of(&self, worker: usize) -> f32 {
-        f32::from(self.by_worker[worker]) * self.unit
-    }
-
-    fn of_crew(&self, crew: &[usize]) -> Time {
-        if crew.is_empty() {
-            return self.usual;
-        }
-        (crew.iter().map(|&own| self.of(own)).sum::<f32>() / crew.len() as f32).round() as Time
-    }
-}
 
 /// Who and what is taken until when. Nothing is fitted into earlier gaps.
 struct Floor<'a> {
@@ -95,7 +34,7 @@ impl Floor<'_> {
         index: usize,
         workers: &[usize],
         ready: Time,
-        lengths: &Lengths,
+        lengths: &MeanLength,
     ) -> Option<Vec<usize>> {
         let (station, operation) = (self.station, &self.station.operations[index]);
         let key = |worker: usize| {
@@ -118,7 +57,7 @@ impl Floor<'_> {
     }
 
     /// Places an operation, and gives its crew.
-    fn place(&mut self, index: usize, lengths: &Lengths) -> Vec<usize> {
+    fn place(&mut self, index: usize, lengths: &MeanLength) -> Vec<usize> {
         let (station, operation) = (self.station, &self.station.operations[index]);
         let mut earliest = station.earliest(index, |other| self.spans[other]);
         for &(resource, units) in &operation.demands {
@@ -162,11 +101,11 @@ impl Floor<'_> {
 }
 
 /// For a station on which nothing has begun. It keeps the order of every link, and ignores windows
-/// and partial outages. `batch` is number 0 of the scenarios, with any crews.
-pub(super) fn dispatch(scenarios: Scenarios, batch: &Batch) -> Candidate {
-    let (station, count) = (scenarios.station, scenarios.station.operations.len());
-    let lengths: Vec<Lengths> =
-        (0..count).into_par_iter().map(|index| Lengths::new(scenarios, batch, index)).collect();
+/// and partial outages.
+pub(super) fn dispatch(means: &MeanLengths) -> Candidate {
+    let station = means.scenarios.station;
+    let count = station.operations.len();
+    let lengths: Vec<&MeanLength> = (0..count).into_par_iter().map(|at| means.of(at)).collect();
     let mut tails = Vec::from_iter(lengths.iter().map(|own| i64::from(own.usual)));
     for &index in station.order.iter().rev() {
         for link in &station.operations[index].links {
@@ -193,7 +132,7 @@ pub(super) fn dispatch(scenarios: Scenarios, batch: &Batch) -> Candidate {
     };
     let (precedence, mut crews) = (Precedence::of(station, |_| true), vec![Vec::new(); count]);
     for index in precedence.forward().list_by(count, |at| Reverse(tails[at])) {
-        crews[index as usize] = floor.place(index as usize, &lengths[index as usize]);
+        crews[index as usize] = floor.place(index as usize, lengths[index as usize]);
     }
     let list = precedence.forward().list_by(count, |at| (floor.spans[at].0, Reverse(tails[at])));
     Candidate::new(list, Jagged::new(crews), Vec::new())

@@ -17,6 +17,7 @@ mod goal;
 mod lane_pass;
 mod lanes;
 mod lengths;
+mod mean_lengths;
 mod moves;
 mod outset;
 mod penalties;

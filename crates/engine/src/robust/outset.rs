@@ -5,7 +5,7 @@ use std::cell::LazyCell;
 use super::candidate::Candidate;
 use super::dispatch::dispatch;
 use super::race::is_swept;
-use super::search::{Outset, Purpose, Robust};
+use super::search::{Outset, Robust};
 use crate::schedule::{Precedence, Schedule};
 use crate::search::{Instance, shortest};
 use crate::simulate::{Batch, ForwardPass};
@@ -32,9 +32,8 @@ impl Robust<'_> {
     pub fn plan(&self) -> Schedule {
         let (station, uncertain) = (self.station, self.uncertain_share());
         let count = station.operations.len();
-        let scenarios = self.stream(Purpose::FirstSchedule);
-        let batch = scenarios.draw(&self.random_crews(0), 0);
-        let greedy = LazyCell::new(|| is_swept(station).then(|| dispatch(scenarios, &batch)));
+        let means = self.mean_lengths();
+        let greedy = LazyCell::new(|| is_swept(station).then(|| dispatch(means)));
         let seconds = FIRST_SCHEDULE_SECONDS.0 + FIRST_SCHEDULE_SECONDS.1 * count as f64;
         let is_greedy =
             is_swept(station) && station.windows.is_empty() && !station.has_several_units();
@@ -53,7 +52,7 @@ impl Robust<'_> {
             let budget = self.budget.part(0.0, share);
             let budget = if uncertain > MOSTLY_UNCERTAIN { budget.quietly() } else { budget };
             shortest(
-                &Instance::new(station, self.likely_lengths(&batch)),
+                &Instance::new(station, self.likely_lengths(&means.batch)),
                 0,
                 self.scenarios.seed,
                 &budget,

@@ -1,9 +1,12 @@
 //! The stages of the robust search, and how they share its budget.
 
+use std::sync::OnceLock;
+
 use super::anneal::Annealer;
 use super::candidate::{Candidate, Timed};
 use super::cooling::Cooling;
 use super::flat::{FlatStation, Lists};
+use super::mean_lengths::MeanLengths;
 use super::race::{is_swept, race};
 use super::surrogate::Surrogate;
 use super::sweep::Sweeps;
@@ -38,7 +41,7 @@ const FINALISTS: (usize, usize) = (4, 2);
 const LARGE: usize = 200;
 
 /// What each set of scenarios is for. No stage sees those of another.
-pub(super) enum Purpose {
+enum Purpose {
     FirstSchedule = 1,
     Surrogate,
     Finals,
@@ -70,18 +73,25 @@ pub(crate) struct Robust<'a> {
     goal: &'a Goal,
     pub(super) scenarios: Scenarios<'a>,
     pub(super) budget: &'a Budget<'a>,
+    means: OnceLock<MeanLengths<'a>>,
 }
 
 impl<'a> Robust<'a> {
     pub fn new(scenarios: Scenarios<'a>, goal: &'a Goal, budget: &'a Budget<'a>) -> Self {
-        Self { station: scenarios.station, goal, scenarios, budget }
+        Self { station: scenarios.station, goal, scenarios, budget, means: OnceLock::new() }
     }
 
-    pub(super) fn stream(&self, purpose: Purpose) -> Scenarios<'a> {
+    pub(super) fn mean_lengths(&self) -> &MeanLengths<'a> {
+        let scenarios = self.stream(Purpose::FirstSchedule);
+        let batch = || scenarios.draw(&self.random_crews(0), 0);
+        self.means.get_or_init(|| MeanLengths::new(scenarios, batch()))
+    }
+
+    fn stream(&self, purpose: Purpose) -> Scenarios<'a> {
         self.scenarios.stream(purpose as u64)
     }
 
-    pub(super) fn random_crews(&self, number: usize) -> Jagged<usize> {
+    fn random_crews(&self, number: usize) -> Jagged<usize> {
         let random = &mut Random::new(&[self.scenarios.seed, number as u64, 0xC4E3]);
         Jagged::new(
             (0..self.station.operations.len()).map(|at| self.station.random_crew(at, random)),
@@ -171,7 +181,8 @@ impl<'a> Robust<'a> {
         let mut finalists = if is_swept(station) && has_moves {
             let Annealer { surrogate, seed, reach, .. } = annealer;
             let flat = &FlatStation::new(station, self.goal, Lists::Local);
-            let sweeps = Sweeps { flat, surrogate, seed, reach, mean_length, span };
+            let means = self.mean_lengths();
+            let sweeps = Sweeps { flat, surrogate, means, seed, reach, mean_length, span };
             race(&cooling, &sweeps, (starts, outset.greedy.clone()), &searching)
         } else {
             cooling.run(starts, &searching)

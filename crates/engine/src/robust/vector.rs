@@ -56,3 +56,10 @@ pub(super) fn extend<const L: usize>(times: &mut [Time; L], done: &[Time; L], en
         times[lane] = if times[lane] == done[lane] { end[lane] } else { times[lane] }
     });
 }
+
+/// The first `N` of more lanes.
+#[inline(always)]
+pub(super) fn first<const N: usize, const L: usize>(times: &[Time; L]) -> &[Time; N] {
+    const { assert!(N <= L) };
+    times.first_chunk().expect("there are that many")
+}

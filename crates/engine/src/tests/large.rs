@@ -59,6 +59,17 @@ fn seniors_get_the_hard_work_and_threads_change_nothing() {
     assert!(one.risk.mean < 630.0, "{:?}", one.risk);
 }
 
+/// Nobody is free and there is no greedy pass, so only trades that get through the screen can do it.
+#[test]
+fn sweeps_trade_the_hard_work_of_a_blind_plan_to_the_seniors() {
+    let (station, model) = learnt(chains(170));
+    let blind = plan(&station, Some(&model), json!({"method": "static"}));
+    assert!(hard_work_of_juniors(&blind) > 150);
+    let news = json!({"now": 0, "revision": "latest", "move_cost": 0, "crew_change_cost": 0, "iterations": 40});
+    let after = try_replan(&station, Some(&model), &blind, news).unwrap();
+    assert_eq!(hard_work_of_juniors(&after), 0);
+}
+
 #[test]
 fn with_no_time_to_search_the_plan_still_knows_quality() {
     let (station, model) = learnt(chains(50));

@@ -60,8 +60,8 @@ impl Axis {
         let mut own = Lanes(*times);
         let Some(last) = self.table.len().checked_sub(1) else { return own };
         own.0.iter_mut().for_each(|time| *time = (*time >> self.step).clamp(0, last as Time));
-        // SAFETY: each is now a place in the table. A check of each would keep this from being
-        // unrolled.
+        // SAFETY: each is now a place in the table. With a check of each, they could not be gathered
+        // a vector at a time.
         own.0.iter_mut().for_each(|at| *at = unsafe { *self.table.get_unchecked(*at as usize) });
         own
     }

@@ -27,6 +27,17 @@ pub(super) struct Change {
     pub stays: bool,
 }
 
+impl Change {
+    #[inline(always)]
+    pub fn differs_but_for_key(&self, candidate: &Candidate) -> bool {
+        self.crew[..] != candidate.crews[self.operation]
+            || candidate.stays.get(self.operation).is_some_and(|own| *own != self.stays)
+    }
+}
+
+/// The changes of one move.
+pub(super) type Move = SmallVec<[Change; 2]>;
+
 pub(super) struct Chains<'a> {
     flat: &'a FlatStation<'a>,
     /// Its list is as it was at [`Self::follow`].

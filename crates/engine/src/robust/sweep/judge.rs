@@ -2,36 +2,35 @@
 
 use smallvec::SmallVec;
 
-use super::chains::{Change, members, position};
+use super::chains::{Move, members, position};
 use super::price::{Costs, Price};
+use super::screen::Screen;
 use super::slack::{Slack, look_ahead, retime};
 use super::units::Demand;
-use crate::robust::vector::{EXPECTED, Lanes, NOMINAL, SWEEP_LANES as L};
-use crate::station::{FAR, Time};
+use crate::robust::vector::{Lanes, NOMINAL, SWEEP_LANES as L};
+use crate::station::FAR;
 
 /// A move that has to time more operations than this is not tried.
 const MOST_TOUCHED: usize = 5;
 /// An operation trades turns with up to this many that it passes on a resource. Past more, it keeps its own.
 const MOST_TRADES: usize = 2;
 
-/// The changes of one move.
-pub(super) type Move = SmallVec<[Change; 2]>;
-
 #[derive(Clone, Copy)]
-pub(super) struct Judge {
+pub(super) struct Judge<'a> {
     pub price: Price,
     /// What a price of 1 in one lane adds to the plan's cost.
     pub worth: f32,
     /// A move must gain this many standard errors of its gain over the lanes.
     pub caution: f32,
-    /// A move is not timed if it leaves a worker this much less slack than its operations have now.
-    pub margin: Time,
+    pub screen: Screen<'a>,
 }
 
 #[derive(Default)]
 struct Reach {
     touched: SmallVec<[usize; 8]>,
     trades: SmallVec<[(Demand, Demand); 4]>,
+    /// Whether any time can change. A slide that passes no rival only makes room for later moves.
+    is_felt: bool,
 }
 
 impl Reach {
@@ -43,6 +42,7 @@ impl Reach {
         let span = (changes[0].key, changes[changes.len() - 1].key);
         for change in changes {
             let (index, old) = (change.operation, chains.keys[change.operation]);
+            reach.is_felt |= change.differs_but_for_key(&chains.candidate);
             for &worker in &change.crew {
                 let stays = chains.workers(index).contains(&worker);
                 let (from, to) = if stays { (old, change.key) } else { span };
@@ -52,6 +52,7 @@ impl Reach {
             }
             for (at, demand) in demands[index].iter().enumerate().filter(|_| old != change.key) {
                 let passed = chains.between(&chains.of_resource[demand.0], (old, change.key));
+                reach.is_felt |= passed.len() > 1;
                 let theirs = |&other: &u32| {
                     let other = other as usize;
                     Some((
@@ -76,6 +77,7 @@ impl Reach {
                 }
             }
         }
+        reach.is_felt |= reach.touched.len() > 1;
         Some(reach)
     }
 
@@ -91,14 +93,19 @@ impl Reach {
     }
 }
 
-impl Judge {
+impl Judge<'_> {
     /// Makes a move if it pays. `fresh` is an operation whose times are up to date. Gives whether the
     /// move was timed.
     pub fn consider(&self, slack: &mut Slack, mut changes: Move, fresh: usize) -> bool {
-        if is_hopeless(slack, &changes, self.margin) {
+        if !self.screen.passes(slack, self.price, &changes) {
             return false;
         }
-        let Some(Reach { mut touched, trades }) = Reach::of(slack, &changes) else { return false };
+        let Some(reach) = Reach::of(slack, &changes) else { return false };
+        let Reach { mut touched, trades, is_felt } = reach;
+        if !is_felt {
+            changes.iter_mut().for_each(|change| slack.chains.exchange(change));
+            return false;
+        }
         let mut costs = Costs::NONE;
         let mut time = |slack: &mut Slack, touched: &mut [usize], sign: f32| {
             touched.sort_unstable_by_key(|&own| slack.chains.keys[own]);
@@ -133,32 +140,6 @@ impl Judge {
     }
 }
 
-/// Whether, by mean lengths alone, a worker who joins an operation has far too little time for it.
-fn is_hopeless(slack: &Slack, changes: &Move, margin: Time) -> bool {
-    let (chains, shift, axis) = (&slack.chains, &slack.shift, slack.axis);
-    let start = |index: usize| axis.at(shift.summary(index).expected_start);
-    let excess =
-        |own: &Change| start(own.operation) - slack.latest_start[own.operation].0[EXPECTED];
-    let most = changes.iter().map(excess).max().unwrap_or(0) + margin;
-    let is_other = |other: &&u32| changes.iter().all(|own| own.operation != **other as usize);
-    changes.iter().any(|change| {
-        let index = change.operation;
-        let length = axis.at(shift.summary(index).expected_end) - start(index);
-        let links =
-            slack.flat.plain[index].iter().map(|own| shift.summary(own.0).expected_end + own.1);
-        let ready = links.fold(slack.flat.traits[index].release, Time::max);
-        change.crew.iter().filter(|own| !chains.workers(index).contains(own)).any(|&worker| {
-            let chain = &chains.of_worker[worker];
-            let (before, after) = chain.split_at(position(chain, &chains.keys, change.key));
-            let free = slack.free_slot(before.iter().rev().find(is_other).copied(), worker);
-            let end = axis.at(ready.max(shift.ends[free as usize].0[EXPECTED])) + length;
-            let next =
-                after.iter().find(is_other).map(|&next| slack.needed_by(next as usize, worker));
-            next.into_iter().chain([&slack.end_by[index]]).any(|by| end - by.0[EXPECTED] > most)
-        })
-    })
-}
-
 /// The nearest operation before place `at` of a chain that is not touched, and the next one, unless that is.
 #[inline(always)]
 fn gap(chain: &[u32], at: usize, touched: &[usize]) -> Option<(Option<u32>, usize)> {
@@ -171,13 +152,12 @@ vectorised! {
     fn add_prices(slack: &Slack, price: Price, touched: &[usize], sign: f32, costs: &mut Costs) {
         let (chains, flat) = (&slack.chains, slack.flat);
         let place = |chain: &[u32], index: usize| position(chain, &chains.keys, chains.keys[index]);
+        let last = chains.keys[touched[touched.len() - 1]];
         for &index in touched {
             let end = slack.end(index);
-            let needs_start = flat.traits[index].start_matters || !flat.demands[index].is_empty();
-            let start = if needs_start { slack.start(index) } else { end };
             price.add(costs, sign, &end.0, &slack.end_by[index].0);
             if flat.traits[index].start_matters {
-                price.add(costs, sign, &start.0, &slack.start_by[index].0);
+                price.add(costs, sign, &slack.start(index).0, &slack.start_by[index].0);
             }
             for (_, worker) in members(chains.workers(index)) {
                 let chain = &chains.of_worker[worker];
@@ -191,10 +171,14 @@ vectorised! {
                 let latest = |taker: usize, lane: usize| {
                     if touched.contains(&taker) { FAR } else { slack.latest_start[taker].0[lane] }
                 };
-                price.add(costs, sign, &end.0, &slack.units.of_takers((index, at), latest).0);
+                if slack.units.bounds((index, at)).1.is_some_and(|taker| chains.keys[taker] <= last) {
+                    price.add(costs, sign, &end.0, &slack.units.of_takers((index, at), latest).0);
+                } else {
+                    price.add(costs, sign, &end.0, &slack.units.needed_by((index, at)).0);
+                }
                 let chain = &chains.of_resource[resource];
                 let Some((before, next)) = gap(chain, place(chain, index), touched) else { continue };
-                price.add(costs, sign, &start.0, &slack.latest_start[next].0);
+                price.add(costs, sign, &slack.start(index).0, &slack.latest_start[next].0);
                 if let Some(before) = before {
                     price.add(costs, -sign, &slack.start(before as usize).0, &slack.latest_start[next].0);
                 }

@@ -3,7 +3,7 @@
 //!
 //! One pass forwards and one backwards give every operation's times and latest times in each lane.
 //! A move is then judged by timing only the few operations that it touches, and by a price that
-//! rises smoothly as their slack runs out.
+//! rises smoothly as their slack runs out. Most changes of crew fail a rough estimate, and are never timed.
 
 mod axis;
 mod chains;
@@ -11,7 +11,9 @@ mod judge;
 mod price;
 mod proposals;
 mod rounds;
+mod screen;
 mod slack;
+mod strain;
 mod units;
 
 pub(super) use rounds::Sweeps;

@@ -1,6 +1,6 @@
 //! What it costs to come near a latest time, or to pass it.
 
-use crate::robust::vector::{EXPECTED, NOMINAL, SWEEP_LANES as L};
+use crate::robust::vector::{EXPECTED, NOMINAL, SWEEP_LANES};
 use crate::station::Time;
 
 /// What passing a latest time costs in the plan itself, where a pin or a window sets it, against
@@ -11,9 +11,9 @@ const FREE: f32 = 40.0;
 
 /// A cost in each lane, in widths.
 #[repr(C, align(64))]
-pub(super) struct Costs(pub [f32; L]);
+pub(super) struct Costs<const L: usize = SWEEP_LANES>(pub [f32; L]);
 
-impl Costs {
+impl<const L: usize> Costs<L> {
     pub const NONE: Self = Self([0.0; L]);
 
     /// Their sum over the scenarios, and the sum of their squares.
@@ -49,7 +49,13 @@ impl Price {
 
     /// Adds `sign` times the price of these times.
     #[inline(always)]
-    pub fn add(self, costs: &mut Costs, sign: f32, times: &[Time; L], latest: &[Time; L]) {
+    pub fn add<const L: usize>(
+        self,
+        costs: &mut Costs<L>,
+        sign: f32,
+        times: &[Time; L],
+        latest: &[Time; L],
+    ) {
         let (least, slope) = (-FREE * self.width, 1.0 / self.width);
         let before = costs.0[NOMINAL];
         for lane in 0..L {

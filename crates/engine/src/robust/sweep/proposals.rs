@@ -4,15 +4,14 @@ use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::chains::{Chains, Change, Key, PLACE, key_near, position};
-use super::judge::Move;
+use super::chains::{Chains, Change, Key, Move, PLACE, key_near, position};
 use crate::random::Random;
 use crate::robust::flat::FlatStation;
 use crate::robust::seats::{RESTORE_COVER, Seat};
 
 /// The shares of the moves that only slide an operation along the list, and that give a seat away.
 /// The rest trade seats, which leaves both workers as much to do.
-const SLIDE: f64 = 0.25;
+const SLIDE: f64 = 0.2;
 const RESEAT: f64 = 0.15;
 /// The share of the slides that go just past a rival.
 const PASS: f64 = 0.3;

@@ -7,34 +7,35 @@ use rayon::prelude::*;
 use super::axis::Axis;
 use super::chains::{Key, PLACE};
 use super::judge::Judge;
-use super::price::{Costs, Price};
+use super::price::Price;
 use super::proposals::Proposer;
+use super::screen::Screen;
 use super::slack::{Slack, pass_backwards, pass_forwards, retime};
+use super::strain::{Strain, scatter};
 use crate::control::Budget;
 use crate::random::Random;
 use crate::robust::Candidate;
 use crate::robust::flat::FlatStation;
+use crate::robust::mean_lengths::MeanLengths;
 use crate::robust::surrogate::Surrogate;
-use crate::robust::vector::{EXPECTED, SWEEP_LANES as L};
 use crate::schedule::lists::find_places;
 use crate::simulate::ForwardPass;
 use crate::station::{FAR, Time};
 
-/// The moves that a sweep tries on each operation.
-const TRIES: usize = 16;
 /// The width of the price at first and at last, in mean lengths. A wide one evens out the load, and a
 /// narrow one works on what is critical.
-const WIDTHS: (f64, f64) = (0.5, 0.08);
-/// [`Judge::caution`] rises to this from nothing, so that the noise of the lanes acts as a falling heat.
-const LAST_CAUTION: f64 = 0.8;
-/// [`Judge::margin`], in mean lengths.
-const MARGIN: f64 = 0.5;
+const WIDTHS: (f64, f64) = (0.55, 0.08);
+/// The more that lengths scatter, the fewer lanes agree on what is critical. So the last width is at least
+/// this many times the square of their scatter, both in mean lengths.
+const SCATTERED_WIDTH: f64 = 6.0;
+/// [`Judge::caution`] at first and at last. The noise of the lanes acts as a falling heat.
+const CAUTIONS: (f64, f64) = (0.3, 0.7);
 /// A stretch has at least this many operations, and there are two of them if `iterations` are given.
 const LEAST_STRETCH: usize = 24;
 /// The cuts between stretches move by up to this share of one, so that any move can be made at some time.
 const JITTER: f64 = 0.3;
-/// The candidate is held against the best so far this many times in a run, each on so many draws of all lanes.
-const CHECKS: f64 = 10.0;
+/// The candidate is held against the best so far after each such share of a run, on so many draws of all lanes.
+const CHECK_SHARE: f64 = 0.1;
 const CHECK_DRAWS: usize = 4;
 /// A check costs about half a round, so before the end it waits for this many.
 const ROUNDS_PER_CHECK: u64 = 8;
@@ -45,6 +46,7 @@ pub(crate) struct Sweeps<'a> {
     /// For [`crate::robust::flat::Lists::Local`].
     pub flat: &'a FlatStation<'a>,
     pub surrogate: &'a Surrogate<'a>,
+    pub means: &'a MeanLengths<'a>,
     pub seed: u64,
     pub reach: usize,
     pub mean_length: f64,
@@ -90,14 +92,15 @@ impl Sweeps<'_> {
             starts.into_iter().enumerate().take_while(|own| own.0 == 0 || !budget.is_interrupted());
         let costed = starts.map(|own| own.1).map(|own| (self.check(&own, &mut parts), own));
         let mut best = costed.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let (mut now, mut checks, mut checked) = (best.1.clone(), 0.0, 0);
+        let mut now = best.1.clone();
+        // The share of the budget and the round from which the next check is due.
+        let mut due = (CHECK_SHARE, ROUNDS_PER_CHECK);
         let has_choice = Vec::from_iter((0..count).map(|at| station.has_choice_of_crew(at)));
         for round in 0.. {
             let used = budget.used(round);
-            let is_due =
-                |used: f64| (used * CHECKS).floor() > checks && round >= checked + ROUNDS_PER_CHECK;
+            let is_due = |used: f64| used >= due.0 && round >= due.1;
             if round > 0 && used.is_none_or(is_due) {
-                (checks, checked) = ((used.unwrap_or(1.0) * CHECKS).floor(), round);
+                due = (used.unwrap_or(1.0) + CHECK_SHARE, round + ROUNDS_PER_CHECK);
                 let cost = self.check(&now, &mut parts);
                 if cost <= best.0 {
                     best = (cost, now.clone());
@@ -106,9 +109,9 @@ impl Sweeps<'_> {
                 }
             }
             let Some(used) = used else { break };
-            let stretches = self.stretches(parts.len(), round);
+            let (stretches, count) = (self.stretches(parts.len(), round), parts.len());
             let swept = parts.par_iter_mut().zip(stretches).map(|(slack, places)| {
-                self.sweep(slack, (&now, &has_choice), places, (round, used), budget)
+                self.sweep(slack, (&now, &has_choice), (places, count), (round, used), budget)
             });
             let swept: Vec<Swept> = swept.collect();
             let trials = swept.iter().map(|own| own.trials).sum();
@@ -148,8 +151,14 @@ impl Sweeps<'_> {
     fn check(&self, plan: &Planned, parts: &mut [Slack]) -> f64 {
         let step = parts.len();
         let costs = parts.par_iter_mut().enumerate().flat_map_iter(|(first, slack)| {
-            let cost =
-                |draw: usize| take_up(slack, plan, &mut Random::new(&[self.seed, draw as u64]));
+            let cost = |draw: usize| {
+                // Its own starts say who does how much of each relay, not those of the last plan.
+                if self.flat.has_relays {
+                    follow(slack, plan);
+                    pass_forwards(slack);
+                }
+                take_up(slack, plan, &mut Random::new(&[self.seed, draw as u64]))
+            };
             Vec::from_iter((first..CHECK_DRAWS).step_by(step).map(cost))
         });
         costs.collect::<Vec<f64>>().iter().sum::<f64>() / CHECK_DRAWS as f64
@@ -176,21 +185,24 @@ impl Sweeps<'_> {
         &self,
         slack: &mut Slack,
         (plan, has_choice): (&Planned, &[bool]),
-        places: Range<usize>,
+        (places, stretches): (Range<usize>, usize),
         (round, used): (u64, f64),
         budget: &Budget,
     ) -> Swept {
         let (operations, list) = (&self.flat.station.operations, &plan.candidate.list);
         let random = &mut Random::new(&[self.seed, round, places.start as u64, 0x5EE9]);
         take_up(slack, plan, random);
-        let price = Price::new(self.mean_length * WIDTHS.0 * (WIDTHS.1 / WIDTHS.0).powf(used));
+        let scattered = SCATTERED_WIDTH * (scatter(slack) / self.mean_length).powi(2);
+        let last = scattered.clamp(WIDTHS.1, WIDTHS.0);
+        let price = Price::new(self.mean_length * WIDTHS.0 * (last / WIDTHS.0).powf(used));
         pass_backwards(slack, price.width);
-        let caution = (LAST_CAUTION * used) as f32;
+        let strain = Strain::new(slack, price);
+        let caution = (CAUTIONS.0 + (CAUTIONS.1 - CAUTIONS.0) * used) as f32;
         let judge = Judge {
             price,
-            worth: worth(slack, price),
+            worth: strain.worth(slack, price),
             caution,
-            margin: (MARGIN * self.mean_length) as Time,
+            screen: Screen { means: self.means },
         };
         // Paused work keeps its resources, so nothing may move ahead of it.
         let begun = list.iter().rposition(|&own| operations[own as usize].has_begun());
@@ -202,15 +214,16 @@ impl Sweeps<'_> {
             reach: self.reach,
         };
         let (mut list, mut trials) = (list[places].to_vec(), 0);
+        let tries = strain.tries(slack, &list, stretches);
         for (at, index) in list.iter().map(|&own| own as usize).enumerate() {
-            if at % 32 == 31 && budget.is_interrupted() {
+            if at % 16 == 15 && budget.is_interrupted() {
                 break;
             }
             if operations[index].is_fixed() && !has_choice[index] {
                 continue;
             }
             retime(slack, index);
-            for _ in 0..TRIES {
+            for _ in 0..tries[at] {
                 let changes = proposer.propose(&slack.chains, index, random);
                 trials += usize::from(changes.is_some_and(|own| judge.consider(slack, own, index)));
             }
@@ -220,29 +233,19 @@ impl Sweeps<'_> {
     }
 }
 
-/// Takes up a plan on new scenarios, and gives its cost.
-fn take_up(slack: &mut Slack, plan: &Planned, random: &mut Random) -> f64 {
+fn follow(slack: &mut Slack, plan: &Planned) {
     slack.chains.follow(&plan.candidate);
     slack.floors.clone_from(&plan.floors);
+}
+
+/// Takes up a plan on new scenarios, and gives its cost. Relays are shared out by the latest starts.
+fn take_up(slack: &mut Slack, plan: &Planned, random: &mut Random) -> f64 {
+    follow(slack, plan);
     if slack.flat.has_relays {
-        pass_forwards(slack);
         slack.lengths.follow_starts(|index| slack.shift.sample_starts(index));
     }
     slack.lengths.redraw(&plan.candidate, random);
     pass_forwards(slack)
-}
-
-/// Only one of the chains that run side by side ends the plan, so their prices share its cost.
-fn worth(slack: &Slack, price: Price) -> f32 {
-    let (mut weighted, mut span) = (0.0, (FAR, 0));
-    for index in (0..slack.flat.traits.len()).filter(|&at| !slack.flat.traits[at].has_begun) {
-        let (mut costs, start, end) = (Costs::NONE, slack.start(index), slack.end(index));
-        price.add(&mut costs, 1.0, &start.0, &slack.latest_start[index].0);
-        let (start, end) = (start.0[EXPECTED], end.0[EXPECTED]);
-        weighted += costs.moments().0 * (end - start) as f32;
-        span = (span.0.min(start), span.1.max(end));
-    }
-    price.width / (weighted / (span.1 - span.0).max(1) as f32).max((L - 2) as f32)
 }
 
 /// The candidate that has each stretch as its part left it.

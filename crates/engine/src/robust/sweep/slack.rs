@@ -12,7 +12,7 @@ use crate::robust::gaps::walk_gaps;
 use crate::robust::lanes::{LaneShift, Trial};
 use crate::robust::lengths::Lengths;
 use crate::robust::surrogate::Surrogate;
-use crate::robust::vector::{Lanes, NOMINAL, SWEEP_LANES as L, lower, raise};
+use crate::robust::vector::{Lanes, NOMINAL, SWEEP_LANES as L, first, lower, raise};
 use crate::station::{Assignment, FAR, StartRule, Time, Unit};
 
 const NEVER: Lanes<L> = Lanes([FAR; L]);
@@ -95,6 +95,22 @@ impl<'a> Slack<'a> {
         })
     }
 
+    /// When the holder of a seat, who is `free` from then, would first work on an operation. It is of
+    /// the first `N` lanes.
+    #[inline(always)]
+    pub fn begins<const N: usize>(&self, index: usize, seat: usize, free: &[Time; N]) -> Lanes<N> {
+        let (station, crew) = (self.flat.station, self.chains.workers(index));
+        let operation = &station.operations[index];
+        let Lanes(begins) = &mut Lanes(*first(self.shift.start_of(index)));
+        if operation.is_relay {
+            let hours =
+                station.hours_of(operation, operation.leg(crew, seat / operation.seat_count()));
+            raise(begins, free, 0);
+            walk_gaps(&Assignment::unblocked(StartRule::WhenOpen, hours, 1), None, &[1; N], begins);
+        }
+        self.axis.of(begins)
+    }
+
     /// Times one operation after those before it in its chains, and gives its penalty.
     #[inline(always)]
     fn retime(&mut self, index: usize) -> f64 {
@@ -145,7 +161,9 @@ impl<'a> Slack<'a> {
                 lower(&mut start_by.0, &self.latest_start[next].0);
             }
             let latest = |taker: usize, lane: usize| self.latest_start[taker].0[lane];
-            lower(&mut end_by.0, &self.units.of_takers((index, at), latest).0);
+            let by = self.units.of_takers((index, at), latest);
+            lower(&mut end_by.0, &by.0);
+            self.units.note_need((index, at), by);
         }
         let start = self.start(index);
         if is_relay || !flat.station.has_calendars() {
@@ -178,28 +196,23 @@ impl<'a> Slack<'a> {
     /// A leg is needed when it first has the work. Where it never has, what follows decides.
     #[inline(always)]
     fn look_ahead_by_seat(&mut self, index: usize, start: &Lanes<L>) {
-        let (station, chains) = (self.flat.station, &self.chains);
-        let (operation, crew) = (&station.operations[index], chains.workers(index));
-        let first = self.flat.traits[index].first_seat.unwrap_or(0) as usize;
+        let (chains, crew) = (&self.chains, self.chains.workers(index));
+        let first_seat = self.flat.traits[index].first_seat.unwrap_or(0) as usize;
         for (seat, worker) in members(crew) {
             let chain = &chains.of_worker[worker];
             let at = position(chain, &chains.keys, chains.keys[index]);
             let free =
                 |after: Option<u32>| &self.shift.ends[self.free_slot(after, worker) as usize].0;
             let (before, after) = (free(chain[..at].last().copied()), free(Some(chain[at])));
-            let hours =
-                station.hours_of(operation, operation.leg(crew, seat / operation.seat_count()));
-            let Lanes(begins) = &mut Lanes(*self.shift.start_of(index));
-            raise(begins, before, 0);
-            walk_gaps(&Assignment::unblocked(StartRule::WhenOpen, hours, 1), None, &[1; L], begins);
-            let own = put_off(self.axis.of(begins), start, &self.latest_start[index]);
+            let begins = self.begins(index, seat, before);
+            let own = put_off(begins, start, &self.latest_start[index]);
             let mut need =
                 chain.get(at + 1).map_or(NEVER, |&next| *self.needed_by(next as usize, worker));
             for lane in 0..L {
                 need.0[lane] =
                     need.0[lane].min(if after[lane] > before[lane] { own[lane] } else { FAR });
             }
-            self.needed_by[first + seat] = need;
+            self.needed_by[first_seat + seat] = need;
         }
     }
 

@@ -19,6 +19,8 @@ struct Neighbours {
     /// The last of the givers in the list, and the first of the takers.
     last_giver: Option<u32>,
     first_taker: u32,
+    /// By when the takers need them, as last noted. Each lane would read the times of another operation.
+    needed_by: Lanes<L>,
 }
 
 pub(super) struct Units {
@@ -74,7 +76,13 @@ impl Units {
             self.turn_of[operation][at] = turn;
             self.operations.push(operation as u32);
             let (takers, first_taker) = ([NOBODY; L], NOBODY);
-            self.neighbours.push(Neighbours { givers, takers, last_giver, first_taker });
+            self.neighbours.push(Neighbours {
+                givers,
+                takers,
+                last_giver,
+                first_taker,
+                needed_by: Lanes([FAR; L]),
+            });
         }
     }
 
@@ -125,6 +133,16 @@ impl Units {
     #[inline(always)]
     pub fn of_takers(&self, demand: Demand, time: impl Fn(usize, usize) -> Time) -> Lanes<L> {
         self.gather(&self.of(demand).takers, FAR, time)
+    }
+
+    #[inline(always)]
+    pub fn needed_by(&self, demand: Demand) -> &Lanes<L> {
+        &self.of(demand).needed_by
+    }
+
+    #[inline(always)]
+    pub fn note_need(&mut self, (operation, at): Demand, by: Lanes<L>) {
+        self.neighbours[self.turn_of[operation][at] as usize].needed_by = by;
     }
 
     /// The operations between which it must stay in the list to keep its turn.
