@@ -102,7 +102,9 @@ export class Gantt {
     });
     for (const spots of this.#spots.values()) spots.sort((a, b) => a.bar.from - b.bar.from);
     const letters = rows.reduce((most, row) => Math.max(most, (row.label + row.note).length), 0);
-    place(this.element, { "--longest": 7 * letters + 36, "--inset": INSET });
+    const bold = rows.reduce((most, row) => Math.max(most, row.label.length), 0);
+    const widths = { "--longest": 7 * letters + 36, "--longest-label": 8 * bold + 36 };
+    place(this.element, { ...widths, "--inset": INSET });
     this.#layOut();
     this.#scroller.scrollTop = 0;
     this.select(this.#picked?.bar.operation.id);

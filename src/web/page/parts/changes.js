@@ -22,7 +22,7 @@ export function changesTable(baseline, changes) {
       ? `New operation, by ${names(new_crew)}`
       : isSameCrew(old_crew, new_crew)
         ? h("span", { class: "hint" }, "same")
-        : `${names(old_crew)} → ${names(new_crew)}`;
+        : [names(new_crew), h("small", {}, `was ${names(old_crew)}`)];
   const moves = changes.map((change) => ({
     ...change,
     start: change.new_start - change.old_start,

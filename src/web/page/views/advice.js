@@ -112,7 +112,7 @@ function report(advice, visit) {
       ? card("Nothing helps", summary)
       : card(
           "What would help",
-          "Each alone, so gains do not add up. Whiskers are 95% intervals of sampling and search.",
+          "A gain is in finish time, start delays and lateness together. Each change is judged alone, so gains do not add up. Whiskers are 95% intervals.",
           bars.element,
           ranking(items, clock, (item) => [
             action("Try", outcome, () => tryOut(item, advice, visit, outcome)),

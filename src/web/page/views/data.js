@@ -152,7 +152,10 @@ function operations(project, history) {
     },
     { title: "After", cell: (each) => listed(each.predecessors?.map(after)) },
     project.operations.some(timing) && { title: "Timing", cell: (each) => timing(each) || NONE },
-    { title: "Crew", cell: ({ crew }) => listed(crew?.map((n) => `${n.count ?? 1} ${n.skill}`)) },
+    {
+      title: "Crew",
+      cell: ({ crew }) => listed(crew?.map((n) => `${n.count ?? 1}\u00a0${n.skill}`)),
+    },
     {
       title: "Tolerances",
       cell: ({ quality }) =>

@@ -158,7 +158,7 @@ function board(visit, whole, deadline) {
   const search = h("input", {
     type: "search",
     value: query.get("find"),
-    placeholder: "Operation, worker or resource",
+    placeholder: "Find by name",
     "aria-label": "Filter",
     oninput: update,
   });

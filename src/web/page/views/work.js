@@ -85,7 +85,8 @@ function workList(baseline, worker, duties) {
       .map((seat) => (own ? seat.skill : workerName(seat.worker)))
       .join(", ") || NONE;
   /** @param {Duty} duty */
-  const passing = (duty) => handOvers(baseline, worker, duty).map((text) => h("div", {}, text));
+  const passing = (duty) =>
+    handOvers(baseline, worker, duty).map((text) => h("div", {}, wholeWords(text)));
   const list = table(
     `Work of ${workerName(worker)}`,
     duties,
@@ -95,7 +96,7 @@ function workList(baseline, worker, duties) {
       { title: "End", numeric: true, cell: ({ stint }) => clock.moment(stint.to) },
       { title: "Operation", cell: what },
       { title: "As", cell: (duty) => seats(duty, true) },
-      { title: "With", cell: (duty) => seats(duty, false) },
+      { title: "With", cell: (duty) => wholeWords(seats(duty, false)) },
       duties.some((duty) => passing(duty).length > 0) && { title: "Hand-over", cell: passing },
       {
         title: "Using",
@@ -105,6 +106,16 @@ function workList(baseline, worker, duties) {
     Infinity,
   );
   return card(workerName(worker), lead, list);
+}
+
+/**
+ * Keeps a name such as "late-fitter-1" from breaking at a hyphen.
+ * @param {string | false} text
+ */
+function wholeWords(text) {
+  return (text || "")
+    .split(/( )/)
+    .map((word) => (word.includes("-") ? h("span", { class: "whole" }, word) : word));
 }
 
 /**
