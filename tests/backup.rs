@@ -105,9 +105,31 @@ fn the_data_of_release_0_2_still_works() {
     let backtest = server.get(&format!("/v1/backtests/{}", id(&first("backtests")))).expect(200);
     assert_eq!(backtest["serials"], 40);
 
-    let evaluations = format!("/v1/plans/{}/evaluations", id(&first("plans")));
+    let model = server.get(&format!("/v1/models/{}", id(&first("models")))).expect(200);
+    assert_eq!(model["times"]["rows"], 40);
+    server.get(&format!("/v1/comparisons/{}", id(&first("comparisons")))).expect(200);
+
+    // The oldest plan is of a line of two, and the next is its replan.
+    let plans = server.items(&format!("{project}/plans"));
+    let [line, replan] = [1, 2].map(|at| format!("/v1/plans/{}", id(&plans[plans.len() - at])));
+    let advice = server.items(&format!("{line}/advice")).pop().unwrap();
+    let advice = server.get(&format!("/v1/advice/{}", id(&advice))).expect(200);
+    assert!(advice["items"][0]["gain"].as_f64().unwrap() > 0.0, "{advice}");
+    let evaluations = format!("{line}/evaluations");
     let then = server.items(&evaluations).pop().unwrap();
     let now = server.run(&evaluations, &json!({"scenarios": 2000}));
     let [then, now] = [then, now].map(|report| report["mean_makespan"].as_f64().unwrap());
-    assert!(then > 61.0 && (now / then - 1.0).abs() < 0.02, "{then} then, {now} now");
+    assert!(then > 580.0 && (now / then - 1.0).abs() < 0.02, "{then} then, {now} now");
+    let news = json!({"iterations": 1, "units": [{"serial": "C"}]});
+    let next = server.run(&format!("{replan}/replans"), &news);
+    assert_eq!(
+        (&next["operations"][0]["end"], &next["units"][2]["serial"]),
+        (&json!(240), &json!("C"))
+    );
+
+    // The newest plan was still in the queue when the dump was made.
+    let waiting =
+        server.items(&format!("{project}/jobs")).into_iter().find(|job| job["kind"] == "plan");
+    let plan = server.result(&format!("/v1/jobs/{}", id(&waiting.unwrap())));
+    assert_eq!(plan["options"]["objective"], "p80");
 }
