@@ -164,8 +164,8 @@ fn crews_like_the_old(
 /// The old order and crews, with and without their old starts, and orders that are safer.
 fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Candidate> {
     let operations = &station.operations;
-    let [crews, covered] =
-        [false, true].map(|own| crews_like_the_old(station, previous, seed, own));
+    let crews = crews_like_the_old(station, previous, seed, false);
+    let covered = station.has_relays().then(|| crews_like_the_old(station, previous, seed, true));
     let deadlines = latest_starts(station);
     // New work of an old aircraft may hold up the old, so it comes early. A new aircraft comes last.
     let has_joined =
@@ -217,7 +217,7 @@ fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Ca
         })
     });
     let mut candidates = Vec::from_iter(candidates);
-    if covered != crews {
+    if let Some(covered) = covered.filter(|own| *own != crews) {
         let Candidate { list, stays, .. } = candidates[0].clone();
         candidates.insert(1, Candidate::new(list, covered, stays));
     }

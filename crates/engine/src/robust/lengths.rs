@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Candidate;
 use super::surrogate::{DrawTable, MOST_TABLES, Surrogate};
-use super::vector::{EXPECTED, Lanes, NOMINAL, mean};
+use super::vector::{EXPECTED, Lanes, NOMINAL, greater, mean, whole, within};
 use crate::quality::{Ability, Luck, Pace};
 use crate::random::Random;
 use crate::schedule::Jagged;
@@ -292,24 +292,4 @@ vectorised! {
     fn work_out<const L: usize>(lengths: &mut Lengths<L>, index: usize, deliver: bool) {
         lengths.work_out(index, deliver);
     }
-}
-
-/// One vector instruction, unlike `f32::max`.
-#[inline(always)]
-fn greater(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-/// Also of what is not a number.
-#[inline(always)]
-fn within(value: f32, least: f32, most: f32) -> f32 {
-    if value < most { greater(value, least) } else { most }
-}
-
-/// A time rounded down, within limits that are from 0 to [`FAR`].
-#[inline(always)]
-fn whole(time: f32, least: Time, most: Time) -> Time {
-    // SAFETY: the number is held to limits that fit a `Time`. A checked conversion would not be
-    // vectorised.
-    unsafe { within(time, least as f32, most.min(FAR) as f32).to_int_unchecked() }
 }

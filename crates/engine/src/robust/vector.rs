@@ -1,6 +1,6 @@
 //! A time in each of many scenarios, one to a vector lane.
 
-use crate::station::Time;
+use crate::station::{FAR, Time};
 
 /// Compiles a function for each width of vector, of which one is chosen at run time.
 macro_rules! vectorised {
@@ -62,4 +62,24 @@ pub(super) fn extend<const L: usize>(times: &mut [Time; L], done: &[Time; L], en
 pub(super) fn first<const N: usize, const L: usize>(times: &[Time; L]) -> &[Time; N] {
     const { assert!(N <= L) };
     times.first_chunk().expect("there are that many")
+}
+
+/// One vector instruction, unlike `f32::max`.
+#[inline(always)]
+pub(super) fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+/// Also of what is not a number.
+#[inline(always)]
+pub(super) fn within(value: f32, least: f32, most: f32) -> f32 {
+    if value < most { greater(value, least) } else { most }
+}
+
+/// A time rounded down, within limits that are from 0 to [`FAR`].
+#[inline(always)]
+pub(super) fn whole(time: f32, least: Time, most: Time) -> Time {
+    // SAFETY: the number is held to limits that fit a `Time`. A checked conversion would not be
+    // vectorised.
+    unsafe { within(time, least as f32, most.min(FAR) as f32).to_int_unchecked() }
 }

@@ -4,9 +4,10 @@ use smallvec::SmallVec;
 
 use super::chains::{Move, members, position};
 use super::price::{Costs, Price};
-use super::screen::Screen;
+use super::screen;
 use super::slack::{Slack, look_ahead, retime};
 use super::units::Demand;
+use crate::robust::mean_lengths::MeanLengths;
 use crate::robust::vector::{Lanes, NOMINAL, SWEEP_LANES as L};
 use crate::station::FAR;
 
@@ -22,7 +23,7 @@ pub(super) struct Judge<'a> {
     pub worth: f32,
     /// A move must gain this many standard errors of its gain over the lanes.
     pub caution: f32,
-    pub screen: Screen<'a>,
+    pub means: &'a MeanLengths<'a>,
 }
 
 #[derive(Default)]
@@ -97,7 +98,7 @@ impl Judge<'_> {
     /// Makes a move if it pays. `fresh` is an operation whose times are up to date. Gives whether the
     /// move was timed.
     pub fn consider(&self, slack: &mut Slack, mut changes: Move, fresh: usize) -> bool {
-        if !self.screen.passes(slack, self.price, &changes) {
+        if !screen::passes(slack, self.means, self.price, &changes) {
             return false;
         }
         let Some(reach) = Reach::of(slack, &changes) else { return false };

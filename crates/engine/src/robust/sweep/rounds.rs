@@ -9,8 +9,7 @@ use super::chains::{Key, PLACE};
 use super::judge::Judge;
 use super::price::Price;
 use super::proposals::Proposer;
-use super::screen::Screen;
-use super::slack::{Slack, pass_backwards, pass_forwards, retime};
+use super::slack::{Slack, pass_backwards, pass_forwards, retime, share_slack};
 use super::strain::{Strain, scatter};
 use crate::control::Budget;
 use crate::random::Random;
@@ -30,6 +29,9 @@ const WIDTHS: (f64, f64) = (0.55, 0.08);
 const SCATTERED_WIDTH: f64 = 6.0;
 /// [`Judge::caution`] at first and at last. The noise of the lanes acts as a falling heat.
 const CAUTIONS: (f64, f64) = (0.3, 0.7);
+/// Every stretch may spend this many widths of a slack in full, over the number of operations that run at
+/// once, and at least that many. Sharing forbids good moves, and pays only where many paths cross the cuts.
+const UNSHARED: (f32, f32) = (2000.0, 4.0);
 /// A stretch has at least this many operations, and there are two of them if `iterations` are given.
 const LEAST_STRETCH: usize = 24;
 /// The cuts between stretches move by up to this share of one, so that any move can be made at some time.
@@ -197,13 +199,10 @@ impl Sweeps<'_> {
         let price = Price::new(self.mean_length * WIDTHS.0 * (last / WIDTHS.0).powf(used));
         pass_backwards(slack, price.width);
         let strain = Strain::new(slack, price);
+        let kept = price.width * (UNSHARED.0 / self.reach as f32).max(UNSHARED.1);
+        share_slack(slack, &list[places.start..], kept, stretches);
         let caution = (CAUTIONS.0 + (CAUTIONS.1 - CAUTIONS.0) * used) as f32;
-        let judge = Judge {
-            price,
-            worth: strain.worth(slack, price),
-            caution,
-            screen: Screen { means: self.means },
-        };
+        let judge = Judge { price, worth: strain.worth(slack, price), caution, means: self.means };
         // Paused work keeps its resources, so nothing may move ahead of it.
         let begun = list.iter().rposition(|&own| operations[own as usize].has_begun());
         let proposer = Proposer {

@@ -17,23 +17,25 @@ const L: usize = 32;
 /// trade in six then does, and those bring four fifths of the gain.
 const TOLERANCE: f32 = 0.4;
 
-#[derive(Clone, Copy)]
-pub(super) struct Screen<'a> {
-    pub means: &'a MeanLengths<'a>,
+vectorised! {
+    pub(super) fn passes(slack: &Slack, means: &MeanLengths, price: Price, changes: &Move) -> bool {
+        if !changes.iter().all(|own| can_estimate(slack, own)) {
+            return true;
+        }
+        let mut costs = Costs::NONE;
+        for change in changes {
+            estimate(slack, means, price, (change, changes), &mut costs);
+        }
+        costs.moments().0 + costs.0[NOMINAL].min(0.0) <= 0.0
+    }
 }
 
-impl Screen<'_> {
-    #[inline(always)]
-    pub fn passes(self, slack: &Slack, price: Price, changes: &Move) -> bool {
-        let (candidate, anchor) = (&slack.chains.candidate, slack.flat.goal.anchor.as_ref());
-        // The estimate knows nothing of what it costs to depart from the old plan.
-        let is_estimated = |Change { operation, crew, .. }: &Change| {
-            crew[..] != candidate.crews[*operation]
-                && !slack.flat.traits[*operation].has_begun
-                && anchor.is_none_or(|own| crew[..] != own.crews[*operation])
-        };
-        !changes.iter().all(is_estimated) || seems_to_pay(slack, self.means, price, changes)
-    }
+/// The estimate knows nothing of work that has begun, or of what a return to the old plan's crew saves.
+#[inline(always)]
+fn can_estimate(slack: &Slack, Change { operation, crew, .. }: &Change) -> bool {
+    crew[..] != slack.chains.candidate.crews[*operation]
+        && !slack.flat.traits[*operation].has_begun
+        && slack.flat.goal.anchor.as_ref().is_none_or(|own| crew[..] != own.crews[*operation])
 }
 
 /// A worker's part in an operation, on the axis.
@@ -87,7 +89,8 @@ fn free<'s>(slack: &'s Slack, after: Option<u32>, worker: usize) -> &'s [Time; L
     first(&slack.shift.ends[slack.free_slot(after, worker) as usize].0)
 }
 
-/// From when a worker is free at a place of their chain, and by when they must be again, but for the move's own operations.
+/// From when a worker is free at a place of their chain, and by when they must be again, leaving out the
+/// move's own operations.
 #[inline(always)]
 fn opening<'s>(
     slack: &'s Slack,
@@ -104,48 +107,57 @@ fn opening<'s>(
     (from, by)
 }
 
-vectorised! {
-    fn seems_to_pay(slack: &Slack, means: &MeanLengths, price: Price, changes: &Move) -> bool {
-        let (chains, flat, mut costs) = (&slack.chains, slack.flat, Costs::<L>::NONE);
-        for change in changes {
-            let (index, traits) = (change.operation, flat.traits[change.operation]);
-            let start = slack.axis.of(first(slack.shift.start_of(index)));
-            let end = slack.axis.of(first(slack.shift.end_of(index)));
-            let Lanes(linked) = &mut Lanes([traits.release; L]);
-            for &(other, lag) in &flat.plain[index] {
-                raise(linked, first(slack.shift.end_of(other)), lag);
+/// Adds what one change of a move seems to cost, less the tolerance.
+#[inline(always)]
+fn estimate(
+    slack: &Slack,
+    means: &MeanLengths,
+    price: Price,
+    (change, changes): (&Change, &Move),
+    costs: &mut Costs<L>,
+) {
+    let (chains, flat) = (&slack.chains, slack.flat);
+    let (index, traits) = (change.operation, flat.traits[change.operation]);
+    let start = slack.axis.of(first(slack.shift.start_of(index)));
+    let end = slack.axis.of(first(slack.shift.end_of(index)));
+    let Lanes(linked) = &mut Lanes([traits.release; L]);
+    for &(other, lag) in &flat.plain[index] {
+        raise(linked, first(slack.shift.end_of(other)), lag);
+    }
+    let (linked, lengths) = (slack.axis.of(linked), means.of(index));
+    let pairs = chains.workers(index).iter().zip(&change.crew).enumerate();
+    for (seat, (&old, &new)) in pairs.filter(|own| own.1.0 != own.1.1) {
+        let mut stint = Stint::of(slack, (index, seat), &start, &linked);
+        if flat.station.workers[old].shifts != flat.station.workers[new].shifts {
+            stint.ready = linked;
+        }
+        let seats = flat.station.operations[index].seat_count() as f32;
+        let longer =
+            ((lengths.of(new) - lengths.of(old)) * stint.share(&start, &end) / seats) as Time;
+        price.add(costs, -TOLERANCE, &start.0, first(&slack.latest_start[index].0));
+        for (worker, key, sign) in [(old, chains.keys[index], -1.0), (new, change.key, 1.0)] {
+            let (from, by) = opening(slack, changes, worker, key);
+            let (is_new, is_worked) = (worker == new, &stint.is_worked);
+            let wait: [Time; L] = from_fn(|lane| {
+                (from.0[lane].max(stint.ready.0[lane]) - stint.begins.0[lane])
+                    * Time::from(is_new & is_worked[lane])
+            });
+            let later = |times: &Lanes<L>, more: Time| -> [Time; L] {
+                from_fn(|lane| times.0[lane] + wait[lane] + more)
+            };
+            let longer = longer * Time::from(is_new);
+            price.add(costs, sign, &later(&end, longer), first(&slack.end_by[index].0));
+            if traits.start_matters {
+                price.add(costs, sign, &later(&start, 0), first(&slack.start_by[index].0));
             }
-            let (linked, lengths) = (slack.axis.of(linked), means.of(index));
-            let pairs = chains.workers(index).iter().zip(&change.crew).enumerate();
-            for (seat, (&old, &new)) in pairs.filter(|own| own.1.0 != own.1.1) {
-                let mut stint = Stint::of(slack, (index, seat), &start, &linked);
-                if flat.station.workers[old].shifts != flat.station.workers[new].shifts {
-                    stint.ready = linked;
-                }
-                let seats = flat.station.operations[index].seat_count() as f32;
-                let longer = ((lengths.of(new) - lengths.of(old)) * stint.share(&start, &end) / seats) as Time;
-                price.add(&mut costs, -TOLERANCE, &start.0, first(&slack.latest_start[index].0));
-                for (worker, key, sign) in [(old, chains.keys[index], -1.0), (new, change.key, 1.0)] {
-                    let (from, by) = opening(slack, changes, worker, key);
-                    let (is_new, is_worked) = (worker == new, &stint.is_worked);
-                    let wait: [Time; L] = from_fn(|lane| {
-                        (from.0[lane].max(stint.ready.0[lane]) - stint.begins.0[lane]) * Time::from(is_new & is_worked[lane])
-                    });
-                    let later = |times: &Lanes<L>, more: Time| -> [Time; L] { from_fn(|lane| times.0[lane] + wait[lane] + more) };
-                    let longer = longer * Time::from(is_new);
-                    price.add(&mut costs, sign, &later(&end, longer), first(&slack.end_by[index].0));
-                    if traits.start_matters {
-                        price.add(&mut costs, sign, &later(&start, 0), first(&slack.start_by[index].0));
-                    }
-                    if let Some(by) = by {
-                        let ends = later(&stint.ends, longer);
-                        let until = from_fn(|lane| from.0[lane].max(if is_worked[lane] { ends[lane] } else { Time::MIN }));
-                        price.add(&mut costs, sign, &until, by);
-                        price.add(&mut costs, -sign, &from.0, by);
-                    }
-                }
+            if let Some(by) = by {
+                let ends = later(&stint.ends, longer);
+                let until = from_fn(|lane| {
+                    from.0[lane].max(if is_worked[lane] { ends[lane] } else { Time::MIN })
+                });
+                price.add(costs, sign, &until, by);
+                price.add(costs, -sign, &from.0, by);
             }
         }
-        costs.moments().0 + costs.0[NOMINAL].min(0.0) <= 0.0
     }
 }

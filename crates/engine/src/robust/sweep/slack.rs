@@ -12,7 +12,7 @@ use crate::robust::gaps::walk_gaps;
 use crate::robust::lanes::{LaneShift, Trial};
 use crate::robust::lengths::Lengths;
 use crate::robust::surrogate::Surrogate;
-use crate::robust::vector::{Lanes, NOMINAL, SWEEP_LANES as L, first, lower, raise};
+use crate::robust::vector::{Lanes, NOMINAL, SWEEP_LANES as L, first, lower, raise, whole};
 use crate::station::{Assignment, FAR, StartRule, Time, Unit};
 
 const NEVER: Lanes<L> = Lanes([FAR; L]);
@@ -287,6 +287,34 @@ impl<'a> Slack<'a> {
                 let by = put_off(origin, &self.axis.of(&self.shift.bound(link, trial)), &latest);
                 let theirs = if link.awaits_end() { &mut self.end_by } else { &mut self.start_by };
                 lower(&mut theirs[link.other].0, &by);
+            }
+        }
+    }
+}
+
+vectorised! {
+    /// Leaves each operation `kept` of its slack, and one of so many `shares` of the rest. Sweeps that
+    /// run side by side would otherwise each spend all the slack of a path that leads through both.
+    pub(super) fn share_slack(slack: &mut Slack, operations: &[u32], kept: f32, shares: usize) {
+        let taken = 1.0 - 1.0 / shares as f32;
+        let tighten = |Lanes(by): &mut Lanes<L>, Lanes(times): &Lanes<L>| {
+            for lane in 0..L {
+                let beyond = (by[lane] - times[lane]) as f32 - kept;
+                by[lane] -= whole(beyond * taken, 0, FAR);
+            }
+        };
+        for index in operations.iter().rev().map(|&own| own as usize) {
+            let (start, end) = (slack.start(index), slack.end(index));
+            tighten(&mut slack.end_by[index], &end);
+            tighten(&mut slack.start_by[index], &start);
+            tighten(&mut slack.latest_start[index], &start);
+            if slack.flat.traits[index].first_seat.is_some() {
+                slack.look_ahead_by_seat(index, &start);
+            }
+            for at in 0..slack.flat.demands[index].len() {
+                let mut by = *slack.units.needed_by((index, at));
+                tighten(&mut by, &end);
+                slack.units.note_need((index, at), by);
             }
         }
     }
