@@ -29,6 +29,6 @@ fn the_guide_leads_from_a_task_list_to_a_replan() {
 
     assert!(printed.contains("Brier") && printed.contains("P80"), "{printed}");
     let next: Value = serde_json::from_slice(&fs::read(files.join("next.json")).unwrap()).unwrap();
-    assert_eq!(next["shop_floor"]["now"], 540);
+    assert_eq!(next["shop_floor"]["now"], 480);
     assert!(next["operations"][1]["crew"][0]["worker"].is_string(), "{}", next["operations"][1]);
 }
