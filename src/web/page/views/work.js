@@ -110,7 +110,7 @@ function workList(baseline, worker, duties) {
 
 /**
  * Keeps a name such as "late-fitter-1" from breaking at a hyphen.
- * @param {string | false} text
+ * @param {string | false | undefined} text
  */
 function wholeWords(text) {
   return (text || "")
