@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 use imports::Crate;
 
 /// What each part of the engine may use besides itself and [`BASE`]. An entry is a part or one file.
-const ENGINE: [(&str, &[&str]); 17] = [
+const ENGINE: [(&str, &[&str]); 18] = [
+    ("vectorised", &[]),
     ("fault", &[]),
     ("random", &[]),
     ("control", &[]),

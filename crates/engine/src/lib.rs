@@ -4,6 +4,9 @@
 //! [`document::StationDocument`] to a validated [`Station`], a [`quality::Model`], a
 //! [`document::Plan`] and a [`document::Evaluation`].
 
+#[macro_use]
+mod vectorised;
+
 mod advice;
 mod check;
 mod control;

@@ -3,7 +3,6 @@
 //! Lanes hold support vectors, not rows, so one row is as cheap as one of many and gets the same
 //! bits either way.
 
-use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 
 const LANES: usize = 16;
@@ -80,42 +79,41 @@ impl TryFrom<Plain> for Expansion {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn sum_blocks(blocks: &[[f32; LANES]], point: &[f32]) -> f32 {
-    let mut sums = [0.0f32; LANES];
-    for block in blocks.chunks_exact(point.len() + 1) {
-        let mut squares = [0.0f32; LANES];
-        for (lanes, value) in block[1..].iter().zip(point) {
+vectorised! {
+    fn sum_blocks(blocks: &[[f32; LANES]], point: &[f32]) -> f32 {
+        let mut sums = [0.0f32; LANES];
+        for block in blocks.chunks_exact(point.len() + 1) {
+            let mut squares = [0.0f32; LANES];
+            for (lanes, value) in block[1..].iter().zip(point) {
+                for lane in 0..LANES {
+                    squares[lane] += (lanes[lane] - value) * (lanes[lane] - value);
+                }
+            }
             for lane in 0..LANES {
-                squares[lane] += (lanes[lane] - value) * (lanes[lane] - value);
+                sums[lane] += block[0][lane] * decay(squares[lane]);
             }
         }
-        for lane in 0..LANES {
-            sums[lane] += block[0][lane] * decay(squares[lane]);
+        sums.iter().sum()
+    }
+
+    /// The squared distance from `centre` to each point. `axes` holds a column per coordinate.
+    pub(super) fn distances(axes: &[Vec<f32>], centre: &[f32], squares: &mut [f32]) {
+        squares.fill(0.0);
+        for (axis, middle) in axes.iter().zip(centre) {
+            for (square, value) in squares.iter_mut().zip(axis) {
+                *square += (value - middle) * (value - middle);
+            }
         }
     }
-    sums.iter().sum()
-}
 
-/// The squared distance from `centre` to each point. `axes` holds a column per coordinate.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub(super) fn distances(axes: &[Vec<f32>], centre: &[f32], squares: &mut [f32]) {
-    squares.fill(0.0);
-    for (axis, middle) in axes.iter().zip(centre) {
-        for (square, value) in squares.iter_mut().zip(axis) {
-            *square += (value - middle) * (value - middle);
+    /// The kernel at each squared distance.
+    pub(super) fn similarities(squares: &[f32]) -> Vec<f64> {
+        let mut values = vec![0.0; squares.len()];
+        for (value, &square) in values.iter_mut().zip(squares) {
+            *value = f64::from(decay(square));
         }
+        values
     }
-}
-
-/// The kernel at each squared distance.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub(super) fn similarities(squares: &[f32]) -> Vec<f64> {
-    let mut values = vec![0.0; squares.len()];
-    for (value, &square) in values.iter_mut().zip(squares) {
-        *value = f64::from(decay(square));
-    }
-    values
 }
 
 /// `exp(−square)` to within 3e-7, without a branch or a call.

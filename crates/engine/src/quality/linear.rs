@@ -5,16 +5,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use multiversion::multiversion;
-
 const LANES: usize = 8;
-
-/// Compiles a function for each width of vector, of which one is chosen at run time.
-macro_rules! vectorised {
-    ($($function:item)*) => {
-        $(#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))] $function)*
-    };
-}
 
 /// Inlined, as most vectors are too short to be worth a call.
 #[inline(always)]

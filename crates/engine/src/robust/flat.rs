@@ -36,6 +36,8 @@ pub(super) struct FlatStation<'a> {
     pub plain: Jagged<(usize, Time)>,
     pub demands: Jagged<(usize, i32)>,
     pub traits: Vec<Traits>,
+    /// How many operations are fixed. They lead every list.
+    pub fixed: usize,
     /// The units of each resource that paused work does not keep.
     pub available: Vec<i32>,
     /// For each aircraft, the events that can end it.
@@ -128,6 +130,7 @@ impl<'a> FlatStation<'a> {
             plain: Jagged::new(operations.iter().map(|operation| plain(&operation.links))),
             demands: Jagged::new(operations.iter().map(|own| own.demands.iter().copied())),
             traits,
+            fixed: operations.iter().filter(|own| own.is_fixed()).count(),
             relay_seats,
             has_relays: station.has_relays(),
             available,

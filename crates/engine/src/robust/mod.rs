@@ -3,9 +3,6 @@
 //! The search runs on a surrogate of the quality model. Its best candidates get planned starts
 //! from the full model, and the winner is chosen on scenarios that none of them has seen.
 
-#[macro_use]
-mod vector;
-
 mod anneal;
 mod candidate;
 mod cooling;
@@ -32,6 +29,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod unusual;
+mod vector;
 mod window_starts;
 
 pub(crate) use candidate::Candidate;

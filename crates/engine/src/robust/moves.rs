@@ -59,7 +59,7 @@ impl<'a> Mover<'a> {
                 .iter()
                 .map(|own| flat.needs_sequencing && own.is_held() && own.awaits_inspection())
                 .collect(),
-            fixed: flat.station.operations.iter().filter(|own| own.is_fixed()).count(),
+            fixed: flat.fixed,
             running_relays: (0..count)
                 .filter(|&at| {
                     flat.station.operations[at].is_running() && flat.station.operations[at].is_relay

@@ -2,20 +2,6 @@
 
 use crate::station::{FAR, Time};
 
-/// Compiles a function for each width of vector, of which one is chosen at run time.
-macro_rules! vectorised {
-    ($function:item) => {
-        #[cfg_attr(
-            not(debug_assertions),
-            multiversion::multiversion(targets(
-                "x86_64+avx512f+avx512bw+avx512dq+avx512vl",
-                "x86_64+avx2"
-            ))
-        )]
-        $function
-    };
-}
-
 /// The lanes of a sweep.
 pub(super) const SWEEP_LANES: usize = 128;
 /// The lane with the planned lengths, which is a feasible plan.

@@ -4,7 +4,6 @@
 //! Each round breeds a brood in parallel from seeds of its own and admits it in order, so the
 //! number of threads changes nothing.
 
-use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::breeding::{Breeder, Member};
@@ -180,8 +179,9 @@ impl Population {
     }
 }
 
-/// The sum over operations of how far apart their ends are.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn distance(a: &[Time], b: &[Time]) -> f64 {
-    a.iter().zip(b).fold(0u32, |sum, (a, b)| sum.wrapping_add(a.abs_diff(*b).min(1 << 18))).into()
+vectorised! {
+    /// The sum over operations of how far apart their ends are.
+    fn distance(a: &[Time], b: &[Time]) -> f64 {
+        a.iter().zip(b).fold(0u32, |sum, (a, b)| sum.wrapping_add(a.abs_diff(*b).min(1 << 18))).into()
+    }
 }

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use crate::robust::Candidate;
 use crate::robust::flat::FlatStation;
+use crate::schedule::Jagged;
 
 /// A place in the list with a fraction, and then the operation, so that no two are equal.
 pub(super) type Key = u64;
@@ -29,8 +30,13 @@ pub(super) struct Change {
 
 impl Change {
     #[inline(always)]
+    pub fn has_other_crew(&self, crews: &Jagged<usize>) -> bool {
+        self.crew[..] != crews[self.operation]
+    }
+
+    #[inline(always)]
     pub fn differs_but_for_key(&self, candidate: &Candidate) -> bool {
-        self.crew[..] != candidate.crews[self.operation]
+        self.has_other_crew(&candidate.crews)
             || candidate.stays.get(self.operation).is_some_and(|own| *own != self.stays)
     }
 }

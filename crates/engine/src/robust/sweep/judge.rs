@@ -120,8 +120,7 @@ impl Judge<'_> {
         let before = time(slack, &mut touched, -1.0);
         changes.iter_mut().for_each(|change| slack.chains.exchange(change));
         trades.iter().for_each(|trade| slack.units.trade(trade.0, trade.1));
-        for change in
-            changes.iter().filter(|own| own.crew[..] != slack.chains.candidate.crews[own.operation])
+        for change in changes.iter().filter(|own| own.has_other_crew(&slack.chains.candidate.crews))
         {
             slack.lengths.update(change.operation, &slack.chains.candidate);
         }

@@ -14,6 +14,8 @@ mod rounds;
 mod screen;
 mod slack;
 mod strain;
+#[cfg(test)]
+mod tests;
 mod units;
 
 pub(super) use rounds::Sweeps;

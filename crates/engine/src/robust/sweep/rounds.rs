@@ -153,14 +153,12 @@ impl Sweeps<'_> {
     fn check(&self, plan: &Planned, parts: &mut [Slack]) -> f64 {
         let step = parts.len();
         let costs = parts.par_iter_mut().enumerate().flat_map_iter(|(first, slack)| {
-            let cost = |draw: usize| {
-                // Its own starts say who does how much of each relay, not those of the last plan.
-                if self.flat.has_relays {
-                    follow(slack, plan);
-                    pass_forwards(slack);
-                }
-                take_up(slack, plan, &mut Random::new(&[self.seed, draw as u64]))
-            };
+            follow(slack, plan);
+            // Its own starts say who does how much of each relay, not those of the last plan.
+            if self.flat.has_relays {
+                pass_forwards(slack);
+            }
+            let cost = |draw: usize| redraw(slack, &mut Random::new(&[self.seed, draw as u64]));
             Vec::from_iter((first..CHECK_DRAWS).step_by(step).map(cost))
         });
         costs.collect::<Vec<f64>>().iter().sum::<f64>() / CHECK_DRAWS as f64
@@ -168,17 +166,12 @@ impl Sweeps<'_> {
 
     /// The places of the list that each part has in a round. They share the open work about equally.
     fn stretches(&self, parts: usize, round: u64) -> Vec<Range<usize>> {
-        let operations = &self.flat.station.operations;
-        let fixed = operations.iter().filter(|own| own.is_fixed()).count();
+        let (count, fixed) = (self.flat.traits.len(), self.flat.fixed);
         let offset = JITTER * (2.0 * Random::new(&[self.seed, round, 0xC07]).unit() - 1.0);
         let cut = |at: usize| match at {
             0 => 0,
-            _ if at == parts => operations.len(),
-            _ => {
-                fixed
-                    + ((at as f64 + offset) * (operations.len() - fixed) as f64 / parts as f64)
-                        as usize
-            }
+            _ if at == parts => count,
+            _ => fixed + ((at as f64 + offset) * (count - fixed) as f64 / parts as f64) as usize,
         };
         (0..parts).map(|at| cut(at)..cut(at + 1)).collect()
     }
@@ -193,14 +186,17 @@ impl Sweeps<'_> {
     ) -> Swept {
         let (operations, list) = (&self.flat.station.operations, &plan.candidate.list);
         let random = &mut Random::new(&[self.seed, round, places.start as u64, 0x5EE9]);
-        take_up(slack, plan, random);
+        follow(slack, plan);
+        redraw(slack, random);
         let scattered = SCATTERED_WIDTH * (scatter(slack) / self.mean_length).powi(2);
         let last = scattered.clamp(WIDTHS.1, WIDTHS.0);
         let price = Price::new(self.mean_length * WIDTHS.0 * (last / WIDTHS.0).powf(used));
         pass_backwards(slack, price.width);
         let strain = Strain::new(slack, price);
-        let kept = price.width * (UNSHARED.0 / self.reach as f32).max(UNSHARED.1);
-        share_slack(slack, &list[places.start..], kept, stretches);
+        if stretches > 1 {
+            let kept = price.width * (UNSHARED.0 / self.reach as f32).max(UNSHARED.1);
+            share_slack(slack, &list[places.start..], kept, stretches);
+        }
         let caution = (CAUTIONS.0 + (CAUTIONS.1 - CAUTIONS.0) * used) as f32;
         let judge = Judge { price, worth: strain.worth(slack, price), caution, means: self.means };
         // Paused work keeps its resources, so nothing may move ahead of it.
@@ -237,13 +233,12 @@ fn follow(slack: &mut Slack, plan: &Planned) {
     slack.floors.clone_from(&plan.floors);
 }
 
-/// Takes up a plan on new scenarios, and gives its cost. Relays are shared out by the latest starts.
-fn take_up(slack: &mut Slack, plan: &Planned, random: &mut Random) -> f64 {
-    follow(slack, plan);
+/// Times the candidate on new scenarios, and gives its cost. Relays are shared out by the latest starts.
+fn redraw(slack: &mut Slack, random: &mut Random) -> f64 {
     if slack.flat.has_relays {
         slack.lengths.follow_starts(|index| slack.shift.sample_starts(index));
     }
-    slack.lengths.redraw(&plan.candidate, random);
+    slack.lengths.redraw(&slack.chains.candidate, random);
     pass_forwards(slack)
 }
 

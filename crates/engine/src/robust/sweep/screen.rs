@@ -32,14 +32,14 @@ vectorised! {
 
 /// The estimate knows nothing of work that has begun, or of what a return to the old plan's crew saves.
 #[inline(always)]
-fn can_estimate(slack: &Slack, Change { operation, crew, .. }: &Change) -> bool {
-    crew[..] != slack.chains.candidate.crews[*operation]
-        && !slack.flat.traits[*operation].has_begun
-        && slack.flat.goal.anchor.as_ref().is_none_or(|own| crew[..] != own.crews[*operation])
+fn can_estimate(slack: &Slack, change: &Change) -> bool {
+    change.has_other_crew(&slack.chains.candidate.crews)
+        && !slack.flat.traits[change.operation].has_begun
+        && slack.flat.goal.anchor.as_ref().is_none_or(|own| change.has_other_crew(&own.crews))
 }
 
 /// A worker's part in an operation, on the axis.
-struct Stint {
+struct StintTimes {
     /// Whether there is any. In a relay that depends on the lane.
     is_worked: [bool; L],
     begins: Lanes<L>,
@@ -48,7 +48,7 @@ struct Stint {
     ready: Lanes<L>,
 }
 
-impl Stint {
+impl StintTimes {
     /// `start` is that of the operation, and `linked` what its links allow.
     #[inline(always)]
     fn of(
@@ -127,7 +127,7 @@ fn estimate(
     let (linked, lengths) = (slack.axis.of(linked), means.of(index));
     let pairs = chains.workers(index).iter().zip(&change.crew).enumerate();
     for (seat, (&old, &new)) in pairs.filter(|own| own.1.0 != own.1.1) {
-        let mut stint = Stint::of(slack, (index, seat), &start, &linked);
+        let mut stint = StintTimes::of(slack, (index, seat), &start, &linked);
         if flat.station.workers[old].shifts != flat.station.workers[new].shifts {
             stint.ready = linked;
         }

@@ -337,15 +337,11 @@ vectorised! {
     pub(super) fn retime(slack: &mut Slack, index: usize) -> f64 {
         slack.retime(index)
     }
-}
 
-vectorised! {
     pub(super) fn look_ahead(slack: &mut Slack, index: usize) {
         slack.look_ahead(index);
     }
-}
 
-vectorised! {
     pub(super) fn pass_backwards(slack: &mut Slack, width: f32) {
         slack.pass_backwards(width);
     }

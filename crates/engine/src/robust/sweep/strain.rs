@@ -42,8 +42,7 @@ impl Strain {
     /// stretch gets as many, so that no thread waits for another.
     pub fn tries(&self, slack: &Slack, stretch: &[u32], stretches: usize) -> Vec<usize> {
         let operations = &slack.flat.station.operations;
-        let open = operations.iter().filter(|own| !own.is_fixed()).count();
-        let all = TRIES * open as f32 / stretches as f32;
+        let all = TRIES * (operations.len() - slack.flat.fixed) as f32 / stretches as f32;
         let counted =
             stretch.iter().map(|&own| own as usize).filter(|&at| !operations[at].is_fixed());
         let (count, sum) =
