@@ -44,12 +44,8 @@ pub struct Arguments {
     /// Rounds of each search; with the same seed they give the same advice at any thread count
     #[arg(long, value_name = "N", value_parser = flags::count::<u64>(1_000_000_000))]
     iterations: Option<u64>,
-    /// Threads to use [default: every core]
-    #[arg(long, value_name = "N", value_parser = flags::count::<u32>(4096))]
-    threads: Option<u32>,
-    /// The seed of every random choice
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    #[command(flatten)]
+    run: flags::Run,
     /// Print the advice document, which has each item's patch, instead of a table
     #[arg(long)]
     json: bool,
@@ -58,7 +54,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
-    let Arguments { iterations, threads, seed, ref files, .. } = arguments;
+    let Arguments { iterations, run: flags::Run { threads, seed }, ref files, .. } = arguments;
     let seconds = arguments.time_limit.or(iterations.is_none().then_some(DEFAULT_SECONDS));
     let (read, mut listed) = (files.station()?, ImportedNews::default());
     let given = arguments.plan.as_deref().map(|path| read_file(path, read_plan)).transpose()?;

@@ -22,12 +22,8 @@ pub struct Arguments {
     /// Begin no further step after these seconds [default: none]
     #[arg(long, value_name = "SECONDS", value_parser = flags::seconds)]
     time_limit: Option<f64>,
-    /// Threads to use [default: every core]
-    #[arg(long, value_name = "N", value_parser = flags::count::<u32>(4096))]
-    threads: Option<u32>,
-    /// The seed of the training and the forecasts
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    #[command(flatten)]
+    run: flags::Run,
     /// Print the backtest document instead of tables
     #[arg(long)]
     json: bool,
@@ -36,7 +32,7 @@ pub struct Arguments {
 }
 
 pub fn run(
-    Arguments { history, steps, time_limit, threads, seed, json, files }: Arguments,
+    Arguments { history, steps, time_limit, run: flags::Run { threads, seed }, json, files }: Arguments,
 ) -> anyhow::Result<()> {
     let read = files.station()?;
     let history = files.history(&read.document, &history)?;

@@ -33,12 +33,8 @@ pub struct Arguments {
     /// Rounds of search for each plan
     #[arg(long, value_name = "N", value_parser = flags::count::<u64>(1_000_000_000))]
     iterations: Option<u64>,
-    /// Threads to use [default: every core]
-    #[arg(long, value_name = "N", value_parser = flags::count::<u32>(4096))]
-    threads: Option<u32>,
-    /// The seed of the groups, the disturbances and the searches
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    #[command(flatten)]
+    run: flags::Run,
     /// Print the comparison document instead of a table
     #[arg(long)]
     json: bool,
@@ -47,8 +43,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
-    let Arguments { methods, groups, scenarios, noise, iterations, threads, seed, files, .. } =
-        arguments;
+    let Arguments {
+        methods,
+        groups,
+        scenarios,
+        noise,
+        iterations,
+        run: flags::Run { threads, seed },
+        files,
+        ..
+    } = arguments;
     let options = ComparisonOptions {
         methods,
         groups,

@@ -20,12 +20,8 @@ pub struct Arguments {
     /// Also score the model on these rows, which it does not learn from
     #[arg(long, value_name = "FILE")]
     test: Option<PathBuf>,
-    /// Threads to use [default: every core]
-    #[arg(long, value_name = "N", value_parser = flags::count::<u32>(4096))]
-    threads: Option<u32>,
-    /// The seed of the cross-validation
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    #[command(flatten)]
+    run: flags::Run,
     /// Print the report as JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -44,7 +40,7 @@ struct Outcome<'a> {
 }
 
 pub fn run(
-    Arguments { history, test, threads, seed, json, files }: Arguments,
+    Arguments { history, test, run: flags::Run { threads, seed }, json, files }: Arguments,
 ) -> anyhow::Result<()> {
     let read = files.station()?;
     let history = files.history(&read.document, &history)?;

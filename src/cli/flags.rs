@@ -1,8 +1,18 @@
-//! Parsers of the flag values that several commands share.
+//! The flags that several commands share, and parsers of their values.
 
 use clap::builder::{PossibleValuesParser, RangedI64ValueParser, TypedValueParser};
 use firstpass_engine::document::{DefaultRange, Method};
 use serde::de::DeserializeOwned;
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct Run {
+    /// Threads to use [default: every core]
+    #[arg(long, value_name = "N", value_parser = count::<u32>(4096))]
+    pub threads: Option<u32>,
+    /// The seed of every random choice
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
 
 /// One of `names`, read as documents spell it.
 pub fn keyword<T>(names: Vec<&'static str>) -> impl TypedValueParser<Value = T>

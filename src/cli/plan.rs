@@ -26,12 +26,8 @@ pub struct Arguments {
     /// Rounds of search; with the same seed they give the same plan at any thread count
     #[arg(long, value_name = "N", value_parser = flags::count::<u64>(1_000_000_000))]
     iterations: Option<u64>,
-    /// Threads to use [default: every core]
-    #[arg(long, value_name = "N", value_parser = flags::count::<u32>(4096))]
-    threads: Option<u32>,
-    /// The seed of every random choice
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    #[command(flatten)]
+    run: flags::Run,
     /// The weight of start deviation in the cost of `robust` [default: 1]
     #[arg(long, value_name = "WEIGHT", value_parser = flags::weight)]
     stability: Option<f64>,
@@ -60,7 +56,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
-    let Arguments { method, iterations, threads, seed, stability, objective, .. } = arguments;
+    let Arguments {
+        method,
+        iterations,
+        run: flags::Run { threads, seed },
+        stability,
+        objective,
+        ..
+    } = arguments;
     let time_limit_s = arguments.time_limit;
     let (read, mut listed) = (arguments.files.station()?, ImportedNews::default());
     if let Some(path) = &arguments.units {
