@@ -5,7 +5,8 @@
     python3 benchmarks/advice.py --seeds --large 1502      only whether it ends within its limit
 
 Every single training is planned briefly from nothing and executed in the true plant. The best few
-of those, and the advised ones, are then planned in full. The advice sees only the history.
+of those, and the advised ones, are then planned in full. The advice sees only the history. A level
+above any that the plant has is counted apart: its formula goes on there, but no history shows it.
 """
 
 import argparse
@@ -22,6 +23,7 @@ from yardsticks import plant
 
 SIZE = 42
 PLANNED_IN_FULL = 3
+TOP_LEVEL = 3
 
 
 @dataclass
@@ -67,6 +69,10 @@ def trainings(station: Document) -> Iterator[Document]:
             yield {"workers": [{"id": worker["id"], "skills": skills}]}
 
 
+def is_unseen(patch: Document) -> bool:
+    return bool(max(patch["workers"][0]["skills"].values()) > TOP_LEVEL)
+
+
 def advise(arguments: argparse.Namespace, folder: Path) -> Run:
     files = (folder / "station.json", "--history", folder / "history.csv")
     limits = ("--time-limit", arguments.seconds, "--threads", THREADS)
@@ -82,10 +88,12 @@ def case(arguments: argparse.Namespace, folder: Path) -> dict[str, float]:
         return unchanged - truth.cost(patch, arguments.full)
 
     every = trainings(read(folder / "station.json"))
-    likely = sorted(every, key=lambda patch: truth.cost(patch, arguments.brief))[:PLANNED_IN_FULL]
+    ranked = sorted(every, key=lambda patch: truth.cost(patch, arguments.brief))
+    likely = [patch for patch in ranked if not is_unseen(patch)][:PLANNED_IN_FULL]
     train = next((item for item in items if item["kind"] == "train"), None)
     advised = gain(train["patch"]) if train else 0.0
     best = max(advised, *map(gain, likely))
+    best_unseen = gain(next(filter(is_unseen, ranked)))
     # The first of each kind.
     judged = list({item["kind"]: item for item in reversed(items)}.values())
     pairs = [(item["gain"], gain(item["patch"])) for item in judged]
@@ -97,6 +105,7 @@ def case(arguments: argparse.Namespace, folder: Path) -> dict[str, float]:
         else "",
         f"{advised:.0f}",
         f"{best:.0f}",
+        f"{best_unseen:.0f}",
         ", ".join(
             f"{own['kind']} {a:.0f}/{b:.0f}" for own, (a, b) in zip(judged, pairs, strict=True)
         ),
@@ -104,6 +113,7 @@ def case(arguments: argparse.Namespace, folder: Path) -> dict[str, float]:
     stated = train["gain"] if train else 0.0
     return {
         "share": advised / best if best > 0 else 1.0,
+        "share of any": advised / max(best, best_unseen) if max(best, best_unseen) > 0 else 1.0,
         "training error": abs(stated - advised),
         "training": advised,
         "error": sum(abs(a - b) for a, b in pairs),
@@ -112,16 +122,18 @@ def case(arguments: argparse.Namespace, folder: Path) -> dict[str, float]:
 
 
 def accuracy(arguments: argparse.Namespace, root: Path) -> None:
-    heading("station", "first training", "stated", "true", "best true", "each kind: stated/true")
+    best = ("best true", "best to an unseen level")
+    heading("station", "first training", "stated", "true", *best, "each kind: stated/true")
     cases = []
     for seed in arguments.seeds:
         folder = root / f"seed-{seed}"
         plant.make(SIZE, folder, seed, arguments.serials)
         cases.append(case(arguments, folder))
     mean = {key: fmean(own[key] for own in cases) for key in cases[0]}
-    heading("share of the best training", "error of its gain", "error of the first of each kind")
+    shares = ("share of the best training", "with unseen levels")
+    heading(*shares, "error of its gain", "error of the first of each kind")
     errors = (mean["training error"] / mean["training"], mean["error"] / mean["all"])
-    row(f"{mean['share']:.0%}", *(f"{own:.0%}" for own in errors))
+    row(*(f"{own:.0%}" for own in (mean["share"], mean["share of any"], *errors)))
 
 
 def size(arguments: argparse.Namespace, root: Path) -> None:
