@@ -134,7 +134,7 @@ impl<'a> Reader<'a> {
         }
         if type_of(schema) == "integer" && !value.is_i64() {
             if number.fract() != 0.0 {
-                let advice = "for part of an hour, set `time_unit` to `minute`";
+                let advice = "if it is a time in hours, set `time_unit` to `minute`";
                 return self.fault("not_whole", format!("{value} is not a whole number; {advice}"));
             }
             let unsigned = value.is_u64() && limit("minimum").is_some();

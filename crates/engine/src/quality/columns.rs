@@ -88,12 +88,16 @@ pub(super) fn columns(
         let each = records.iter().zip(crews);
         let mut values: Vec<_> =
             each.map(|(record, crew)| history.input(&source, *record, crew)).collect();
-        let mut fences = None;
-        if let Source::Part(name) = &source {
-            let remark;
-            (fences, remark) = set_aside(&mut values, 0.0, records);
-            warnings.extend(remark.map(|remark| format!("{id}: {name} {remark}")));
-        }
+        let fences = match &source {
+            Source::Part(name) => {
+                let (fences, remark) = set_aside(&mut values, 0.0, records);
+                warnings.extend(remark.map(|remark| format!("{id}: {name} {remark}")));
+                fences
+            }
+            // The operation that delivered it has the warning.
+            Source::Upstream { scale, .. } => set_aside(&mut values, 2.0 * scale, records).0,
+            _ => None,
+        };
         columns.extend(Column::new(id, source, fences, values, warnings));
     }
     if columns.len() > MAX_INPUTS {
@@ -122,13 +126,16 @@ impl Column {
             _ if known < MIN_VALUES => {
                 Some(format!("is in {known} of {rows} rows and is not read"))
             }
-            Source::Part(_) if sd == 0.0 => Some("never varies, so its effect is unknown".into()),
+            Source::Part(_) | Source::Category { .. } if sd == 0.0 => {
+                Some("never varies, so its effect is unknown".into())
+            }
             _ if 10 * known < 9 * rows => {
                 Some(format!("is missing from {} of {rows} rows; its mean stands in", rows - known))
             }
             _ => None,
         };
-        warnings.extend(remark.map(|remark| format!("{id}: {} {remark}", label(&source, &[]))));
+        let name = || source.part().cloned().unwrap_or_else(|| label(&source, &[]));
+        warnings.extend(remark.map(|remark| format!("{id}: {} {remark}", name())));
         let input = Input { source, mean, sd, fences };
         let feature = |value: &Option<f64>| value.map_or(0.0, |value| input.feature(value));
         let features = values.iter().map(feature).collect();

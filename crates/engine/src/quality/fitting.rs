@@ -6,7 +6,7 @@ use super::linear::{Cholesky, Square, mean, project, remainder};
 use super::stored::Curve;
 use super::svr::{self, Loss};
 use super::trend::Trend;
-use super::tuning::{Basis, Choice, tune};
+use super::tuning::{Choice, Landmarks, tune};
 use super::watch::Watch;
 use crate::fault::Error;
 
@@ -16,6 +16,13 @@ const TUBE: f64 = 0.6;
 const MATTERS: f64 = 0.15;
 /// The most points that the solver gets for a kernel that matters little, and much.
 const POINTS: (usize, usize) = (200, 800);
+/// A sharper fit expects this many times less noise, is tried up to so often, and must leave at most
+/// this share of the error.
+const SHARPER: (f64, usize, f64) = (3.0, 2, 0.97);
+/// Below this many rows a history cannot spare a fifth without looking worse than it is, so it has the
+/// first number of folds, and otherwise the second.
+const SHORT_HISTORY: usize = 150;
+const FOLDS: (usize, usize) = (10, 5);
 
 /// A characteristic's final fit, and how it does on rows that it has not seen.
 pub(super) struct Fitted {
@@ -51,7 +58,7 @@ impl Recipe {
     /// sharper fits are tried for real.
     fn sharper(&self) -> Option<Self> {
         let mut next = self.clone();
-        next.choice.noise /= 3.0;
+        next.choice.noise /= SHARPER.0;
         (self.choice.gain >= MATTERS).then_some(next)
     }
 }
@@ -63,10 +70,10 @@ pub(super) fn fit(trend: &Trend, seed: u64, watch: &Watch) -> Result<Fitted, Err
         let rows = predicted.iter().zip(&trend.target.values).zip(&trend.factors);
         mean(rows.map(|((predicted, value), factor)| ((predicted - value) * factor).powi(2)))
     };
-    for _ in 0..2 {
+    for _ in 0..SHARPER.1 {
         let Some(next) = recipe.sharper() else { break };
         let predicted = cross_validate(trend, &next, seed, watch)?;
-        if error(&predicted) > 0.97 * error(&out_of_fold) {
+        if error(&predicted) > SHARPER.2 * error(&out_of_fold) {
             break;
         }
         (recipe, out_of_fold) = (next, predicted);
@@ -83,8 +90,8 @@ fn cross_validate(
 ) -> Result<Vec<f64>, Error> {
     let count = trend.factors.len();
     let mut predicted = vec![0.0; count];
-    // A short history cannot spare a fifth of its rows without looking worse than it is.
-    for (kept, held_out) in Folds::new(count, if count < 150 { 10 } else { 5 }, seed).each() {
+    let folds = if count < SHORT_HISTORY { FOLDS.0 } else { FOLDS.1 };
+    for (kept, held_out) in Folds::new(count, folds, seed).each() {
         let curve = fit_rows(trend, &kept, recipe, watch)?.0;
         for at in held_out {
             let features = trend.table.row(trend.target.rows[at]);
@@ -113,8 +120,8 @@ fn fit_rows(
         let trend = weights.iter().map(|&weight| weight as f32).collect();
         return Ok((Curve { trend, ..Curve::default() }, Loss { c: 0.0, epsilon: 0.0 }));
     }
-    let Basis { landmarks, columns: kernels, penalty: kernel_penalty } =
-        Basis::new(trend, picks, axes);
+    let Landmarks { landmarks, columns: kernels, penalty: kernel_penalty } =
+        Landmarks::new(trend, picks, axes);
     columns.extend(kernels);
     let precision = Square::gram(&columns).plus(0, 1.0, &trend.penalty);
     let trend_alone = Cholesky::new(Square::symmetric(terms, |i, j| precision[(i, j)]));

@@ -5,9 +5,9 @@ use super::binding::Binding;
 use super::forecast::Forecast;
 use super::history::History;
 use super::linear::mean;
+use super::normal::even_draws;
 use super::report::{PredictedPoint, TestScore};
 use super::scoring::{score, tidy};
-use super::shape::even_draws;
 use crate::document::Observation;
 use crate::station::Station;
 

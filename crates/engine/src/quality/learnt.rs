@@ -3,12 +3,12 @@
 use super::boosting::{self, Boosted};
 use super::features::put_crew;
 use super::fitting::{self, Fitted};
-use super::noise::Noise;
+use super::noise::LogVariance;
 use super::report::Learner;
 use super::shape::{QuantileShift, Residuals};
 use super::stored::{Curve, Output, SCATTER_FACTORS, Scratch};
 use super::svr::Loss;
-use super::target::{Target, nominal};
+use super::target::{Target, is_upper_at_risk};
 use super::training_set::TrainingSet;
 use super::trend::Trend;
 use super::two_valued::{Case, Regression};
@@ -72,10 +72,6 @@ impl Learnt {
         let mut weakest = vec![0.0; table.layout.width()];
         put_crew(&mut weakest, table.experience.weakest);
         let expected = target.unscaled(fitted.curve.at(&table.layout, &weakest).into());
-        let upwards = match (limits.lower.is_finite(), limits.upper.is_finite()) {
-            (true, true) => expected >= nominal(limits),
-            (_, has_upper) => has_upper,
-        };
         Self {
             learner: if fitted.curve.svr.count > 0 { Learner::Svr } else { Learner::Trend },
             output: Output {
@@ -83,7 +79,7 @@ impl Learnt {
                 origin: target.origin,
                 unit: target.unit,
                 scale: (limits.scale / target.unit).min(1e6) as f32,
-                outward: if upwards { 1.0 } else { -1.0 },
+                outward: if is_upper_at_risk(limits, expected) { 1.0 } else { -1.0 },
                 curve: fitted.curve,
                 uncertainty: Default::default(),
                 noise: None,
@@ -110,7 +106,7 @@ impl Learnt {
     pub fn standardise(
         &mut self,
         trend: &Trend,
-        noise: Noise,
+        noise: LogVariance,
         seed: u64,
         watch: &Watch,
     ) -> Result<Residuals, Error> {

@@ -2,7 +2,7 @@
 //!
 //! Training runs through `history`, `turns` and `training_set` (rows), `trend` (pooled ridge) with `changes`
 //! and `people` (drift, and workers' own effects), `tuning`, `fitting` and `boosting` (the SVR and the
-//! trees), `two_valued`, `noise`, `shape` and `calibration` (residual scatter), and ends in `stored` and `scoring`.
+//! trees), `two_valued`, `noise`, `shape`, `correlation` and `calibration` (residual scatter), and ends in `stored` and `scoring`.
 //! `times` learns how long work takes. `forecast` serves the planner from the result, and `prediction` and `backtest` serve clients.
 
 mod backtest;
@@ -11,6 +11,7 @@ mod boosting;
 mod calibration;
 mod changes;
 mod columns;
+mod correlation;
 mod crew;
 mod drift;
 mod features;
@@ -25,6 +26,7 @@ mod learnt;
 mod linear;
 mod model;
 mod noise;
+mod normal;
 mod outliers;
 mod parts;
 mod people;

@@ -14,14 +14,14 @@ use super::training_set::TrainingSet;
 const GUESSED_MEAN: [f64; NOISE_TERMS] = [-4.0, -0.3, 0.0, 0.0];
 const GUESSED_SD: [f64; NOISE_TERMS] = [1.0, 0.5, 0.4, 0.3];
 /// Keeps weights finite where the history is free of noise.
-const LEAST_VARIANCE: f64 = 1e-8;
+pub(super) const LEAST_VARIANCE: f64 = 1e-8;
 const ROUNDS: usize = 12;
 
 /// The coefficients of the variance's logarithm.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Noise(pub [f32; NOISE_TERMS]);
+pub(super) struct LogVariance(pub [f32; NOISE_TERMS]);
 
-impl Noise {
+impl LogVariance {
     pub fn sd(self, ladder: Ladder, crew: Crew) -> f64 {
         let terms = ladder.noise_terms(crew);
         let by_crew: f32 = (1..NOISE_TERMS).map(|at| terms[at] * self.0[at]).sum();
@@ -105,7 +105,7 @@ impl Evidence {
 }
 
 /// The noise of each characteristic.
-pub(super) fn pool(evidence: &[Evidence]) -> Vec<Noise> {
+pub(super) fn pool(evidence: &[Evidence]) -> Vec<LogVariance> {
     let mut prior = Prior::new(Some(&GUESSED_MEAN), &GUESSED_SD);
     let start = |own: &Evidence| (Belief { mean: own.level(), ..Belief::default() }, 0.1);
     let mut members: Vec<(Belief, f64)> = evidence.iter().map(start).collect();
@@ -118,6 +118,7 @@ pub(super) fn pool(evidence: &[Evidence]) -> Vec<Noise> {
         }
         prior.learn(&members.iter().map(|member| (&member.0, member.1)).collect::<Vec<_>>());
     }
-    let noise = |member: &(Belief, f64)| Noise(std::array::from_fn(|i| member.0.mean[i] as f32));
+    let noise =
+        |member: &(Belief, f64)| LogVariance(std::array::from_fn(|i| member.0.mean[i] as f32));
     members.iter().map(noise).collect()
 }

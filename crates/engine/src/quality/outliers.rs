@@ -6,13 +6,13 @@ use super::history::Record;
 const SPANS: f64 = 10.0;
 /// Values beyond one fence recur if there are this many, and this share of all.
 const RECURRING: (usize, f64) = (3, 0.005);
-/// Fewer values than this cannot say what is usual.
-const MIN_VALUES: usize = 20;
+/// One value in this many, at each end, is not counted as usual. Of fewer, none is set aside.
+const TAIL: usize = 20;
 
 /// The bounds of what is believable. They are at least `least_span × SPANS` beyond the usual.
 fn fences(values: &[Option<f64>], least_span: f64) -> Option<(f64, f64)> {
     let mut known: Vec<f64> = values.iter().flatten().copied().collect();
-    let (last, cut) = (known.len().checked_sub(1)?, known.len() / MIN_VALUES);
+    let (last, cut) = (known.len().checked_sub(1)?, known.len() / TAIL);
     let low = *known.select_nth_unstable_by(cut, f64::total_cmp).1;
     let high = *known.select_nth_unstable_by(last - cut, f64::total_cmp).1;
     let reach = SPANS * (high - low).max(least_span);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::drift::Series;
 use super::features::{CREW_FEATURES, Input, Source};
 use super::linear::moments;
-use super::shape::normal;
+use super::normal::normal;
 use super::training_set::{TrainingSet, spread};
 use crate::station::Part;
 
@@ -38,15 +38,20 @@ pub(super) struct PartColumn {
 
 /// The first of a table's rows from which its parts have not changed, and the part that last did.
 pub(super) fn settled_from<'t>(table: &'t TrainingSet) -> Option<(usize, &'t String)> {
-    let first = table.times.partition_point(Option::is_none);
-    let is_later = |at: usize| table.times[first + at] > table.times[first + at - 1];
-    let factors = &vec![1.0; table.times.len() - first];
+    let dated = table.times.partition_point(Option::is_none)..table.times.len();
     let changes = (CREW_FEATURES..).zip(&table.layout.inputs).filter_map(|(feature, input)| {
         let part = input.source.part()?;
-        let values: Vec<f64> =
-            (first..table.times.len()).map(|row| table.row(row)[feature].into()).collect();
-        let from = Series { values: &values, factors, is_later: &is_later }.drift().settled_from();
-        (from > 0).then(|| (first + from.min(values.len() - LEAST_ROWS), part))
+        // That a part begins or ceases to be recorded is no change in it.
+        let is_recorded = |&row: &usize| {
+            let record = table.records[row];
+            record.part(part).is_some() || record.category(part).is_some()
+        };
+        let rows = Vec::from_iter(dated.clone().filter(is_recorded));
+        let values = &Vec::from_iter(rows.iter().map(|&row| f64::from(table.row(row)[feature])));
+        let is_later = &|at: usize| table.times[rows[at]] > table.times[rows[at - 1]];
+        let from =
+            Series { values, factors: &vec![1.0; rows.len()], is_later }.drift().settled_from();
+        (from > 0).then(|| (rows[from.min(rows.len().saturating_sub(LEAST_ROWS))], part))
     });
     changes.max()
 }
@@ -89,7 +94,7 @@ pub(super) fn columns(table: &TrainingSet, first: usize, rows: &[usize]) -> Vec<
             table.records[first..].iter().filter_map(|own| own.part(name)).collect();
         let believed = || values.iter().copied().filter(|value| input.believes(*value));
         let (mean, sd) =
-            if believed().next().is_some() { moments(believed()) } else { (input.mean, 0.0) };
+            if believed().next().is_some() { moments(believed()) } else { (input.mean, input.sd) };
         let score = |&row: &usize| {
             let value = table.records[row].part(name).filter(|value| input.believes(*value))?;
             Some(if sd > 0.0 { (((value - mean) / sd * 1e5).round() / 1e5) as f32 } else { 0.0 })

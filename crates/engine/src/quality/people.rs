@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::crew::Crew;
 use super::linear::mean;
 use super::report::WorkerEffect;
-use super::target::nominal;
+use super::target::is_upper_at_risk;
 use super::trend::Trend;
 
 /// How widely effects are expected to spread, in levels, and how many workers that guess counts as.
@@ -17,6 +17,8 @@ const GUESS_WEIGHT: f64 = 2.0;
 /// Where all crews are alike nothing shows what a level is worth. It is then taken to move a value
 /// by this much of its scale, away from the limit at risk.
 const GUESSED_WORTH: f64 = 0.3;
+/// So many readings say which limit that is.
+const CENTRE_ROWS: usize = 200;
 const LARGEST_EFFECT: f64 = 2.0;
 const SWEEPS: usize = 20;
 /// The step, in eighths of a level, over which a trend's slope is taken.
@@ -96,12 +98,10 @@ pub(super) fn effects(trends: &[Trend]) -> Vec<WorkerEffect> {
 fn slope(trend: &Trend, row: usize, seat: usize) -> f64 {
     let (table, target, crew) = (trend.table, trend.target, &trend.table.crews[row]);
     if table.layout.ranges[1].0 == table.layout.ranges[1].1 {
-        let centre = mean(target.measured.iter().copied().take(200));
-        let is_upper_at_risk = target.limits.upper.is_finite()
-            && (target.limits.lower.is_infinite() || centre >= nominal(&target.limits));
+        let centre = mean(target.measured.iter().copied().take(CENTRE_ROWS));
         let worth =
             GUESSED_WORTH * (target.limits.scale / target.unit).min(1.0) / crew.len() as f64;
-        return if is_upper_at_risk { -worth } else { worth };
+        return if is_upper_at_risk(&target.limits, centre) { -worth } else { worth };
     }
     let mut features = table.row(row).to_vec();
     let [less, more] = [-NUDGE, NUDGE].map(|nudge| {

@@ -16,6 +16,10 @@ use super::target::Target;
 use super::training_set::{TrainingSet, spread};
 use crate::station::Station;
 
+/// A report shows about this many predictions, and of each characteristic within those limits.
+const ALL_POINTS: usize = 12_000;
+const POINTS: (usize, usize) = (10, 150);
+
 pub(super) fn model(
     serials: usize,
     operations: Vec<OperationReport>,
@@ -63,7 +67,7 @@ pub(super) fn score(points: &[PredictedPoint], scale: f64) -> TestScore {
 
 /// How many points each of so many characteristics may show.
 pub(super) fn points_for(characteristics: usize) -> usize {
-    (12_000 / characteristics.max(1)).clamp(10, 150)
+    (ALL_POINTS / characteristics.max(1)).clamp(POINTS.0, POINTS.1)
 }
 
 pub(super) fn operation(

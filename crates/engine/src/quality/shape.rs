@@ -1,15 +1,14 @@
-//! The shape of the residual scatter, and its correlation between characteristics.
+//! The shape of the residual scatter.
 //!
 //! A shape maps a standard normal draw to a standardised residual, so it holds skew and heavy
 //! tails. Rework lives in the tails, of which one short history shows little. So a characteristic
 //! starts from the shape of the whole station, and departs from it as far as its rows bear out.
 
-use std::sync::LazyLock;
-
 use serde::{Deserialize, Serialize};
 
 use super::crew::TOP_LEVEL;
-use super::linear::{Cholesky, Square, mean, moments};
+use super::linear::mean;
+use super::normal::normal_score;
 
 const KNOTS: usize = 29;
 const REACH: f64 = 3.5;
@@ -17,7 +16,6 @@ const KNOTS_PER_UNIT: f64 = 4.0;
 /// Residuals at which the station's shape, or one level's, counts for half.
 const STATION_ROWS: f64 = 40.0;
 const LEVEL_ROWS: f64 = 300.0;
-const DRAW_BITS: u32 = 13;
 
 /// What to add to a normal draw, at evenly spaced draws.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -83,36 +81,6 @@ impl QuantileShift {
     fn overlap(&self, other: &Self) -> f64 {
         mean((0..64).map(|rank| normal_score(rank, 64)).map(|draw| self.at(draw) * other.at(draw)))
     }
-}
-
-/// The normal quantile of a rank, to within 5e-4 (Abramowitz and Stegun, 26.2.23).
-fn normal_score(rank: usize, count: usize) -> f64 {
-    let share = (rank as f64 + 0.5) / count as f64;
-    let t = (-2.0 * share.min(1.0 - share).ln()).sqrt();
-    let above = 2.515_517 + t * (0.802_853 + t * 0.010_328);
-    let below = 1.0 + t * (1.432_788 + t * (0.189_269 + t * 0.001_308));
-    (t - above / below).copysign(share - 0.5)
-}
-
-/// Draws from the middle of each of `count` equal slices.
-pub(super) fn even_draws(count: usize) -> Vec<u64> {
-    (0..count as u64).map(|at| (2 * at + 1) * (u64::MAX / count as u64 / 2)).collect()
-}
-
-/// The `index`th of the independent standard normal numbers that a uniform draw stands for.
-pub(super) fn normal(draw: u64, index: usize) -> f64 {
-    const COUNT: usize = 1 << DRAW_BITS;
-    static SCORES: LazyLock<Vec<f32>> =
-        LazyLock::new(|| (0..COUNT).map(|rank| normal_score(rank, COUNT) as f32).collect());
-    // The first keeps the draw's order, so that stratified draws stay stratified. The others go
-    // through SplitMix64's finaliser.
-    let mut bits = draw;
-    if index > 0 {
-        bits = bits.wrapping_add(0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(index as u64));
-        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    }
-    SCORES[(bits >> (64 - DRAW_BITS)) as usize].into()
 }
 
 /// One characteristic's out-of-fold residuals, each over its crew's standard deviation.
@@ -183,52 +151,4 @@ fn own_shapes(values: Vec<Vec<f64>>, station: &QuantileShift) -> Vec<QuantileShi
         station.plus(signal / (signal + chance + 1e-12), &QuantileShift::fit(own, station))
     };
     values.into_iter().zip(&halves).map(shape).collect()
-}
-
-/// The rank correlations between an operation's residuals.
-pub(super) struct Correlation {
-    matrix: Square,
-    rows: f64,
-}
-
-impl Correlation {
-    /// Takes each characteristic's rows in a table of `count`, and its residuals on them.
-    pub fn new(count: usize, characteristics: &[(&[usize], &[f64])]) -> Self {
-        let scores = |&(rows, residuals): &(&[usize], &[f64])| {
-            let mut order: Vec<usize> = (0..residuals.len()).collect();
-            order.sort_by(|&a, &b| residuals[a].total_cmp(&residuals[b]));
-            let mut column = vec![0.0; count];
-            if moments(residuals.iter().copied()).1 > 0.0 {
-                for (rank, &at) in order.iter().enumerate() {
-                    column[rows[at]] = normal_score(rank, order.len());
-                }
-            }
-            column
-        };
-        let gram = Square::gram(&characteristics.iter().map(scores).collect::<Vec<_>>());
-        let matrix = Square::symmetric(gram.size, |i, j| match i == j {
-            true => 1.0,
-            false => gram[(i, j)] / (gram[(i, i)] * gram[(j, j)]).sqrt().max(1e-12),
-        });
-        Self { matrix, rows: count as f64 }
-    }
-
-    /// The mean square of the correlations, less what chance alone gives.
-    pub fn signal(&self) -> Option<f64> {
-        let pairs = (0..self.matrix.size).flat_map(|i| (0..i).map(move |j| (i, j)));
-        (self.matrix.size > 1)
-            .then(|| mean(pairs.map(|pair| self.matrix[pair].powi(2))) - 1.0 / self.rows)
-    }
-
-    /// For each characteristic, the weights that mix independent normal draws into its own.
-    pub fn mixing(&self, usual_signal: f64) -> Vec<Vec<f32>> {
-        let own = self.signal().unwrap_or(0.0);
-        let signal = usual_signal.max(own - 2.0 / self.rows).max(0.0);
-        let chance = (1.0 - own.max(0.0)).powi(2) / self.rows;
-        let kept = (signal / (signal + chance)).min(0.999);
-        let size = self.matrix.size;
-        let factor =
-            Cholesky::new(Square::diagonal(&vec![1.0 - kept; size]).plus(0, kept, &self.matrix));
-        (0..size).map(|i| factor.0.row(i)[..=i].iter().map(|&w| w as f32).collect()).collect()
-    }
 }

@@ -8,10 +8,11 @@ use super::features::{
     put_crew,
 };
 use super::kernel::Expansion;
-use super::noise::Noise;
+use super::noise::LogVariance;
+use super::normal::normal;
 use super::parts::{PartColumn, PartDraw};
 use super::readings::Readings;
-use super::shape::{QuantileShift, Shapes, normal};
+use super::shape::{QuantileShift, Shapes};
 use super::signature::Signature;
 use super::trees::Ensemble;
 use crate::station::Operation;
@@ -81,7 +82,7 @@ pub(super) struct Output {
     /// The covariance of the trend's crew terms.
     pub uncertainty: [[f32; CREW_TERMS]; CREW_TERMS],
     /// None for a characteristic that never varied.
-    pub noise: Option<Noise>,
+    pub noise: Option<LogVariance>,
     pub shape: QuantileShift,
     /// Mixes independent draws, one for each output up to this one, into a correlated one.
     pub mixing: Vec<f32>,

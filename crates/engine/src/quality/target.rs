@@ -9,6 +9,8 @@ use crate::station::Characteristic;
 
 /// Readings are taken not to match their limits when this share lies a whole scale outside them.
 const NEARLY_ALL: f64 = 0.9;
+/// The unit is at most this many standard deviations, and the origin that many units from the mean.
+const PROPORTION: (f64, f64) = (20.0, 3.0);
 
 /// A characteristic's measurements, as `(value − origin) / unit`.
 ///
@@ -54,8 +56,8 @@ impl Target {
             ));
         }
         let constant = sd == 0.0;
-        let unit = if constant { limits.scale } else { limits.scale.clamp(sd, 20.0 * sd) };
-        let reach = if constant { 0.0 } else { 3.0 * unit };
+        let unit = if constant { limits.scale } else { limits.scale.clamp(sd, PROPORTION.0 * sd) };
+        let reach = if constant { 0.0 } else { PROPORTION.1 * unit };
         let origin = nominal(limits).clamp(centre - reach, centre + reach);
         let values = measured
             .iter()
@@ -106,4 +108,9 @@ pub(super) fn nominal(limits: &Characteristic) -> f64 {
         (false, true) => limits.upper - limits.scale,
         (false, false) => 0.0,
     }
+}
+
+/// Whether values around `centre` are likelier to pass the upper limit than the lower.
+pub(super) fn is_upper_at_risk(limits: &Characteristic, centre: f64) -> bool {
+    limits.upper.is_finite() && (limits.lower.is_infinite() || centre >= nominal(limits))
 }

@@ -7,13 +7,14 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::calibration::Replay;
+use super::correlation::Correlation;
 use super::history::History;
 use super::learnt::Learnt;
 use super::linear::mean;
 use super::model::Model;
 use super::noise::{self, Evidence};
 use super::report::{ModelReport, WorkerEffect};
-use super::shape::{Correlation, Shapes};
+use super::shape::Shapes;
 use super::stored::{OperationModel, Output};
 use super::target::Target;
 use super::times::learn_times;
@@ -124,9 +125,10 @@ fn backfit(
         let targets =
             tables.iter_mut().flat_map(|table| &mut table.targets).filter(|own| !own.constant);
         targets.zip(drifts).for_each(|(target, (drift, first))| target.follow(drift, first));
-        tables
-            .iter_mut()
-            .for_each(|table| table.credit(|id| WorkerEffect::eighths_of(&workers, id)));
+        for table in &mut *tables {
+            table.keep_enough_telling();
+            table.credit(|id| WorkerEffect::eighths_of(&workers, id));
+        }
         if is_steady && workers.is_empty() {
             watch.advance(left * steps);
             break;

@@ -79,12 +79,12 @@ impl<'a> TrainingSet<'a> {
         let own = &history.station.operations[operation];
         let columns =
             columns(history, own, (&records, &crews), signature.skills.len(), &targets, warnings);
-        let complete = complete_rows(&columns, &crews, &targets);
+        let complete = complete_rows(&columns, &crews);
         let experience = experience(ladder, &crews, signature.skills.len());
         let (layout, features) = lay_out(ladder, columns, &crews, experience.typical);
         let led_by =
             crews.iter().map(|seats| seats.iter().map(|seat| seat.ability.level).max()).collect();
-        Some(Self {
+        let mut table = Self {
             operation,
             id: id.clone(),
             signature,
@@ -98,7 +98,17 @@ impl<'a> TrainingSet<'a> {
             led_by,
             complete,
             targets,
-        })
+        };
+        table.keep_enough_telling();
+        Some(table)
+    }
+
+    /// Lets every row tell of the scatter if the complete ones are too few for some target.
+    pub fn keep_enough_telling(&mut self) {
+        let complete = |own: &Target| own.rows.iter().filter(|&&row| self.complete[row]).count();
+        if self.targets.iter().any(|own| complete(own) < 2 * MIN_ROWS) {
+            self.complete.fill(true);
+        }
     }
 
     pub fn row(&self, row: usize) -> &[f32] {
@@ -173,13 +183,11 @@ pub(super) fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
     (0..taken).map(move |at| at * count / taken)
 }
 
-fn complete_rows(columns: &[Column], crews: &[Vec<Seat>], targets: &[Target]) -> Vec<bool> {
+fn complete_rows(columns: &[Column], crews: &[Vec<Seat>]) -> Vec<bool> {
     let crewless = crews.iter().all(Vec::is_empty);
     let mut complete: Vec<bool> = crews.iter().map(|seats| crewless || !seats.is_empty()).collect();
     columns.iter().flat_map(|column| &column.missing).for_each(|&row| complete[row] = false);
-    let enough =
-        |target: &Target| target.rows.iter().filter(|&&row| complete[row]).count() >= 2 * MIN_ROWS;
-    if targets.iter().all(enough) { complete } else { vec![true; crews.len()] }
+    complete
 }
 
 fn experience(ladder: Ladder, crews: &[Vec<Seat>], skills: usize) -> Experience {

@@ -53,7 +53,8 @@ struct Sums {
 impl<'a> Trend<'a> {
     fn new(table: &'a TrainingSet<'a>, target: &'a Target) -> Self {
         let families = table.layout.families();
-        let sd = moments(target.values.iter().copied()).1;
+        // Once a step is taken out, nothing may vary.
+        let sd = moments(target.values.iter().copied()).1.max(noise::LEAST_VARIANCE.sqrt());
         Self {
             table,
             target,

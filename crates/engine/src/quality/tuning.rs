@@ -21,6 +21,12 @@ const AMPLITUDES: [f64; 5] = [0.15, 0.4, 1.0, 3.0, 10.0];
 /// The most features tried alone, and the most that are joined in one narrow kernel.
 const TRIED: usize = 12;
 const JOINED: usize = 5;
+/// The gammas that are tried for a kernel of all features.
+const GAMMAS: [f32; 3] = [0.3, 1.0, 3.0];
+/// The stretch of a narrow kernel's first axis, of each that joins it, and the most of any.
+const STRETCHES: (f32, f32, f32) = (1.2, 0.5, 5.0);
+/// Another width must leave at most this share of the score.
+const REFINED: f64 = 0.995;
 
 /// The kernel that scored best.
 #[derive(Clone, Debug)]
@@ -35,7 +41,7 @@ pub(super) struct Choice {
 }
 
 /// Kernel columns at landmarks that cover the rows.
-pub(super) struct Basis {
+pub(super) struct Landmarks {
     pub landmarks: Vec<Vec<f32>>,
     /// The weighted kernel of each landmark with each row.
     pub columns: Vec<Vec<f64>>,
@@ -43,7 +49,7 @@ pub(super) struct Basis {
     pub penalty: Square,
 }
 
-impl Basis {
+impl Landmarks {
     /// Each next landmark is the row furthest from those before, so the edges are covered too.
     pub fn new(trend: &Trend, picks: &[usize], axes: &[Axis]) -> Self {
         let along = |axis: &Axis| {
@@ -125,7 +131,7 @@ impl<'a> Scorer<'a> {
     /// The best amplitude for these axes. The trend is solved out first (a Schur complement).
     fn attempt(&self, axes: &[Axis]) -> Result<Trial, Error> {
         self.watch.check()?;
-        let basis = Basis::new(self.trend, &self.picks, axes);
+        let basis = Landmarks::new(self.trend, &self.picks, axes);
         let beyond = |own: &Vec<f64>| remainder(own, &self.whitened, &project(&self.whitened, own));
         let columns: Vec<Vec<f64>> = basis.columns.iter().map(beyond).collect();
         let gram = products(&columns, &basis.columns);
@@ -161,7 +167,7 @@ impl<'a> Scorer<'a> {
         for _ in 0..JOINED {
             let axes = best.as_ref().map_or(&[][..], |best| &best.axes);
             let free = features.iter().filter(|&&at| axes.iter().all(|axis| axis.0 != at));
-            let stretch = if axes.is_empty() { 1.2 } else { 0.5 };
+            let stretch = if axes.is_empty() { STRETCHES.0 } else { STRETCHES.1 };
             let joined = free.map(|&at| [axes, &[Axis(at, stretch)]].concat());
             match self.best_of(joined)? {
                 Some(next) if next.clearly_beats(best.as_ref().unwrap_or(plain)) => {
@@ -178,11 +184,11 @@ impl<'a> Scorer<'a> {
         for at in 0..best.axes.len().min(TRIED) {
             let changed = [0.5, 2.0].into_iter().map(|factor| {
                 let mut axes = best.axes.clone();
-                axes[at].1 = (axes[at].1 * factor).min(5.0);
+                axes[at].1 = (axes[at].1 * factor).min(STRETCHES.2);
                 axes
             });
             if let Some(next) =
-                self.best_of(changed)?.filter(|next| next.score < 0.995 * best.score)
+                self.best_of(changed)?.filter(|next| next.score < REFINED * best.score)
             {
                 best = next;
             }
@@ -214,7 +220,7 @@ pub(super) fn tune(trend: &Trend, watch: &Watch) -> Result<Choice, Error> {
         features.iter().map(|&at| Axis(at, stretch)).collect()
     };
     let plain = Trial::new(&[], 0.0, &scorer.residuals, &scorer.leverages);
-    let wide = match scorer.best_of([0.3, 1.0, 3.0].into_iter().map(round))? {
+    let wide = match scorer.best_of(GAMMAS.into_iter().map(round))? {
         Some(wide) if wide.clearly_beats(&plain) => Some(scorer.refine(wide)?),
         _ => None,
     };

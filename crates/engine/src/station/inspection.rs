@@ -81,6 +81,11 @@ impl Inspection {
         self.max > 0 && self.fixed + self.per_excess > 0.0
     }
 
+    /// Its `fixed` and `per_excess`, as far as they have any effect.
+    pub fn rule(&self) -> (f64, f64) {
+        if self.takes_time() { (self.fixed, self.per_excess) } else { (0.0, 0.0) }
+    }
+
     pub fn rework(&self, excess: f64) -> Time {
         if excess <= 0.0 {
             return 0;

@@ -174,3 +174,18 @@ fn training_stops_wherever_it_is_cancelled() {
         assert_eq!(run(&After(calls, AtomicUsize::new(0))).err(), Some(Error::Cancelled));
     }
 }
+
+#[test]
+fn a_mistyped_reading_is_not_used_downstream_either() {
+    let mut document = document(2);
+    document["operations"][0]["quality"]["characteristics"][0] =
+        json!({"name": "gap", "lower": -1, "scale": 1});
+    document["operations"][1]["predecessors"] = json!(["A0"]);
+    document["operations"][1]["quality"]["upstream"] = json!(["A0"]);
+    let (station, mut rows) = (station(document), history(2, 200, plain));
+    rows.chunks_mut(2).for_each(|pair| pair[1].values[2].1 += pair[0].values[1].1);
+    rows[0].values[1].1 = 50_000.0;
+    let model = trained(&station, &rows);
+    assert!(mentions(&model.report().warnings, &["A0", "50000", "not used"]));
+    assert!(model.report().operations[1].characteristics[1].rmse < 0.13);
+}

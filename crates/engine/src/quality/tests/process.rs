@@ -146,3 +146,43 @@ fn a_backtest_never_sees_what_it_forecasts() {
     assert!(repaired.forecast_error < 0.05 && repaired.past_share_error > 0.4);
     assert!(run(&dated(8, |_| 0.0)).unwrap_err().to_string().contains("has only 8"));
 }
+
+#[test]
+fn a_change_may_leave_no_row_that_has_its_part() {
+    let station = station(document(1));
+    let mut rows = dated(90, |day| if day < 60 { 0.9 } else { 0.0 });
+    rows[..30].iter_mut().for_each(|row| row.at = None);
+    rows[30..].iter_mut().for_each(|row| row.values.retain(|value| &*value.0 != "part"));
+    let model = trained(&station, &rows);
+    assert_near(predicted(&model, &station, 2, 0.0).values["gap"], 0.5, 0.1);
+}
+
+#[test]
+fn a_step_that_leaves_nothing_to_vary_does_not_hide_the_changes_of_others() {
+    let station = station(document(1));
+    let mut rows = dated(100, |day| if day < 60 { 0.6 } else { 0.0 });
+    for (day, row) in rows.iter_mut().enumerate() {
+        let (gap, step) =
+            (row.values[1].1 + 0.3 * f64::from(row.crew[0].level), f64::from(day < 25));
+        row.values = vec![("gap".into(), gap), ("step".into(), 2.0 * step)];
+        row.crew[0].level = 2;
+    }
+    let model = trained(&station, &rows);
+    assert_near(changes(&model)[0].shift, -0.6, 0.1);
+    assert_near(predicted(&model, &station, 2, 0.0).values["step"], 0.0, 0.05);
+}
+
+#[test]
+fn a_part_that_begins_or_ceases_to_be_recorded_has_not_changed() {
+    let station = station(document(1));
+    for unrecorded in [0..120, 120..240] {
+        let mut rows = dated(240, |_| 0.0);
+        for row in &mut rows[unrecorded] {
+            row.values.retain(|value| &*value.0 != "part");
+        }
+        let model = trained(&station, &rows);
+        let warnings = &model.report().warnings;
+        assert!(!mentions(warnings, &["part has changed"]), "{warnings:?}");
+        assert_eq!(Forecast::new(&station, Some(&model)).warnings(), [""; 0]);
+    }
+}

@@ -180,3 +180,22 @@ fn rework_is_learnt_against_its_rule_unless_the_column_is_unused() {
         0.04,
     );
 }
+
+#[test]
+fn a_rule_that_is_switched_on_or_off_after_training_stands_as_stated() {
+    let with_max = |max: i64| {
+        let mut quality = quality(50);
+        quality["rework"]["max"] = max.into();
+        station(json!({"operations": [{"id": "A", "duration": 100, "quality": quality}]}))
+    };
+    for (before, after, rework) in [(0, 200, 50), (200, 0, 0)] {
+        let mut history = inspections(&with_max(before), 80, |_, _, _| 1.0);
+        for own in &mut history {
+            own.rework_time = Some(if own.values[1].1 > 1.0 { 120.0 } else { 0.0 });
+        }
+        let request = json!({"operation": "A", "rows": [{"parts": {"part": 0.4}}]});
+        let answer = trained(&with_max(before), &history)
+            .predict(&with_max(after), &serde_json::from_value(request).unwrap());
+        assert_eq!(answer.unwrap().predictions[0].rework, rework);
+    }
+}

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::clocked::Seat;
+use super::clocked::ClockedSeat;
 use super::crews::widening;
 use super::effect::median;
 use super::stored::TimeModel;
@@ -53,8 +53,8 @@ pub(in crate::quality) fn foresee_times(
             Vec::from_iter((0..DRAWS).map(|_| time.sd * model.residual(time, random.normal())));
         for record in later.of(index) {
             let Some(actual) = record.work_time() else { continue };
-            let seats = Seat::all_of(later, index, record);
-            let alone = |seat: &Seat| {
+            let seats = ClockedSeat::all_of(later, index, record);
+            let alone = |seat: &ClockedSeat| {
                 seat.adds(&model.crews, time.slope, |id| model.people.get(id).copied())
             };
             let crew = if seats.is_empty() {
@@ -64,7 +64,7 @@ pub(in crate::quality) fn foresee_times(
             };
             let wider = widening(model.widening, crew - time.usual_crew);
             let (ahead, curve) = (ahead(record.serial()) as f64, model.curve);
-            let (pace, sd) = (curve.ahead(ahead), curve.sd.hypot(curve.drift * ahead.sqrt()));
+            let (pace, sd) = (curve.ahead(ahead), curve.doubt_ahead(ahead).0);
             let draws = own.iter().zip(&aircraft).map(|(own, aircraft)| {
                 (time.centre + crew + wider * own + time.loading * (pace + sd * aircraft)).exp()
             });

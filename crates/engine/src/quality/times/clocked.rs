@@ -19,17 +19,17 @@ const COPIED: f64 = 0.5;
 const SHORT_STANDARD: (Time, f64) = (10, 0.9);
 /// Fewer repeats than this may be chance.
 const FEWEST_COPIED: usize = 3;
-/// The share of the aircraft that must have dates for all to be put in order.
+/// The share of the aircraft that must have dates of their own for all to be put in order.
 const DATED: f64 = 0.8;
 
 /// One seat of a past crew.
-pub(super) struct Seat<'a> {
+pub(super) struct ClockedSeat<'a> {
     pub level: f64,
     /// Who is named, each with their share of its work.
     pub people: Vec<(&'a str, f64)>,
 }
 
-impl<'a> Seat<'a> {
+impl<'a> ClockedSeat<'a> {
     pub fn all_of(history: &History, index: usize, record: Record<'a>) -> Vec<Self> {
         let station = history.station;
         let skills: IndexSet<_> =
@@ -64,7 +64,7 @@ pub(super) struct Row<'a> {
     pub serial: usize,
     /// The logarithm of its time, less that of [`expected`].
     pub value: f64,
-    pub seats: Vec<Seat<'a>>,
+    pub seats: Vec<ClockedSeat<'a>>,
 }
 
 pub(super) struct Clocked<'a> {
@@ -107,7 +107,7 @@ impl<'a> Clocked<'a> {
             operation: operations.insert_full(index).0,
             serial: serials.get_index_of(record.serial()).unwrap_or_default(),
             value,
-            seats: Seat::all_of(history, index, record),
+            seats: ClockedSeat::all_of(history, index, record),
         });
         let rows = rows.collect();
         let (operations, set_aside) = (Vec::from_iter(operations), slips.len());

@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 use smallvec::SmallVec;
 
-use super::clocked::{Clocked, Row, Seat};
+use super::clocked::{Clocked, ClockedSeat, Row};
 use super::crews::{CrewEffect, Members, widening};
 use super::effect::{Effect, Left};
 use crate::quality::linear::{mean, moments};
@@ -61,7 +61,8 @@ impl<'a> CrewFit<'a> {
     /// What each seat of a row would add alone.
     fn alone(&self, row: &Row) -> SmallVec<[f64; 4]> {
         let person = |id: &str| self.ids.get_index_of(id).map(|at| self.people.values[at]);
-        let seat = |seat: &Seat| seat.adds(&self.effect, self.slopes.values[row.operation], person);
+        let seat =
+            |seat: &ClockedSeat| seat.adds(&self.effect, self.slopes.values[row.operation], person);
         row.seats.iter().map(seat).collect()
     }
 

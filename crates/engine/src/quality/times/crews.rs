@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The limits of [`widening`], since few crews show it at the extremes.
+const WIDENING: (f64, f64) = (0.5, 1.6);
+
 /// The effect that all operations share.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct CrewEffect {
@@ -62,5 +65,5 @@ impl CrewEffect {
 /// The factor on the scatter of a crew that adds this much more than the usual one.
 #[inline]
 pub(super) fn widening(slope: f64, added: f64) -> f64 {
-    (slope * added).exp().clamp(0.5, 1.6)
+    (slope * added).exp().clamp(WIDENING.0, WIDENING.1)
 }

@@ -74,7 +74,7 @@ pub(super) struct Assumption {
 
 /// What is expected of the next aircraft, and of those after it.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Curve {
+pub(super) struct LearningCurve {
     /// The standard deviation of its pace.
     pub sd: f64,
     /// The part of that which is its own, and not doubt that all later aircraft share.
@@ -92,7 +92,7 @@ fn experience(number: f64, levelling: f64) -> f64 {
     -(number.powi(-8) + levelling.powi(8)).ln() / 8.0
 }
 
-impl Curve {
+impl LearningCurve {
     /// The standard deviation of a later aircraft's pace, and the share of its variance that is not its own.
     pub fn doubt_ahead(&self, aircraft: f64) -> (f64, f64) {
         let variance = self.sd.powi(2) + aircraft * self.drift.powi(2);
@@ -173,7 +173,7 @@ impl Assumption {
 
 /// The likeliest assumption, and from all of them the next aircraft's pace and the curve. Aircraft
 /// that are not `is_dated` have no order, and so no curve.
-pub(super) fn weigh(seen: &[Estimate], is_dated: bool) -> (Assumption, f64, Curve) {
+pub(super) fn weigh(seen: &[Estimate], is_dated: bool) -> (Assumption, f64, LearningCurve) {
     let ordered = if is_dated { usize::MAX } else { 1 };
     let mut all = Vec::new();
     let shapes = HEAD_STARTS.iter().flat_map(|&start| PLATEAUS.map(|plateau| (start, plateau)));
@@ -203,7 +203,7 @@ pub(super) fn weigh(seen: &[Estimate], is_dated: bool) -> (Assumption, f64, Curv
     let counted = seen.iter().map(|own| own.1.recip()).sum::<f64>().recip();
     let head_start = mean(&|own, _| own.head_start.ln_1p()).exp_m1();
     let alone = mean(&|own, _| own.mood.powi(2) + own.hold_up.on_average().1);
-    let curve = Curve {
+    let curve = LearningCurve {
         sd: (variance - counted).max(alone).sqrt(),
         alone: alone.sqrt(),
         exponent: mean(&|_, own| own.exponent),

@@ -3,7 +3,7 @@
 
 use super::clocked::Clocked;
 use super::crew_fit::CrewFit;
-use super::curve::{self, Curve, Estimate};
+use super::curve::{self, Estimate, LearningCurve};
 use super::effect::{Effect, Left};
 use super::range::Range;
 use crate::quality::linear::{mean, moments};
@@ -45,7 +45,7 @@ pub(super) struct Fit<'a> {
     /// Each aircraft's pace, around their mean, and on that scale the next one's.
     pub paces: Vec<Estimate>,
     pub next_pace: f64,
-    pub curve: Curve,
+    pub curve: LearningCurve,
     /// The variance of each operation's own scatter, and of a usual one's.
     pub variances: Vec<f64>,
     pub usual_variance: f64,
@@ -70,7 +70,7 @@ impl<'a> Fit<'a> {
             loadings: by_operation(LOADING_SD),
             paces: vec![(0.0, 0.0); clocked.serials.len()],
             next_pace: 0.0,
-            curve: Curve::default(),
+            curve: LearningCurve::default(),
             variances: vec![SCATTER.powi(2); count],
             usual_variance: SCATTER.powi(2),
             pooled_rows: POOLED_ROWS.0,

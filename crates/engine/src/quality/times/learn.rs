@@ -8,8 +8,9 @@ use super::stored::{ClockedOperation, TimeModel, WorkTime};
 use crate::fault::listing;
 use crate::quality::history::History;
 use crate::quality::linear::{mean, moments};
+use crate::quality::normal::{even_draws, normal};
 use crate::quality::scoring::tidy;
-use crate::quality::shape::{QuantileShift, even_draws, normal};
+use crate::quality::shape::QuantileShift;
 use crate::quality::time_report::{
     AircraftPace, OperationTime, ReworkTime, TimeReport, WorkerPace,
 };

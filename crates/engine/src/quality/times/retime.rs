@@ -22,7 +22,7 @@ pub(in crate::quality) fn with_learnt_rework<'a>(
         else {
             continue;
         };
-        if stated != (own.fixed, own.per_excess) {
+        if stated != own.rule() {
             continue;
         }
         (own.fixed, own.per_excess, own.max) = match own.takes_time() {

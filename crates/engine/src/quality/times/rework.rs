@@ -30,7 +30,7 @@ struct Sample<'a> {
 }
 
 /// What is made of a [`Sample`].
-struct Learnt {
+struct Pooled {
     /// Of any rework at all.
     chance: f64,
     centre: f64,
@@ -69,19 +69,19 @@ pub(super) fn learn(history: &History, is_forecast: &dyn Fn(&str) -> bool) -> Re
         passed.push(other(&mut records.iter().filter(has_passed)));
     }
     let mut reworks = Reworks::default();
-    for (sample, Learnt { chance, centre, sd }) in pool(&mut failed) {
+    for (sample, Pooled { chance, centre, sd }) in pool(&mut failed) {
         let Sample { operation, values, .. } = sample;
         let Some(inspection) = &operation.inspection else { continue };
         let unit = if inspection.takes_time() { 1.0 } else { guess(operation) };
         if inspection.takes_time() || !values.is_empty() {
             let factor = unit * chance * (centre + sd * sd / 2.0).exp();
-            let stated = (inspection.fixed, inspection.per_excess);
+            let stated = inspection.rule();
             reworks.rules.insert(operation.id.clone(), LearntRule { stated, factor, sd });
             reworks.rows.insert(operation.id.clone(), values.len());
         }
     }
     for (Sample { operation, records, .. }, own) in pool(&mut passed).chain(pool(&mut unforecast)) {
-        let Learnt { chance, centre, sd } = own;
+        let Pooled { chance, centre, sd } = own;
         let other = OtherRework { chance, centre: centre + guess(operation).ln(), sd };
         reworks.other.extend((*records > 0).then(|| (operation.id.clone(), other)));
     }
@@ -107,7 +107,7 @@ impl<'a> Sample<'a> {
 
 /// Each sample with what it and the others say. Nothing if no rework ever took time, since a column
 /// of zeros is more often unused than true.
-fn pool<'s, 'a>(samples: &'s mut [Sample<'a>]) -> impl Iterator<Item = (&'s Sample<'a>, Learnt)> {
+fn pool<'s, 'a>(samples: &'s mut [Sample<'a>]) -> impl Iterator<Item = (&'s Sample<'a>, Pooled)> {
     let overall = median(samples.iter().flat_map(|own| own.values.iter().copied()));
     for Sample { values, records, .. } in samples.iter_mut() {
         let (centre, factor) = match values.len() {
@@ -133,7 +133,7 @@ fn pool<'s, 'a>(samples: &'s mut [Sample<'a>]) -> impl Iterator<Item = (&'s Samp
     let share = members.len() as f64 / samples.iter().map(|own| own.records as f64).sum::<f64>();
     samples.iter().enumerate().filter(move |_| share > 0.0).map(move |(at, sample)| {
         let (some, all) = (sample.values.len() as f64, sample.records as f64);
-        let learnt = Learnt {
+        let learnt = Pooled {
             chance: (some + POOLED_RECORDS * share) / (all + POOLED_RECORDS),
             centre: common.values[0] + own.values[at],
             sd: (variance + own.doubts[at]).sqrt(),

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::crews::CrewEffect;
-use super::curve::Curve;
+use super::curve::LearningCurve;
 use crate::quality::shape::QuantileShift;
 use crate::station::Time;
 
@@ -23,7 +23,7 @@ pub(in crate::quality) struct TimeModel {
     /// Of the steadiest third of the work, the middle one, and the last. A mishap lasts as long in steady
     /// work as in any, so it lies many more standard deviations out there.
     pub(super) shapes: [QuantileShift; 3],
-    pub(super) curve: Curve,
+    pub(super) curve: LearningCurve,
     pub(super) rules: BTreeMap<String, LearntRule>,
     pub(super) other_rework: BTreeMap<String, OtherRework>,
 }
@@ -53,7 +53,7 @@ pub(super) struct WorkTime {
 /// The rework after a failed inspection.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct LearntRule {
-    /// The `fixed` and `per_excess` that were stated then.
+    /// The `fixed` and `per_excess` that were stated then, or zeros if the rule took no time.
     pub stated: (f64, f64),
     /// The mean time against that rule's or, if the rule takes no time, the mean time itself.
     pub factor: f64,
