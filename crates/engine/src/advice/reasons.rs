@@ -81,7 +81,7 @@ fn operations(count: usize) -> String {
 fn seats((station, found): Planned, worker: usize, skill: usize) -> usize {
     let open = station.operations.iter().enumerate().filter(|own| !own.1.has_begun());
     let theirs = open.filter(|(index, operation)| {
-        found.schedule.turns(station, *index).any(|(crew, ..)| {
+        found.schedule.crew_spans(station, *index).any(|(crew, ..)| {
             crew.iter().zip(operation.seats()).any(|own| (*own.0, own.1.skill) == (worker, skill))
         })
     });

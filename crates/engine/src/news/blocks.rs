@@ -1,16 +1,18 @@
 //! Reported absences, overtime and outages. Each replaces an earlier one of the same worker or resource that
 //! begins at the same time, be that news or the station's own.
 
+use super::departed::Departed;
 use super::directory::{Directory, elapsed};
 use crate::document::{NewAbsence, NewOutage, NewOvertime, ReplanRequest, ShopFloor, TimePoint};
 use crate::fault::Faults;
-use crate::station::{Operation, Outage, Station, Time, merged, stacked};
+use crate::station::{Operation, Outage, Station, Time, merged, outage_units, stacked};
 
 /// Adds a request's absences, overtime and outages to those that are known.
 pub(super) fn read(
     station: &Station,
     request: &ReplanRequest,
     known: &mut ShopFloor,
+    departed: &mut Departed,
     faults: &mut Faults,
 ) {
     let directory = Directory::new(station);
@@ -41,21 +43,14 @@ pub(super) fn read(
     known.overtime.extend(overtime);
 
     let outages = request.outages.iter().enumerate().filter_map(|(at, outage)| {
-        let resource = directory.resources.find(
-            &outage.resource,
-            || format!("/outages/{at}/resource"),
-            faults,
-        );
-        let capacity =
-            resource.map_or(i64::MAX, |resource| station.resources[resource].capacity.into());
-        if let Some(units) = outage.units.filter(|units| *units > capacity) {
-            let detail = format!(
-                "an outage takes {units} units of {}, which has {capacity}",
-                outage.resource
-            );
-            faults.add("outage_exceeds_capacity", format!("/outages/{at}/units"), detail);
+        let (id, pointer) = (&outage.resource, format!("/outages/{at}"));
+        if departed.took(id, &directory.resources) {
+            return None;
         }
-        let (from, to) = read_span(&outage.from, &outage.to, format!("/outages/{at}"), faults)?;
+        if let Some(own) = directory.resources.find(id, || format!("{pointer}/resource"), faults) {
+            outage_units(outage.units, (id, station.resources[own].capacity), &pointer, faults);
+        }
+        let (from, to) = read_span(&outage.from, &outage.to, pointer, faults)?;
         Some(NewOutage { from, to, ..outage.clone() })
     });
     let outages: Vec<NewOutage> = outages.collect();

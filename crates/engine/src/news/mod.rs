@@ -7,6 +7,7 @@ mod as_reported;
 mod blocks;
 mod carry_over;
 mod crews;
+mod departed;
 mod directory;
 mod observations;
 mod pin_conflicts;
@@ -24,7 +25,7 @@ mod under_way;
 mod update;
 
 pub(crate) use observations::{observations, untold_rework};
-pub(crate) use pin_conflicts::{conflicts, latest_starts, unmet};
+pub(crate) use pin_conflicts::{conflicts, unmet};
 pub(crate) use previous::{Previous, foreign_plan, with_former_workers};
 pub(crate) use shop_floor::with_shop_floor;
 pub(crate) use update::{Update, read};

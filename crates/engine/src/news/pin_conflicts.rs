@@ -68,23 +68,6 @@ pub(crate) fn unmet(station: &Station, request: &ReplanRequest) -> Error {
     judge.faults.into()
 }
 
-/// For each operation, about the latest start that the pins allow. `Time::MAX` if none depends on it.
-pub(crate) fn latest_starts(station: &Station) -> Vec<Time> {
-    let mut latest: Vec<Time> = station
-        .operations
-        .iter()
-        .map(|operation| operation.news.pinned_start.unwrap_or(Time::MAX))
-        .collect();
-    for &index in station.order.iter().rev() {
-        let (operation, due) = (&station.operations[index], latest[index]);
-        for link in operation.links.iter().filter(|_| due < Time::MAX) {
-            latest[link.other] = latest[link.other]
-                .min(due - link.start_gap(station.length(link.other, 0), station.length(index, 0)));
-        }
-    }
-    latest
-}
-
 impl<'a> Judge<'a> {
     /// With its pinned crew if that keeps it, or else with the longest hours that any crew could have.
     fn assignment(&self, index: usize) -> Assignment<'a> {

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use super::departed::Departed;
 use super::directory::{elapsed, members};
 use super::reader::Reader;
 use crate::document::Pin;
 
 impl Reader<'_> {
     /// The earlier pins that still apply, and the new ones. That of paused work is when it resumes.
-    pub fn pins(&mut self, mut pins: Vec<Pin>, new: &[Pin]) -> Vec<Pin> {
+    pub fn pins(&mut self, mut pins: Vec<Pin>, new: &[Pin], departed: &mut Departed) -> Vec<Pin> {
         let still_applies = |pin: &Pin| {
             let report =
                 self.directory.operations.get(&pin.id).and_then(|at| self.reports.get(&at));
@@ -19,6 +20,9 @@ impl Reader<'_> {
         let mut seen = BTreeMap::new();
         for (at, pin) in new.iter().enumerate() {
             let (id, pointer) = (&pin.id, format!("/pins/{at}"));
+            if departed.took(id, &self.directory.operations) {
+                continue;
+            }
             let Some(index) =
                 self.directory.operations.find(id, || format!("{pointer}/id"), &mut self.faults)
             else {

@@ -23,7 +23,7 @@ struct Applier<'a> {
 }
 
 /// How far one operation has come, at the time `until`.
-struct Progress<'a> {
+struct Reached<'a> {
     stage: Stage,
     start: Option<&'a TimePoint>,
     until: Time,
@@ -56,7 +56,7 @@ pub(crate) fn with_shop_floor(
             (own.start.as_ref(), applier.time(own.end.as_ref()), own.crew.as_deref());
         applier.begin(
             &own.id,
-            Progress {
+            Reached {
                 stage: Stage::Finished,
                 start,
                 until,
@@ -77,7 +77,7 @@ pub(crate) fn with_shop_floor(
         let (start, crew) = (own.start.as_ref(), own.crew.as_deref());
         applier.begin(
             &own.id,
-            Progress {
+            Reached {
                 stage,
                 start,
                 until: now,
@@ -134,7 +134,7 @@ impl Applier<'_> {
     }
 
     /// Makes an operation stand for what is left of it.
-    fn begin(&mut self, id: &str, progress: Progress) {
+    fn begin(&mut self, id: &str, progress: Reached) {
         let Some(index) = self.directory.operations.find(id, String::new, &mut self.faults) else {
             return;
         };
@@ -142,7 +142,7 @@ impl Applier<'_> {
             (self.time(progress.start), self.crew(progress.crew.unwrap_or_default()));
         let on_hold = self
             .time(self.shop_floor.time_on_hold.get(id).copied().map(TimePoint::Elapsed).as_ref());
-        let (before, Progress { stage, until, remaining, values, stints, rework_time, .. }) =
+        let (before, Reached { stage, until, remaining, values, stints, rework_time, .. }) =
             (self.before, progress);
         let turns = stints.iter().map(|own| {
             turn(

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::carry_over::carry_over;
+use super::departed::Departed;
 use super::directory::Directory;
 use super::reader::Reader;
 use super::{Previous, blocks};
-use crate::document::{DeliveredUnit, ReplanRequest, ShopFloor};
-use crate::fault::{Faults, listing};
+use crate::document::{ReplanRequest, ShopFloor};
+use crate::fault::Faults;
 use crate::station::{Station, Time};
 
 pub(crate) struct Update {
@@ -40,8 +41,8 @@ pub(crate) fn read(
         delivered_count,
         ..ShopFloor::default()
     };
-    let mut block_faults = Faults::default();
-    blocks::read(station, request, &mut shop_floor, &mut block_faults);
+    let (mut block_faults, mut departed) = (Faults::default(), Departed::new(&earlier.delivered));
+    blocks::read(station, request, &mut shop_floor, &mut departed, &mut block_faults);
     let blocked = &station.with_reported_hours(&shop_floor)?;
     let mut reader = Reader {
         station: blocked,
@@ -53,10 +54,10 @@ pub(crate) fn read(
         faults: Faults::default(),
     };
     reader.recall(&earlier);
-    let (now, too_late) = read_progress(&mut reader, request, &earlier.delivered);
+    let now = read_progress(&mut reader, request, &mut departed);
     reader.follow_turns(now);
     shop_floor.now = now.into();
-    shop_floor.pins = reader.pins(earlier.pins.clone(), &request.pins);
+    shop_floor.pins = reader.pins(earlier.pins.clone(), &request.pins, &mut departed);
     reader.pass_milestones(now, &shop_floor.pins);
     reader.write_progress(now, &mut shop_floor);
     let unpins = earlier.pins.iter().any(|old| {
@@ -78,31 +79,21 @@ pub(crate) fn read(
             report.is_clocked && report.end.is_some_and(|end| planned != Some((report.start, end)))
         }),
         reported: news().map(|own| *own.0).collect(),
-        warnings: dropped.into_iter().chain(too_late).chain(reader.warnings(now)).collect(),
+        warnings: dropped
+            .into_iter()
+            .chain(departed.warning())
+            .chain(reader.warnings(now))
+            .collect(),
     };
     block_faults.0.into_iter().for_each(|fault| reader.faults.push(fault));
     reader.faults.or(update)
 }
 
-/// Reads what has begun and ended. Gives the time that it now is, and a warning of news of aircraft
-/// that have left the line.
-fn read_progress(
-    reader: &mut Reader,
-    request: &ReplanRequest,
-    delivered: &[DeliveredUnit],
-) -> (Time, Option<String>) {
-    let mut too_late = Vec::new();
-    let mut is_in_line = |reader: &Reader, id: &String| {
-        let is_of = |own: &DeliveredUnit| {
-            id.strip_prefix(&own.serial).is_some_and(|rest| rest.starts_with('/'))
-        };
-        let has_left = reader.directory.operations.get(id).is_none() && delivered.iter().any(is_of);
-        too_late.extend(has_left.then(|| id.clone()));
-        !has_left
-    };
+/// Reads what has begun and ended, and gives the time that it now is.
+fn read_progress(reader: &mut Reader, request: &ReplanRequest, departed: &mut Departed) -> Time {
     let stated = reader.time(request.now.as_ref(), "/now");
     for (at, finished) in request.finished.iter().enumerate() {
-        if is_in_line(reader, &finished.id) {
+        if !departed.took(&finished.id, &reader.directory.operations) {
             reader.finished(finished, stated, &format!("/finished/{at}"));
         }
     }
@@ -110,7 +101,7 @@ fn read_progress(
         [(&request.running, "running", false), (&request.paused, "paused", true)]
     {
         for (at, unfinished) in list.iter().enumerate() {
-            if is_in_line(reader, &unfinished.id) {
+            if !departed.took(&unfinished.id, &reader.directory.operations) {
                 reader.unfinished(unfinished, is_paused, stated, &format!("/{name}/{at}"));
             }
         }
@@ -121,6 +112,5 @@ fn read_progress(
         let detail = format!("now is {now}, but the plan has already reached {since}");
         reader.faults.add("time_runs_backwards", "/now", detail);
     }
-    let cause = "not read, as their aircraft are finished and have left the line; send any corrections to the history";
-    (now, listing(cause, too_late))
+    now
 }

@@ -23,7 +23,7 @@ pub(crate) fn changes(station: &Station, previous: &Previous, new: &Schedule) ->
     let changes = open.filter_map(|(index, operation)| {
         let (old, (start, end)) = (previous.entries[index].as_ref(), new.times(index));
         let workers =
-            new.turns(station, index).flat_map(|own| own.0).map(|&at| &station.workers[at].id);
+            new.crew_spans(station, index).flat_map(|own| own.0).map(|&at| &station.workers[at].id);
         let seats = old.iter().flat_map(|own| {
             own.planned.crew.iter().chain(own.planned.stints.iter().flat_map(|own| &own.crew))
         });

@@ -42,10 +42,10 @@ pub(super) fn in_the_gaps(
         let release = &mut plain.operations[index].release;
         *release = entry.as_ref().map_or(*release, |own| own.start.max(*release));
     }
-    let (tails, turns) = (bounds::tails(&plain), Takt::of(&plain).turns(1.0, || 0.0));
+    let (tails, offsets) = (bounds::tails(&plain), Takt::of(&plain).offsets(1.0, || 0.0));
     let key = |index: usize| match (&entries[index], &station.operations[index]) {
         (Some(_), own) => (false, own.rank(), i64::from(plain.operations[index].release)),
-        (None, own) => (true, 0, turns[own.unit] as i64 - i64::from(tails[index] + own.duration)),
+        (None, own) => (true, 0, offsets[own.unit] as i64 - i64::from(tails[index] + own.duration)),
     };
     let named = Named::new(&plain);
     let list = named.network().list_by(entries.len(), key);

@@ -161,7 +161,7 @@ fn stints<'a>(
         ));
     }
     for (crew, from, to) in
-        schedule.turns(station, index).filter(|_| !has_past || schedule.length[index] > 0)
+        schedule.crew_spans(station, index).filter(|_| !has_past || schedule.length[index] > 0)
     {
         let goes_on = |since: Time| station.assign(index, crew).working_time(since, from) == 0;
         match stints.last_mut() {

@@ -110,7 +110,7 @@ pub(crate) fn publish(
 
 /// A warning for each operation with a crew of which the history says little or nothing.
 pub(crate) fn cautions(station: &Station, forecast: &Forecast, schedule: &Schedule) -> Vec<String> {
-    forecast.cautions(|index| schedule.turns(station, index).map(|own| own.0))
+    forecast.cautions(|index| schedule.crew_spans(station, index).map(|own| own.0))
 }
 
 /// The due dates that a plan misses, and the windows of begun work that it cannot save.

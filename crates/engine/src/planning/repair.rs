@@ -4,7 +4,7 @@ use super::insertion::{afresh, in_the_gaps, shortened};
 use super::{before_publishing, stability_of};
 use crate::control::Budget;
 use crate::document::{Objective, PlanOptions, ReplanRequest};
-use crate::news::{Previous, latest_starts};
+use crate::news::Previous;
 use crate::random::Random;
 use crate::robust::{Anchor, Candidate, Goal, Outset, Robust};
 use crate::schedule::{Jagged, Precedence, Schedule};
@@ -222,4 +222,21 @@ fn first_candidates(station: &Station, previous: &Previous, seed: u64) -> Vec<Ca
         candidates.insert(1, Candidate::new(list, covered, stays));
     }
     candidates
+}
+
+/// For each operation, about the latest start that the pins allow. `Time::MAX` if none depends on it.
+fn latest_starts(station: &Station) -> Vec<Time> {
+    let mut latest: Vec<Time> = station
+        .operations
+        .iter()
+        .map(|operation| operation.news.pinned_start.unwrap_or(Time::MAX))
+        .collect();
+    for &index in station.order.iter().rev() {
+        let (operation, due) = (&station.operations[index], latest[index]);
+        for link in operation.links.iter().filter(|_| due < Time::MAX) {
+            latest[link.other] = latest[link.other]
+                .min(due - link.start_gap(station.length(link.other, 0), station.length(index, 0)));
+        }
+    }
+    latest
 }

@@ -16,7 +16,7 @@ struct Cause<'a> {
 }
 
 /// A moment at which units of a resource come free.
-struct Release {
+struct Freeing {
     time: Time,
     /// The units that were taken just before it.
     taken: i64,
@@ -30,7 +30,7 @@ pub(super) struct Waits<'a> {
     /// For each worker, the end of each stint, with its operation, in order.
     stints: Vec<Vec<(Time, usize)>>,
     /// For each resource, in order.
-    releases: Vec<Vec<Release>>,
+    freeings: Vec<Vec<Freeing>>,
     opens_window: Vec<bool>,
 }
 
@@ -45,7 +45,7 @@ impl<'a> Waits<'a> {
         }));
         let occupying = station.operations.iter().enumerate().filter(|own| !own.1.is_milestone());
         for (index, operation) in occupying {
-            for (crew, _, to) in schedule.turns(station, index) {
+            for (crew, _, to) in schedule.crew_spans(station, index) {
                 crew.iter().for_each(|&worker| stints[worker].push((to, index)));
             }
             let (start, end) = schedule.times(index);
@@ -57,8 +57,8 @@ impl<'a> Waits<'a> {
         stints.iter_mut().for_each(|own| own.sort_unstable());
         let mut opens_window = vec![false; station.operations.len()];
         station.windows.iter().for_each(|own| opens_window[own.link.other] = true);
-        let releases = events.into_iter().map(releases).collect();
-        Self { station, schedule, stints, releases, opens_window }
+        let freeings = events.into_iter().map(freeings).collect();
+        Self { station, schedule, stints, freeings, opens_window }
     }
 
     /// What holds it up last, then any closed time, then any time that the plan leaves free.
@@ -72,8 +72,7 @@ impl<'a> Waits<'a> {
             return vec![self.written(&plain(WaitKind::Pin, start))];
         }
         let mut causes = self.causes(index);
-        let ready =
-            causes.iter().map(|own| own.until).max().unwrap_or(start).max(operation.release);
+        let ready = causes.iter().map(|own| own.until).fold(operation.release, Time::max);
         causes.retain(|own| own.until == ready);
         causes.truncate(MOST_CAUSES);
         causes.extend((causes.is_empty() && ready > 0).then(|| plain(WaitKind::Release, ready)));
@@ -85,7 +84,7 @@ impl<'a> Waits<'a> {
     }
 
     fn first_crew(&self, index: usize) -> &'a [usize] {
-        self.schedule.turns(self.station, index).next().map_or(&[], |own| own.0)
+        self.schedule.crew_spans(self.station, index).next().map_or(&[], |own| own.0)
     }
 
     /// The first moment from `ready` at which the hours of those who begin it let it start.
@@ -119,12 +118,12 @@ impl<'a> Waits<'a> {
         }
         let since = causes.iter().map(|own| own.until).fold(operation.release, Time::max);
         for &(resource, units) in &operation.demands {
-            let (own, releases) = (&station.resources[resource], &self.releases[resource]);
-            let before = releases[..releases.partition_point(|own| own.time <= start)].iter().rev();
+            let (own, freeings) = (&station.resources[resource], &self.freeings[resource]);
+            let before = freeings[..freeings.partition_point(|own| own.time <= start)].iter().rev();
             let kept = if operation.reserved().is_empty() { 0 } else { units };
-            let is_short = |it: &&Release| it.taken + i64::from(units - kept) > own.capacity.into();
+            let is_short = |it: &&Freeing| it.taken + i64::from(units - kept) > own.capacity.into();
             let last = before.take_while(|own| own.time >= since).find(is_short);
-            causes.extend(last.map(|&Release { time: until, operation, .. }| {
+            causes.extend(last.map(|&Freeing { time: until, operation, .. }| {
                 let kind = if operation.is_some() { WaitKind::Resource } else { WaitKind::Outage };
                 Cause { until, kind, id: Some(&own.id), operation }
             }));
@@ -143,13 +142,13 @@ impl<'a> Waits<'a> {
 }
 
 /// From the moments at which units are taken (above 0) and given back, each with its operation.
-fn releases(mut events: Vec<(Time, i32, Option<usize>)>) -> Vec<Release> {
+fn freeings(mut events: Vec<(Time, i32, Option<usize>)>) -> Vec<Freeing> {
     events.sort_unstable();
-    let (mut taken, mut releases) = (0, Vec::new());
+    let (mut taken, mut freeings) = (0, Vec::new());
     for together in events.chunk_by(|a, b| a.0 == b.0) {
         let (time, units, operation) = together[0];
-        releases.extend((units < 0).then_some(Release { time, taken, operation }));
+        freeings.extend((units < 0).then_some(Freeing { time, taken, operation }));
         taken += together.iter().map(|own| i64::from(own.1)).sum::<i64>();
     }
-    releases
+    freeings
 }

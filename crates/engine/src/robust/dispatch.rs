@@ -113,11 +113,11 @@ pub(super) fn dispatch(means: &MeanLengths) -> Candidate {
             tails[link.other] = tails[link.other].max(tails[index] + i64::from(gap));
         }
     }
-    let turns = Takt::of(station).turns(1.0, || 0.0);
+    let offsets = Takt::of(station).offsets(1.0, || 0.0);
     tails
         .iter_mut()
         .zip(&station.operations)
-        .for_each(|(tail, own)| *tail -= turns[own.unit] as i64);
+        .for_each(|(tail, own)| *tail -= offsets[own.unit] as i64);
     let queue = |capacity: i32| {
         let mut queue = Queue::default();
         queue.reset(capacity, u32::MAX);

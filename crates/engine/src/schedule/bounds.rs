@@ -3,7 +3,8 @@
 use super::relaxation::{Pool, common_step, pools};
 use crate::station::{Hours, Operation, Station, Time};
 
-/// Loads are taken above at most this many thresholds of the time that must follow an operation.
+/// Loads are taken above this many of the least times that must follow an operation, and above up to as
+/// many again, spread over the rest.
 const THRESHOLDS: usize = 12;
 
 pub(crate) fn lower_bound(station: &Station) -> Time {

@@ -1,4 +1,4 @@
-//! Operation lists that keep the order of links: making, mixing and changing them.
+//! Operation lists that keep the order of links: making, changing and sorting them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -5,6 +5,7 @@ mod covers;
 mod crowding;
 mod decoding;
 mod duty;
+mod fitting;
 mod frame;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod grid;

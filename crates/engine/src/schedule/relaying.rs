@@ -93,7 +93,7 @@ impl Relaying {
 
     #[inline(always)]
     fn words<S: Shape>(&self) -> usize {
-        if S::WORDS > 0 { S::WORDS } else { self.words }
+        S::words(self.words)
     }
 
     /// The best slot. `masks` come with the legs to keep or to prefer, and leave with those found.

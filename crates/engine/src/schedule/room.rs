@@ -22,7 +22,7 @@ impl<'a> Room<'a> {
         let mut loads = vec![BTreeMap::from([(Time::MIN, 0)]); station.resources.len()];
         for (index, operation) in station.operations.iter().enumerate() {
             let (start, end) = schedule.times(index);
-            for (crew, from, _) in schedule.turns(station, index) {
+            for (crew, from, _) in schedule.crew_spans(station, index) {
                 operation
                     .held_workers(crew)
                     .iter()

@@ -44,7 +44,7 @@ impl Seating {
         preference: Preference,
         crew: &mut [u64],
     ) -> bool {
-        let words = if S::WORDS > 0 { S::WORDS } else { self.words };
+        let words = S::words(self.words);
         self.idle[..words].copy_from_slice(&free[..words]);
         for (at, need) in masks.needs.iter().enumerate() {
             let qualified = &masks.qualified[at * words..][..words];

@@ -5,6 +5,12 @@ pub(crate) trait Shape {
     const WORDS: usize;
     /// False when no time is ever closed.
     const MAY_PAUSE: bool;
+
+    /// The number of crew words, as a constant where it is known.
+    #[inline(always)]
+    fn words(counted: usize) -> usize {
+        if Self::WORDS > 0 { Self::WORDS } else { counted }
+    }
 }
 
 /// Up to 64 workers, and no calendars.

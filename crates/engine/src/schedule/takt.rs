@@ -28,12 +28,12 @@ impl<'a> Takt<'a> {
     /// For each aircraft, the working time from the first one's turn to its own. Turns are at least
     /// `spacing` takts apart. They go by release, which `delay` puts off by some takts for each, and
     /// among equals by due date and weight.
-    pub fn turns(&self, spacing: f64, mut delay: impl FnMut() -> f64) -> Vec<f64> {
-        let (units, mut turns) = (&self.station.units, Vec::from_iter(self.releases()));
+    pub fn offsets(&self, spacing: f64, mut delay: impl FnMut() -> f64) -> Vec<f64> {
+        let (units, mut offsets) = (&self.station.units, Vec::from_iter(self.releases()));
         if !self.station.has_several_units() {
             return vec![0.0];
         }
-        let keys = Vec::from_iter(turns.iter().map(|own| own + self.length * delay()));
+        let keys = Vec::from_iter(offsets.iter().map(|own| own + self.length * delay()));
         let mut order = Vec::from_iter(0..units.len());
         order.sort_by(|&a, &b| {
             let due = |at: usize| (units[at].due.is_none(), units[at].due);
@@ -41,8 +41,8 @@ impl<'a> Takt<'a> {
             keys[a].total_cmp(&keys[b]).then(due(a).cmp(&due(b))).then(by_weight)
         });
         for pair in order.windows(2) {
-            turns[pair[1]] = turns[pair[1]].max(turns[pair[0]] + spacing * self.length);
+            offsets[pair[1]] = offsets[pair[1]].max(offsets[pair[0]] + spacing * self.length);
         }
-        turns.iter().map(|own| own - turns[order[0]]).collect()
+        offsets.iter().map(|own| own - offsets[order[0]]).collect()
     }
 }

@@ -65,7 +65,7 @@ impl Schedule {
     }
 
     /// Each crew that has an operation, with the span in which it does.
-    pub fn turns<'a>(
+    pub fn crew_spans<'a>(
         &'a self,
         station: &'a Station,
         index: usize,
@@ -84,7 +84,7 @@ impl Schedule {
         index: usize,
     ) -> Vec<(&'a [usize], Time, Time)> {
         let (mut stretches, mut left) = (Vec::new(), self.length[index]);
-        for (crew, from, to) in self.turns(station, index) {
+        for (crew, from, to) in self.crew_spans(station, index) {
             for (from, to) in station.assign(index, crew).stretches(from, to) {
                 let done = left.min(to - from);
                 stretches.extend((done > 0).then_some((crew, from, from + done)));

@@ -113,8 +113,9 @@ fn relaxed(station: &Station) -> exact::Rcpsp {
 pub(crate) fn redraw_crews(station: &Station, schedule: &mut Schedule, random: &mut Random) {
     // For each seat, until when it holds its worker from the operation's start. A cover holds nobody.
     let until = (0..schedule.start.len()).map(|index| {
-        let last_stint =
-            |worker| schedule.turns(station, index).filter(|own| own.0.contains(worker)).last();
+        let last_stint = |worker| {
+            schedule.crew_spans(station, index).filter(|own| own.0.contains(worker)).last()
+        };
         schedule.crews[index]
             .iter()
             .map(last_stint)

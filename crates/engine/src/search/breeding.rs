@@ -13,10 +13,10 @@ use crate::schedule::{AnyShape, Decoder, Direction, Patience, Preference, Schedu
 use crate::station::Time;
 
 /// A mutation moves up to this many operations, and draws up to half as many crews afresh.
-const MOST_SHIFTS: usize = 4;
+const MOST_MOVES: usize = 4;
 /// Gaps round a makespan up to the next shift or day, so that small changes seldom show in it. A
 /// mutation then moves up to one operation in this many, or in that many of a line, whose cost has more steps.
-const OPERATIONS_PER_SHIFT: [usize; 2] = [12, 40];
+const OPERATIONS_PER_MOVE: [usize; 2] = [12, 40];
 /// The share of the founders in which every operation is eager.
 const EAGER_FOUNDERS: f64 = 0.15;
 /// In the others, those are whose rent is below a limit from this range: holding an idle zone over a
@@ -129,9 +129,10 @@ impl<'a> Breeder<'a> {
                 instance.urgency.iter().max().copied().unwrap_or(0)
                     + instance.kinds.lengths.iter().max().copied().unwrap_or(0),
             );
-        let turns = self.turns(noise, random);
+        let offsets = self.offsets(noise, random);
         let key = |index: usize| {
-            -((f64::from(instance.urgency[index]) - turns[instance.station.operations[index].unit])
+            -((f64::from(instance.urgency[index])
+                - offsets[instance.station.operations[index].unit])
                 * 16.0
                 + 16.0 * spread * random.unit()
                 + f64::from(instance.kinds.lengths[index]) * 8.0) as i64
@@ -153,13 +154,13 @@ impl<'a> Breeder<'a> {
     }
 
     /// The turn of each aircraft in a founder.
-    fn turns(&self, noise: f64, random: &mut Random) -> Vec<f64> {
+    fn offsets(&self, noise: f64, random: &mut Random) -> Vec<f64> {
         if noise == 0.0 || !self.instance.station.has_several_units() {
-            return self.instance.takt.turns(1.0, || 0.0);
+            return self.instance.takt.offsets(1.0, || 0.0);
         }
         let spacing = SPACINGS.0 + (SPACINGS.1 - SPACINGS.0) * random.unit();
         let delay = if random.chance(REORDERED) { MOST_DELAY } else { 0.0 };
-        self.instance.takt.turns(spacing, || delay * random.unit())
+        self.instance.takt.offsets(spacing, || delay * random.unit())
     }
 
     /// The member that takes operations by these starts, or `None` if that order cannot be staffed.
@@ -237,8 +238,8 @@ impl<'a> Breeder<'a> {
         } else {
             instance.network(direction)
         };
-        let each = OPERATIONS_PER_SHIFT[usize::from(instance.station.has_several_units())];
-        let most_shifts = MOST_SHIFTS.max(if instance.has_gaps { stretch.len() / each } else { 0 });
+        let each = OPERATIONS_PER_MOVE[usize::from(instance.station.has_several_units())];
+        let most_shifts = MOST_MOVES.max(if instance.has_gaps { stretch.len() / each } else { 0 });
         let place = |random: &mut Random| stretch.start + random.below(stretch.len());
         for _ in 0..random.within(0, most_shifts) {
             network.shift_from(place(random), &mut self.list, &mut self.places, random);
@@ -246,7 +247,7 @@ impl<'a> Breeder<'a> {
         let (words, stride) = (self.wish.len(), instance.packing.stride);
         if let Some(word) = instance.packing.eagerness().filter(|_| random.chance(CHANGE_EAGERNESS))
         {
-            for _ in 0..random.within(1, MOST_SHIFTS) {
+            for _ in 0..random.within(1, MOST_MOVES) {
                 self.crews[self.list[place(random)] as usize * stride + word] ^= 1;
             }
         }
@@ -261,7 +262,7 @@ impl<'a> Breeder<'a> {
                     .fill(0);
             }
         }
-        for _ in 0..random.within(0, MOST_SHIFTS / 2) {
+        for _ in 0..random.within(0, MOST_MOVES / 2) {
             let operation = self.list[place(random)] as usize;
             let teams =
                 &instance.packing.crewings[instance.station.operations[operation].crewing].teams;

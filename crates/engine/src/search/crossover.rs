@@ -11,6 +11,10 @@ use crate::station::Station;
 const STRETCH_UNITS: usize = 2;
 /// Up to so many aircraft in a row take over the order of others.
 const MOST_TRANSPLANTED: usize = 3;
+/// The span that is crossed is at least this share of the stretch, and up to that share more.
+const WIDTHS: (f64, f64) = (0.1, 0.7);
+/// The shares of the children that are made in the first way, and in the first two.
+const STYLES: (f64, f64) = (0.5, 0.75);
 
 /// The places of a list that one child may change.
 pub(super) fn stretch(station: &Station, random: &mut Random) -> Range<usize> {
@@ -45,7 +49,7 @@ impl Crossover {
         list: &mut [u32],
         random: &mut Random,
     ) -> [Range<usize>; 2] {
-        let width = ((0.1 + 0.7 * random.unit()) * stretch.len() as f64) as usize;
+        let width = ((WIDTHS.0 + WIDTHS.1 * random.unit()) * stretch.len() as f64) as usize;
         let style = random.unit();
         let from = random.within(stretch.start, stretch.end - width);
         let to = from + width;
@@ -61,7 +65,7 @@ impl Crossover {
         } else {
             whole
         };
-        if style < 0.5 {
+        if style < STYLES.0 {
             let mut next = from;
             for &operation in his {
                 if next == to {
@@ -87,7 +91,7 @@ impl Crossover {
             list[next[third]] = operation;
             next[third] += 1;
         }
-        if style < 0.75 {
+        if style < STYLES.1 {
             list[..from].copy_from_slice(&hers[..from]);
             list[to..].copy_from_slice(&hers[to..]);
             [from..to, 0..0]

@@ -17,6 +17,9 @@ use crate::station::{ByLeg, Time};
 const ONE_SEAT: f64 = 0.4;
 /// Draws of a move that may fail before an iteration does without that neighbour.
 const TRIES: usize = 24;
+/// Asking the time costs about as much as placing a few operations, so only a list longer than this does
+/// so for every neighbour.
+const LONG_LIST: usize = 200;
 
 /// Lower is better: the makespan with its penalty, and then how near the predictions are to their limits.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -161,8 +164,7 @@ impl<'a> LowerTabu<'a> {
         self.keep_times();
         self.best_crews.clone_from(&self.crews);
         self.tabu.clear();
-        // Asking the time costs about as much as placing a few operations.
-        let poll = |neighbour: u32| (neighbour == 0 || list.len() > 200) && give_up();
+        let poll = |neighbour: u32| (neighbour == 0 || list.len() > LONG_LIST) && give_up();
         for _ in 0..if self.crew_options.has_choices() { self.settings.iterations } else { 0 } {
             let mut chosen: Option<(Score, Move)> = None;
             for neighbour in 0..self.settings.neighbours {

@@ -15,6 +15,13 @@ use crate::station::Time;
 
 /// A round breeds about this many operations in all, which is enough to share among threads.
 const BROOD_OPERATIONS: usize = 8192;
+const BROOD_SIZES: (usize, usize) = (4, 64);
+/// A tiny station has few schedules, and nobody wants to wait out the limit for it. So a search ends after
+/// this many children times the cube of the operations.
+const CHILDREN_PER_CUBE: f64 = 200.0;
+/// A population has this many members times the root of the children for each operation, within those limits.
+const SIZE_FACTOR: f64 = 3.5;
+const SIZES: (f64, f64) = (4.0, 1000.0);
 /// Members begin at least this share of the founders' mean distance apart.
 const SPACING: f64 = 0.4;
 /// Gaps make wide plateaus of equal makespans, on which a population drifts together too soon.
@@ -63,9 +70,9 @@ pub(super) fn evolve(
         return best;
     }
     let least_cost = bounds::least_cost(instance.station, lower_bound);
-    let mut brood = vec![Child::default(); (BROOD_OPERATIONS / count).clamp(4, 64)];
-    // A tiny station has few schedules, and nobody wants to wait out the limit for it.
-    let most_rounds = 200.0 * (count as f64).powi(3) / brood.len() as f64;
+    let mut brood =
+        vec![Child::default(); (BROOD_OPERATIONS / count).clamp(BROOD_SIZES.0, BROOD_SIZES.1)];
+    let most_rounds = CHILDREN_PER_CUBE * (count as f64).powi(3) / brood.len() as f64;
     let mut population = Population { members: vec![best.clone()], changed: Vec::new(), worst: 0 };
     let (mut size, mut spacing) = (usize::MAX, 0.0);
     for round in 0.. {
@@ -135,7 +142,7 @@ pub(super) fn evolve(
 
 /// A population that can converge within this many children.
 fn population_size(children: f64, operations: usize) -> usize {
-    (3.5 * (children / operations as f64).sqrt()).clamp(4.0, 1000.0) as usize
+    (SIZE_FACTOR * (children / operations as f64).sqrt()).clamp(SIZES.0, SIZES.1) as usize
 }
 
 impl Population {

@@ -6,6 +6,8 @@ use crate::station::{Station, Time};
 
 /// The cache holds about this many values.
 const CACHE_VALUES: usize = 1 << 17;
+/// The strain of a value within its limits falls by a factor of e this many times in one scale.
+const STRAIN_STEEPNESS: f64 = 4.0;
 
 /// An operation's prediction follows from its crew's levels and those of its upstream, so a hash
 /// of them is its key. The cache only saves time: its contents never change a result.
@@ -129,7 +131,7 @@ impl<'a> Pricer<'a> {
             .map(|(at, &own)| self.forecast.nearest_reading(index, at, own));
         Price {
             rework: inspection.rework(inspection.excess(likeliest)),
-            strain: ((4.0 * excess.min(0.0)).exp() + excess.max(0.0)) as f32,
+            strain: ((STRAIN_STEEPNESS * excess.min(0.0)).exp() + excess.max(0.0)) as f32,
         }
     }
 }

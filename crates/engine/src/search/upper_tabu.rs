@@ -15,7 +15,12 @@ use crate::schedule::lists::find_places;
 use crate::schedule::{Jagged, Network, Schedule, bounds};
 use crate::station::Time;
 
-/// The lower level's results for one list, shared by the two methods that use it.
+/// The lower level alone starts afresh this many times in a round.
+const RESTARTS: usize = 8;
+/// Draws of a place to swap with, before the next one is taken.
+const SWAP_TRIES: usize = 8;
+
+/// One run of the tabu search: both levels, or the lower alone.
 pub(crate) struct TabuRun<'a> {
     crew_options: &'a CrewOptions<'a>,
     options: &'a PlanOptions,
@@ -100,7 +105,8 @@ impl<'a> TabuRun<'a> {
 
     /// The lower level alone, started afresh on one list until the budget is spent.
     pub fn crews_for(mut self, list: &[u32]) -> Schedule {
-        let repeats = vec![list.to_vec(); if self.crew_options.has_choices() { 8 } else { 1 }];
+        let repeats =
+            vec![list.to_vec(); if self.crew_options.has_choices() { RESTARTS } else { 1 }];
         self.score_all(&repeats);
         while self.crew_options.has_choices() && !self.is_done() {
             self.score_all(&repeats);
@@ -178,7 +184,8 @@ fn draw_swap(
         let last = network.range(list, places, a).1;
         let fits = |b: &usize| network.range(list, places, *b).0 <= a;
         // The very next place always fits, if `a` can move at all.
-        (last > a)
-            .then(|| (a, (0..8).map(|_| random.within(a + 1, last)).find(fits).unwrap_or(a + 1)))
+        (last > a).then(|| {
+            (a, (0..SWAP_TRIES).map(|_| random.within(a + 1, last)).find(fits).unwrap_or(a + 1))
+        })
     })
 }

@@ -42,7 +42,7 @@ enum Visit {
 }
 
 /// The planned starts and ends, and the crews.
-type Plan<'a> = (&'a [Time], &'a [Time], &'a Jagged<usize>);
+type Planned<'a> = (&'a [Time], &'a [Time], &'a Jagged<usize>);
 
 /// Its memory is reused from one plan of a station to the next.
 pub(crate) struct Sequence<'a> {
@@ -86,7 +86,7 @@ impl<'a> Sequence<'a> {
     }
 
     /// Becomes the sequence of a plan. `order` is empty if that goes by start.
-    pub fn follow(&mut self, plan: Plan, order: &[u32]) {
+    pub fn follow(&mut self, plan: Planned, order: &[u32]) {
         if order.is_empty() {
             self.sort(plan)
         } else {
@@ -105,7 +105,7 @@ impl<'a> Sequence<'a> {
 
     /// Of those that start together, work that has begun comes first, then predecessors, and then
     /// the order of the document.
-    fn sort(&mut self, (start, end, _): Plan) {
+    fn sort(&mut self, (start, end, _): Planned) {
         let operations = &self.station.operations;
         let key = |index: usize| {
             let rank = match &operations[index] {
@@ -149,7 +149,7 @@ impl<'a> Sequence<'a> {
         }
     }
 
-    fn find_edges(&mut self, (start, end, crews): Plan) {
+    fn find_edges(&mut self, (start, end, crews): Planned) {
         let Self { station, edges, end_event, .. } = self;
         edges.clear();
         self.last_of_worker.fill(None);
@@ -195,7 +195,7 @@ impl<'a> Sequence<'a> {
     }
 
     /// Lists an event after all that it waits for, depth first.
-    fn visit(&mut self, root: usize, plan: Plan) {
+    fn visit(&mut self, root: usize, plan: Planned) {
         let count = self.list.len();
         if self.visits[root] == Visit::New {
             self.open(root);
@@ -224,7 +224,7 @@ impl<'a> Sequence<'a> {
     }
 
     /// The stack from `first` up is a circle. Leaves out the link in it that points furthest back.
-    fn cut_circle(&mut self, first: usize, (start, end, _): Plan) {
+    fn cut_circle(&mut self, first: usize, (start, end, _): Planned) {
         let count = self.list.len();
         let time = |event: usize| if event < count { start[event] } else { end[event - count] };
         let bottom = self.stack.iter().rposition(|frame| frame.0 == first).unwrap_or(0);

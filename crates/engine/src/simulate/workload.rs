@@ -31,9 +31,10 @@ pub(super) fn worker_loads(
             loads[worker].mean_work += share * expected;
         }
     }
-    let until = mean_makespan.ceil() as Time;
+    let since = station.first_release();
+    let until = (mean_makespan.ceil() as Time).max(since);
     for (worker, load) in loads.iter_mut().enumerate() {
-        let available = station.time_at_work(worker, 0, until).max(1);
+        let available = station.time_at_work(worker, since, until).max(1);
         load.load = rounded((load.mean_work / f64::from(available)).min(1.0));
         load.mean_work = rounded(load.mean_work);
     }

@@ -4,6 +4,9 @@ use std::collections::HashMap;
 
 use crate::fault::{Faults, suggestion};
 
+/// A hint compares with every id, so only this many faults get one.
+const MOST_HINTS: usize = 50;
+
 /// The place of each id in its list.
 pub(crate) struct Ids<'a> {
     kind: &'static str,
@@ -45,7 +48,7 @@ impl<'a> Ids<'a> {
         let place = self.get(id);
         if place.is_none() {
             let kind = self.kind;
-            let hint = if faults.0.len() < 50 {
+            let hint = if faults.0.len() < MOST_HINTS {
                 suggestion(id, self.list.iter().copied())
             } else {
                 String::new()

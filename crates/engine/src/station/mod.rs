@@ -51,7 +51,7 @@ pub(crate) use matching::fill_seats;
 pub use open_hours::HoursOf;
 pub(crate) use operation::{Basis, Begun, Clocked, Operation, Stage, Turn};
 pub(crate) use relay::{ByLeg, Stint};
-pub(crate) use resources::{EarlierLevel, Need, Outage, Resource, Worker};
+pub(crate) use resources::{EarlierLevel, Need, Outage, Resource, Worker, outage_units};
 pub(crate) use spans::{merged, stacked, without};
 pub(crate) use time::{FAR, Time};
 pub use time_zone::TimeZone;

@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 
 use super::Time;
+use crate::fault::Faults;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Resource {
@@ -21,6 +22,21 @@ pub(crate) struct Outage {
     pub from: Time,
     pub to: Time,
     pub units: i32,
+}
+
+/// The units that the outage at `pointer` takes of a resource. Unless stated, it takes all.
+pub(crate) fn outage_units(
+    stated: Option<i64>,
+    (id, capacity): (&str, i32),
+    pointer: &str,
+    faults: &mut Faults,
+) -> i32 {
+    let units = stated.unwrap_or(capacity.into());
+    if units > capacity.into() {
+        let detail = format!("an outage takes {units} units of {id}, which has {capacity}");
+        faults.add("outage_exceeds_capacity", format!("{pointer}/units"), detail);
+    }
+    units as i32
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,8 +1,8 @@
 //! Validates a station's workers.
 
-use chrono::NaiveDate;
 use indexmap::IndexSet;
 
+use super::shifts::date;
 use super::{Clock, EarlierLevel, Time, Worker, merged};
 use crate::document::WorkerDocument;
 use crate::fault::{Faults, step};
@@ -29,16 +29,9 @@ pub(super) fn read(
         }
     }
     let earlier = worker.earlier_levels.iter().enumerate().filter_map(|(index, own)| {
-        let until = NaiveDate::parse_from_str(&own.until, "%Y-%m-%d").ok();
-        if until.is_none() {
-            let detail = format!("{:?} is not a date such as 2026-04-11", own.until);
-            faults.add(
-                "invalid_date",
-                format!("/workers/{at}/earlier_levels/{index}/until"),
-                detail,
-            );
-        }
-        Some(EarlierLevel { until: until?, skill: own.skill.clone(), level: own.level as u8 })
+        let until =
+            date(&own.until, format!("/workers/{at}/earlier_levels/{index}/until"), faults)?;
+        Some(EarlierLevel { until, skill: own.skill.clone(), level: own.level as u8 })
     });
     let mut earlier_levels: Vec<EarlierLevel> = earlier.collect();
     earlier_levels.sort_by_key(|own| own.until);

@@ -183,7 +183,7 @@ impl Rotation {
     }
 }
 
-fn date(text: &str, pointer: String, faults: &mut Faults) -> Option<NaiveDate> {
+pub(super) fn date(text: &str, pointer: String, faults: &mut Faults) -> Option<NaiveDate> {
     let date = NaiveDate::parse_from_str(text, "%Y-%m-%d").ok().filter(|own| own.year() >= 1000);
     if date.is_none() {
         faults.add("invalid_date", pointer, format!("{text:?} is not a date such as 2027-01-01"));

@@ -6,13 +6,15 @@ use super::clock::LATEST;
 use super::working_time::WorkingTime;
 use super::{
     Clock, FAR, Ids, Link, Need, Operation, Outage, Resource, Station, Time, Unit, Window, Worker,
-    network, roster, stacked, tolerances, unstaffed, window_conflicts,
+    network, outage_units, roster, stacked, tolerances, unstaffed, window_conflicts,
 };
 use crate::document::{Continuity, DurationRange, OperationDocument, StationDocument};
 use crate::fault::{Faults, step};
 
 /// The search keeps a table of these two sizes multiplied, so each product has a limit.
 const LARGEST_TABLE: usize = 100_000_000;
+/// In the table of blocked times, a resource takes the room of this many workers.
+const RESOURCE_ROWS: usize = 8;
 
 struct Builder<'a> {
     document: &'a StationDocument,
@@ -140,8 +142,14 @@ impl Builder<'_> {
         let absences: usize = workers.iter().map(|worker| worker.absences.len()).sum();
         let blocks =
             absences + resources.iter().map(|resource| resource.outages.len()).sum::<usize>();
+        let blocked = &*format!("workers (with {RESOURCE_ROWS} for each resource)");
         let products = [
-            ("workers", workers.len() + 8 * resources.len(), "absences and outages", blocks),
+            (
+                blocked,
+                workers.len() + RESOURCE_ROWS * resources.len(),
+                "absences and outages",
+                blocks,
+            ),
             ("workers", workers.len(), "skills", self.skills.len()),
             ("workers", workers.len(), "operations", operations.len()),
             ("resources", resources.len(), "operations", operations.len()),
@@ -153,7 +161,11 @@ impl Builder<'_> {
         };
         let detail =
             format!("{rows} {list} times {columns} {other} is above the limit of {LARGEST_TABLE}");
-        self.faults.add("too_large", format!("/{list}"), detail);
+        self.faults.add(
+            "too_large",
+            if list == "resources" { "/resources" } else { "/workers" },
+            detail,
+        );
         false
     }
 
@@ -176,14 +188,12 @@ impl Builder<'_> {
             let capacity = resource.capacity as i32;
             let outages = resource.outages.iter().enumerate().filter_map(|(index, outage)| {
                 let pointer = format!("/resources/{at}/outages/{index}");
-                let units = outage.units.map_or(capacity, |units| units as i32);
-                if units > capacity {
-                    let detail = format!(
-                        "an outage takes {units} units of {}, which has {capacity}",
-                        resource.id
-                    );
-                    self.faults.add("outage_exceeds_capacity", format!("{pointer}/units"), detail);
-                }
+                let units = outage_units(
+                    outage.units,
+                    (&resource.id, capacity),
+                    &pointer,
+                    &mut self.faults,
+                );
                 let (from, to) =
                     self.clock.read_span(&outage.from, &outage.to, &pointer, &mut self.faults)?;
                 Some(Outage { from, to, units })

@@ -175,3 +175,10 @@ proptest! {
         replanned(&station, model.as_ref(), &line, &mut Random::new(&[seed]));
     }
 }
+
+#[test]
+fn a_load_counts_from_the_first_release() {
+    let station = fit_and_cure(true);
+    let plan = plan(&station, None, json!({"units": [{"serial": "A", "release": 9000}]}));
+    assert_eq!(evaluate(&station, None, &plan).workers[0].load, 0.25);
+}

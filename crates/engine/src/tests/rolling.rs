@@ -43,10 +43,15 @@ fn the_next_aircraft_joins_and_the_finished_one_leaves() {
         after.changes.as_ref().unwrap().iter().all(|own| own.added && own.id.starts_with("C/"))
     );
 
-    let late = json!({"now": 45, "units": [{"serial": "A"}], "finished": [{"id": "A/cure"}]});
+    let late = json!({
+        "now": 45, "units": [{"serial": "A"}], "finished": [{"id": "A/cure"}],
+        "pins": [{"id": "A/fit"}], "outages": [{"resource": "A/bay", "from": 50, "to": 60}],
+    });
     let again = try_replan(&station, None, &after, late).unwrap();
     assert_eq!(serials(&again), ["B", "C"]);
-    assert!(again.warnings.concat().contains("not added again: A"), "{:?}", again.warnings);
+    for named in ["not added again: A", "A/bay, A/cure, A/fit"] {
+        assert!(again.warnings.concat().contains(named), "{:?}", again.warnings);
+    }
 }
 
 #[test]

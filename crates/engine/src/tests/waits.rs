@@ -69,3 +69,17 @@ fn closed_time_and_a_buffer_follow_the_cause() {
     let (end, start) = (slot(&plan, "c").end, slot(&plan, "d").start);
     assert_eq!(waits(&plan, "d"), [format!("link c {end}"), format!("buffer {start}")]);
 }
+
+#[test]
+fn work_that_waits_only_for_the_first_shift_has_no_release() {
+    let shifts = json!([{"days": ["mon"], "from": "08:00", "to": "16:00"}]);
+    let station = station(json!({
+        "start": "2027-03-01T00:00:00Z",
+        "calendar": "day",
+        "calendars": [{"id": "day", "shifts": shifts}],
+        "operations": [{"id": "a", "duration": 60}, {"id": "b", "duration": 60, "release": 30}],
+    }));
+    let plan = plan(&station, None, json!({}));
+    assert_eq!(waits(&plan, "a"), ["shift 480"]);
+    assert_eq!(waits(&plan, "b"), ["release 30", "shift 480"]);
+}
