@@ -26,7 +26,7 @@ mod text;
 mod tolerance;
 mod xml;
 
-use export::book::Book;
+use export::book::BookWriter;
 pub(crate) use export::lateness;
 pub use export::line::station_of;
 use firstpass_engine::document::{Evaluation, Plan, StationDocument};
@@ -184,10 +184,10 @@ pub fn write_plan(
 
 /// Writes a station as the workbook that reads back equal.
 pub fn write_workbook(station: &StationDocument) -> Result<Vec<u8>, Faults> {
-    Ok(Book::write(|book| sheets::writer::write(station, book))?)
+    Ok(BookWriter::write(|book| sheets::writer::write(station, book))?)
 }
 
 /// The workbook to fill in, with a small example and a guide.
 pub fn template() -> Result<Vec<u8>, Faults> {
-    Ok(Book::write(sheets::template::write)?)
+    Ok(BookWriter::write(sheets::template::write)?)
 }

@@ -89,8 +89,9 @@ pub struct ImportedNews {
 
 /// Whether a file is JSON or empty, and not a table.
 pub fn is_json(bytes: &[u8]) -> bool {
-    // Byte-order marks may come before the first character.
-    let mut text = bytes.iter().filter(|byte| !matches!(byte, 0xEF | 0xBB | 0xBF));
+    // A byte-order mark may come first, and in UTF-16 every other byte is 0.
+    let mut text =
+        bytes.iter().filter(|byte| !matches!(byte, 0xEF | 0xBB | 0xBF | 0xFE | 0xFF | 0));
     text.find(|byte| !byte.is_ascii_whitespace()).is_none_or(|first| b"{[".contains(first))
 }
 

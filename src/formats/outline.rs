@@ -117,17 +117,29 @@ fn inheriting(lineage: &[&OperationDocument], report: &mut Report) -> OperationD
             DateTime::parse_from_rfc3339(text).map_or(0, |it| it.timestamp())
         }
     };
-    let dues = || lineage.iter().filter_map(|it| it.due.as_ref());
-    // Without the plan's start, a date and a time from the start cannot be compared.
-    let is_like_nearest =
-        |due: &&TimePoint| dues().next().map(discriminant) == Some(discriminant(*due));
-    if !dues().all(|due| is_like_nearest(&due)) {
-        let warning = "due dates are both dates and times from the start, so the nearest holds for";
-        report.list(warning, label(lineage[0]));
-    }
+    let mut comparable = |of: fn(&OperationDocument) -> Option<&TimePoint>,
+                          warning: &'static str| {
+        let all = Vec::from_iter(lineage.iter().filter_map(|it| of(it)));
+        // Without the plan's start, a date and a time from the start cannot be compared.
+        let like_nearest = Vec::from_iter(
+            all.iter().copied().filter(|it| discriminant(*it) == discriminant(all[0])),
+        );
+        if like_nearest.len() < all.len() {
+            report.list(warning, label(lineage[0]));
+        }
+        like_nearest.into_iter()
+    };
+    let releases = comparable(
+        |it| it.release.as_ref(),
+        "releases are both dates and times from the start, so the nearest holds for",
+    );
+    let dues = comparable(
+        |it| it.due.as_ref(),
+        "due dates are both dates and times from the start, so the nearest holds for",
+    );
     OperationDocument {
-        release: lineage.iter().filter_map(|it| it.release.as_ref()).max_by_key(order).cloned(),
-        due: dues().filter(is_like_nearest).min_by_key(order).cloned(),
+        release: releases.max_by_key(order).cloned(),
+        due: dues.min_by_key(order).cloned(),
         calendar: lineage.iter().find_map(|it| it.calendar.clone()),
         continuity: lineage.iter().find_map(|it| it.continuity),
         ..lineage[0].clone()
@@ -187,8 +199,8 @@ impl<'a> Outline<'a> {
             report.list(warning, named());
             return (Vec::new(), Vec::new());
         }
-        let from_start = matches!(link.kind, LinkType::SS | LinkType::SF);
-        let to_end = matches!(link.kind, LinkType::FF | LinkType::SF);
+        let from_start = is_from_start(link.kind);
+        let to_end = is_to_finish(link.kind);
         let sources = match (from_start, fan > PLAIN_FAN) {
             (false, false) => self.leaves[from].clone(),
             (first, _) => self.outermost(from, first),
@@ -225,4 +237,12 @@ impl<'a> Outline<'a> {
         }
         leaves.iter().copied().filter(|leaf| !inner.contains(leaf)).collect()
     }
+}
+
+pub fn is_from_start(kind: LinkType) -> bool {
+    matches!(kind, LinkType::SS | LinkType::SF)
+}
+
+pub fn is_to_finish(kind: LinkType) -> bool {
+    matches!(kind, LinkType::FF | LinkType::SF)
 }

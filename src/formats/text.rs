@@ -1,4 +1,4 @@
-//! Bytes to text: what the file declares, else what the option says, else what fits.
+//! Bytes to text: by a byte-order mark, else the option, else what the file declares, else what fits.
 
 use std::borrow::Cow;
 

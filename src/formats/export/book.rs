@@ -50,7 +50,7 @@ impl<T: Into<Self>> From<Option<T>> for Out {
     }
 }
 
-pub struct Book {
+pub struct BookWriter {
     workbook: Workbook,
     /// Keeps a cell as text when it is edited, too.
     text: Format,
@@ -62,7 +62,7 @@ pub fn cannot_write(error: XlsxError) -> Fault {
     Fault::new("cannot_export", format!("the workbook cannot be written: {error}"))
 }
 
-impl Book {
+impl BookWriter {
     /// The bytes of a workbook that `fill` gives its sheets.
     pub fn write(fill: impl FnOnce(&mut Self) -> Result<(), Fault>) -> Result<Vec<u8>, Fault> {
         let mut book = Self {

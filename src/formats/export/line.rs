@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use firstpass_engine::document::{Evaluation, Plan, StationDocument, UnitOutlook};
 use firstpass_engine::{Fault, Faults, Station};
 
-use super::book::{Book, Out};
+use super::book::{BookWriter, Out};
 use super::cells::{at, cut, moment, timed};
 use crate::formats::report::{listed, quoted};
 
@@ -55,13 +55,19 @@ pub fn keep_aircraft(
         report.risk_drivers =
             report.units.iter().flat_map(|own| own.risk_drivers.clone()).collect();
         report.operations.retain(|own| ids.contains(&own.id));
+        // Loads are of the whole line.
+        report.workers.clear();
         report.windows.retain(|own| ids.contains(&own.successor));
     }
     Ok(())
 }
 
 /// A row for each aircraft, with the evaluation's figures if there is one.
-pub fn write(plan: &Plan, evaluation: Option<&Evaluation>, book: &mut Book) -> Result<(), Fault> {
+pub fn write(
+    plan: &Plan,
+    evaluation: Option<&Evaluation>,
+    book: &mut BookWriter,
+) -> Result<(), Fault> {
     if plan.units.is_empty() {
         return Ok(());
     }

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use firstpass_engine::Fault;
-use firstpass_engine::document::{Evaluation, Plan, RiskDriver, StationDocument, TimeUnit};
+use firstpass_engine::document::{Evaluation, Plan, RiskDriver, Starts, StationDocument, TimeUnit};
 
-use super::book::{Book, Out};
+use super::book::{BookWriter, Out};
 use super::cells::{at, cut, due, moment, timed};
 use super::{Step, lateness};
 
@@ -14,7 +14,7 @@ pub fn write(
     plan: &Plan,
     steps: &[Step],
     evaluation: Option<&Evaluation>,
-    book: &mut Book,
+    book: &mut BookWriter,
 ) -> Result<(), Fault> {
     book.sheet("Risk", ["Figure", "Value"], figures(station, plan, evaluation))?;
     if let Some(evaluation) = evaluation {
@@ -57,12 +57,15 @@ fn figures(
     if plan.units.len() < plan.options.units.len() {
         figures.truncate(3);
     }
+    if evaluation.is_some_and(|it| it.starts == Starts::Asap) {
+        figures.push(("Starts, in the other sheets of risk", "as soon as possible".into()));
+    }
     figures.extend(plan.warnings.iter().map(|warning| ("Warning", cut(warning.clone()))));
     figures.retain(|figure| !matches!(figure.1, Out::Empty));
     figures.into_iter().map(|(name, value)| [name.into(), value]).collect()
 }
 
-fn details(plan: &Plan, evaluation: &Evaluation, book: &mut Book) -> Result<(), Fault> {
+fn details(plan: &Plan, evaluation: &Evaluation, book: &mut BookWriter) -> Result<(), Fault> {
     let drivers = evaluation.risk_drivers.iter();
     let added: HashMap<&str, _> = drivers.map(|it| (it.id.as_str(), it)).collect();
     let mut operations: Vec<_> =
@@ -89,6 +92,9 @@ fn details(plan: &Plan, evaluation: &Evaluation, book: &mut Book) -> Result<(), 
         ["ID", &added, "Chance of rework", &rework, &delay, "Critical", &by_time, &work],
         rows,
     )?;
+    if evaluation.workers.is_empty() {
+        return Ok(());
+    }
     let loads = evaluation.workers.iter().map(|it| {
         [
             cut(it.id.clone()),
@@ -101,7 +107,7 @@ fn details(plan: &Plan, evaluation: &Evaluation, book: &mut Book) -> Result<(), 
 }
 
 /// The likeliest to break come first.
-fn windows(plan: &Plan, evaluation: &Evaluation, book: &mut Book) -> Result<(), Fault> {
+fn windows(plan: &Plan, evaluation: &Evaluation, book: &mut BookWriter) -> Result<(), Fault> {
     let mut windows: Vec<_> = evaluation.windows.iter().collect();
     if windows.is_empty() {
         return Ok(());
@@ -126,7 +132,7 @@ fn due_dates(
     plan: &Plan,
     steps: &[Step],
     evaluation: Option<&Evaluation>,
-    book: &mut Book,
+    book: &mut BookWriter,
 ) -> Result<(), Fault> {
     let mut steps: Vec<&Step> = steps.iter().filter(|step| step.planned.due.is_some()).collect();
     if steps.is_empty() {

@@ -6,7 +6,7 @@ use firstpass_engine::Fault;
 use firstpass_engine::document::{Plan, StationDocument};
 use indexmap::IndexSet;
 
-use super::book::{Book, Out, cannot_write};
+use super::book::{BookWriter, Out, cannot_write};
 use super::cells::{at, cut, due, moment, timed};
 use super::stints::{Moment, Turn, turns};
 use super::timesheet::workers;
@@ -28,7 +28,7 @@ pub fn write(
     station: &StationDocument,
     plan: &Plan,
     steps: &[Step],
-    book: &mut Book,
+    book: &mut BookWriter,
 ) -> Result<(), Fault> {
     let turns: Vec<Vec<Turn>> = steps.iter().map(turns).collect();
     let mut lists: HashMap<&str, Vec<Duty>> = HashMap::new();

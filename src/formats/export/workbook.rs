@@ -3,7 +3,7 @@
 use firstpass_engine::Fault;
 use firstpass_engine::document::{Evaluation, Plan, StationDocument};
 
-use super::book::{Book, Out};
+use super::book::{BookWriter, Out};
 use super::cells::{at, cut, due, moment, timed};
 use super::stints::turns;
 use super::work::planned_work;
@@ -15,7 +15,7 @@ pub fn write(
     steps: &[Step],
     evaluation: Option<&Evaluation>,
 ) -> Result<Vec<u8>, Fault> {
-    Book::write(|book| {
+    BookWriter::write(|book| {
         let headings = [
             "ID",
             "Name",
@@ -78,7 +78,7 @@ fn schedule_row(step @ Step { planned, stated, work, .. }: &Step) -> [Out; 23] {
 }
 
 /// The work that changes hands, if any does.
-fn stints(plan: &Plan, steps: &[Step], book: &mut Book) -> Result<(), Fault> {
+fn stints(plan: &Plan, steps: &[Step], book: &mut BookWriter) -> Result<(), Fault> {
     let mut rows = Vec::new();
     for step @ Step { planned, stated, .. } in
         steps.iter().filter(|step| !step.planned.stints.is_empty())

@@ -3,9 +3,10 @@
 use firstpass_engine::Fault;
 
 use super::catalogue::{Candidates, Catalogue};
+use super::values::verdict;
 use crate::formats::names::{among, key, split_unit};
 use crate::formats::report::quoted;
-use crate::formats::table::{Header, Row};
+use crate::formats::table::{Cell, Header, Row};
 use crate::formats::tolerance::{DEVIATION, LOWER, NOMINAL, UPPER, heading_key};
 
 // The headings of each role, likeliest first.
@@ -131,6 +132,8 @@ pub struct Columns {
     pub long: Option<Long>,
     pub named: Vec<Named>,
     pub unknown: Vec<usize>,
+    /// A row of units under the header, which come before those of the headings.
+    units: Row,
 }
 
 /// The headings that have no role yet, with their keys.
@@ -259,9 +262,34 @@ impl Columns {
             long: free.long(!named.is_empty()),
             named,
             unknown: free.0.iter().map(|it| it.0).collect(),
+            units: Row::default(),
         };
         let is_keyed = serial.and(columns.operation).is_some();
         (is_keyed || columns.numeric().next().is_some()).then_some(columns)
+    }
+
+    /// Takes the row under the header if it holds units: it names no record, and has single words
+    /// where numbers belong.
+    pub fn take_units(&mut self, row: &Row) -> bool {
+        let word = |column: usize| row.get(column).filter(|it| !it.is_missing()).map(Cell::text);
+        let is_unit = |word: &str| {
+            word.starts_with(|c: char| c.is_alphabetic() || "([%°".contains(c))
+                && !word.contains(' ')
+                && verdict(word).is_none()
+        };
+        let keys = Vec::from_iter(self.serial.into_iter().chain(self.operation));
+        let words = Vec::from_iter(self.numeric().filter_map(word));
+        let is_unnamed = !keys.is_empty() && keys.into_iter().all(|own| word(own).is_none());
+        let is_of_units = is_unnamed && !words.is_empty() && words.iter().all(|own| is_unit(own));
+        if is_of_units {
+            self.units = row.clone();
+        }
+        is_of_units
+    }
+
+    pub fn unit_under(&self, column: usize) -> Option<String> {
+        let cell = self.units.get(column).filter(|it| !it.is_missing())?;
+        Some(cell.text().trim_matches(['(', ')', '[', ']']).to_owned())
     }
 
     /// The columns that hold numbers.

@@ -39,7 +39,11 @@ pub fn read(text: &str, collector: &mut Collector) -> Result<(), Faults> {
             record("", &rest, collector);
         }
         Value::Object(fields) => {
-            for (key, _) in fields.iter().filter(|field| !field.1.is_null()).skip(1) {
+            let is_list = |key: &&String| {
+                ["records", "items"].contains(&key.as_str()) && rest[*key].is_array()
+            };
+            let read = fields.keys().find(is_list);
+            for (key, _) in fields.iter().filter(|own| !own.1.is_null() && Some(own.0) != read) {
                 collector.report.list("beside the first list of records, nothing is read", key);
             }
         }

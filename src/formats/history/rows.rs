@@ -216,17 +216,22 @@ impl<'r, 'a> Line<'r, 'a> {
         [0, 1].map(|which| {
             let (column, unit) = match (detail, &columns.times[which]) {
                 (Some((Detail::Time(it), column)), _) if it == which => (column, self.unit(column)),
-                (_, Some((column, unit))) => (*column, unit.clone()),
+                (_, Some((column, unit))) => {
+                    (*column, columns.unit_under(*column).or(unit.clone()))
+                }
                 _ => return None,
             };
             self.parse(Some(column), |cell, it| it.time_sheet.read(cell, unit.as_deref(), numbers))
         })
     }
 
-    /// The unit of a long table's value: the row's, or else the heading's.
+    /// The unit of a long table's value: the row's, or else the column's.
     fn unit(&self, column: usize) -> Option<String> {
         let in_row = self.columns.long.as_ref()?.unit.and_then(|column| self.cell(column));
-        let in_heading = || split_unit(&self.header.row.get(column)?.text()).1.map(Into::into);
+        let in_heading = || {
+            let heading = || split_unit(&self.header.row.get(column)?.text()).1.map(Into::into);
+            self.columns.unit_under(column).or_else(heading)
+        };
         in_row.map(|cell| cell.text().into()).or_else(in_heading)
     }
 
@@ -255,7 +260,11 @@ impl<'r, 'a> Line<'r, 'a> {
             if self.cell(named.column).is_some()
                 && let Some(measure) =
                     self.collector.measure(operation, &named.title, &named.candidates)
-                && let Some(value) = self.value(named.column, measure, named.unit.as_deref())
+                && let Some(value) = self.value(
+                    named.column,
+                    measure,
+                    self.columns.unit_under(named.column).or(named.unit.clone()).as_deref(),
+                )
             {
                 found.push((named.point.as_deref(), measure, value));
             }

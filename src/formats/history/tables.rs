@@ -45,6 +45,7 @@ pub fn read(
             widest = Row::widest([widest].into_iter().chain(top));
             continue;
         };
+        let above = above + usize::from(top.get(above).is_some_and(|own| columns.take_units(own)));
         let header = Header { sheet: sheet.clone(), row };
         tables += 1;
         book.doubt_formulas(sheet.as_deref(), &mut collector.report)?;

@@ -8,7 +8,7 @@ use firstpass_engine::document::{LinkDocument, LinkType};
 use super::task::Task;
 use super::task_hours;
 use super::working_time::{CLOCK, WorkingTime};
-use crate::formats::outline::{self, label};
+use crate::formats::outline::{self, is_from_start, is_to_finish, label};
 use crate::formats::report::{Report, on_line};
 
 /// The most links that may be followed through inactive tasks.
@@ -33,14 +33,6 @@ pub struct Link {
     pub from: usize,
     /// The calendar of its lag.
     pub hours: usize,
-}
-
-pub fn is_from_start(kind: LinkType) -> bool {
-    matches!(kind, LinkType::SS | LinkType::SF)
-}
-
-pub fn is_to_finish(kind: LinkType) -> bool {
-    matches!(kind, LinkType::FF | LinkType::SF)
 }
 
 impl Link {

@@ -20,7 +20,7 @@ pub struct Task {
     pub waits: Waits,
     /// Each names its predecessor by key.
     pub links: Vec<LinkDocument>,
-    pub limits: Limits,
+    pub limits: DateLimits,
     pub deadline: Option<NaiveDateTime>,
     pub manual: Option<Manual>,
     pub begun: Option<Begun>,
@@ -55,7 +55,7 @@ pub enum Waits {
 
 /// What date constraints ask.
 #[derive(Clone, Copy, Default)]
-pub struct Limits {
+pub struct DateLimits {
     pub start_from: Option<NaiveDateTime>,
     pub start_by: Option<NaiveDateTime>,
     pub finish_from: Option<NaiveDateTime>,

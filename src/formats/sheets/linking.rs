@@ -29,26 +29,21 @@ impl Reader<'_> {
                     self.station.operations[at].predecessors = list;
                     continue;
                 }
+                let (id, mut stated) = (self.station.operations[at].id.clone(), Vec::new());
                 for link in list.iter().map(Predecessor::link) {
-                    let Some(successor) = ids.exact(&link.id) else {
-                        let detail = format!("there is no operation {}", quoted(&link.id));
-                        self.report.fault(line.at(field, Fault::new("unknown_operation", detail)));
-                        continue;
-                    };
-                    let id = self.station.operations[at].id.clone();
-                    let known = &mut self.station.operations[successor].predecessors;
-                    // A list with both columns gives each link twice, perhaps once without its lag.
-                    if link.kind != LinkType::FS || link.lag != 0 {
-                        known.retain(|it| !matches!(it, Predecessor::Id(bare) if *bare == id));
+                    match ids.exact(&link.id) {
+                        Some(to) => stated.push((to, LinkDocument { id: id.clone(), ..link })),
+                        None => {
+                            let detail = format!("there is no operation {}", quoted(&link.id));
+                            self.report
+                                .fault(line.at(field, Fault::new("unknown_operation", detail)));
+                        }
                     }
-                    let is_told = |known: LinkDocument| {
-                        known.id == id
-                            && (link.max_lag.is_none() || link.max_lag == known.max_lag)
-                            && (link.calendar.is_none() || link.calendar == known.calendar)
-                    };
-                    if !known.iter().map(Predecessor::link).any(is_told) {
-                        known.push(outline::predecessor(LinkDocument { id, ..link }));
-                    }
+                }
+                stated.sort_by_key(|own| own.0);
+                for links in stated.chunk_by(|a, b| a.0 == b.0) {
+                    let known = &mut self.station.operations[links[0].0].predecessors;
+                    add_untold(known, &Vec::from_iter(links.iter().map(|own| &own.1)));
                 }
             }
         }
@@ -120,6 +115,29 @@ impl Reader<'_> {
                     known.push(link);
                 }
             }
+        }
+    }
+}
+
+/// Adds the links that one task's Successors give to another. A list with both columns gives each link
+/// twice, perhaps once without its type and lag.
+fn add_untold(known: &mut Vec<Predecessor>, links: &[&LinkDocument]) {
+    let is_bare = |link: &LinkDocument| link.kind == LinkType::FS && link.lag == 0;
+    let is_told = |link: &LinkDocument| {
+        known.iter().map(Predecessor::link).any(|known| {
+            known.id == link.id
+                && (is_bare(link) || (link.kind == known.kind && !is_bare(&known)))
+                && (link.max_lag.is_none() || link.max_lag == known.max_lag)
+                && (link.calendar.is_none() || link.calendar == known.calendar)
+        })
+    };
+    let untold = Vec::from_iter(links.iter().copied().filter(|link| !is_told(link)));
+    if !untold.is_empty() && !links.iter().any(|link| is_bare(link)) {
+        known.retain(|it| !matches!(it, Predecessor::Id(bare) if *bare == links[0].id));
+    }
+    for link in untold.into_iter().cloned().map(outline::predecessor) {
+        if !known.contains(&link) {
+            known.push(link);
         }
     }
 }

@@ -122,9 +122,10 @@ fn tables_in(mut first: Sheet, report: &mut Report) -> Vec<Sheet> {
             current.rows.push(row);
         }
     }
-    for sheet in tables.iter_mut().filter(|it| matches!(it.kind, Kind::Resources | Kind::Rotations))
-    {
-        sheet.drop_total(report);
+    for sheet in &mut tables {
+        if matches!(sheet.kind, Kind::Resources | Kind::Rotations | Kind::Workers) {
+            sheet.drop_asides(report);
+        }
     }
     ganttproject::translate(&mut tables, report);
     tables

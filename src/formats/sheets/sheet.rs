@@ -137,10 +137,13 @@ impl Sheet {
         }
     }
 
-    /// Leaves out a last row of totals, where it would otherwise make an item of that name.
-    pub fn drop_total(&mut self, report: &mut Report) {
+    /// Leaves out notes, and a last row of totals, where they would otherwise make items of those names.
+    pub fn drop_asides(&mut self, report: &mut Report) {
+        let is_note =
+            |row: &mut Row| matches!(&row.cells[..], [it] if it.1.text().starts_with("# "));
         let is_total = |row: &mut Row| row.cells.first().is_some_and(|it| is_total(&it.1.text()));
-        if let Some(row) = self.rows.pop_if(is_total) {
+        let notes = Vec::from_iter(self.rows.extract_if(.., is_note));
+        for row in notes.into_iter().chain(self.rows.pop_if(is_total)) {
             report.list("notes and totals are left out", self.header.row_name(&row));
         }
     }

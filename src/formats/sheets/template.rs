@@ -4,7 +4,7 @@ use firstpass_engine::Fault;
 use serde_json::json;
 
 use super::writer;
-use crate::formats::export::book::Book;
+use crate::formats::export::book::BookWriter;
 
 /// The sheet that explains the others, and is not read.
 pub const GUIDE: &str = "Guide";
@@ -145,7 +145,7 @@ const LINES: &[[&str; 3]] = &[
     ["All", "Metadata", "Your own notes, as text or JSON. They are kept and given back."],
 ];
 
-pub fn write(book: &mut Book) -> Result<(), Fault> {
+pub fn write(book: &mut BookWriter) -> Result<(), Fault> {
     let example = json!({
         "name": "Example station",
         "continuity": "hand_over",

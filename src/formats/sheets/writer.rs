@@ -10,7 +10,7 @@ use firstpass_engine::document::{
 use serde_json::Value;
 
 use super::{links, notation, rotations};
-use crate::formats::export::book::{Book, MAX_TEXT, Out};
+use crate::formats::export::book::{BookWriter, MAX_TEXT, Out};
 use crate::formats::names::Lookup;
 
 fn text(text: &str) -> Out {
@@ -40,7 +40,7 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
     items.into_iter().collect::<Vec<_>>().join("; ")
 }
 
-pub fn write(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
+pub fn write(station: &StationDocument, book: &mut BookWriter) -> Result<(), Fault> {
     let unit = if station.time_unit == TimeUnit::Hour { "hour" } else { "minute" };
     let fields = [
         ("Name", text(&station.name)),
@@ -117,7 +117,7 @@ fn operations(
     station: &StationDocument,
     unit: &str,
     skill: &dyn Fn(&str) -> String,
-    book: &mut Book,
+    book: &mut BookWriter,
 ) -> Result<Vec<[Out; 2]>, Fault> {
     let mut long_links = Vec::new();
     let times = |count: i64| if count == 1 { String::new() } else { format!("{count} x ") };
@@ -171,7 +171,7 @@ fn operations(
     Ok(long_links)
 }
 
-fn quality(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
+fn quality(station: &StationDocument, book: &mut BookWriter) -> Result<(), Fault> {
     let mut rows = Vec::new();
     for operation in &station.operations {
         let Some(quality) = &operation.quality else { continue };
@@ -222,7 +222,7 @@ fn quality(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
     book.sheet("Quality", headings, rows).map(drop)
 }
 
-fn calendars(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
+fn calendars(station: &StationDocument, book: &mut BookWriter) -> Result<(), Fault> {
     let mut rows = Vec::new();
     for calendar in &station.calendars {
         let bare = || [text(&calendar.id), Out::Empty, Out::Empty, Out::Empty, Out::Empty];
@@ -266,7 +266,7 @@ fn calendars(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
     book.sheet("Exceptions", ["Calendar", "From", "To", "Hours"], exceptions).map(drop)
 }
 
-fn periods(station: &StationDocument, book: &mut Book) -> Result<(), Fault> {
+fn periods(station: &StationDocument, book: &mut BookWriter) -> Result<(), Fault> {
     let absences = station.workers.iter().flat_map(|worker| {
         worker.absences.iter().map(|it| [text(&worker.id), point(&it.from), point(&it.to)])
     });

@@ -54,3 +54,12 @@ fn adding_a_stations_own_workbook_changes_nothing() {
     let again = add(&station, crate::formats::write_workbook(&full_station()).unwrap()).unwrap();
     assert_eq!(again.document, full_station());
 }
+
+#[test]
+fn totals_and_notes_of_a_skill_matrix_are_no_workers() {
+    let matrix = b"Worker,fitter,riveter\nW8,1,1\nW9,1,1\nTotal,2,2\n# as of March\n";
+    let added =
+        crate::formats::extend_station(&full_station(), matrix, &options(json!({}))).unwrap();
+    assert_eq!(Vec::from_iter(added.document.workers[3..].iter().map(|it| &it.id)), ["W8", "W9"]);
+    warns(&added.warnings, &["notes and totals are left out", "4", "5"]);
+}

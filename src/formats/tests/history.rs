@@ -137,3 +137,18 @@ fn what_would_be_misread_is_refused() {
         xlsx(json!({"Data": [["serial", "operation", "gap"], ["S1", "A10", [46_400, "d.m"]]]}));
     says(&refusal(attempt(as_date)), &["sheet Data, row 2, column gap", "is a date"]);
 }
+
+#[test]
+fn a_row_of_units_counts_as_units_in_the_headings_would() {
+    let timed = history("serial,operation,work_time,gap\n,,h,[mm]\nS1,A10,1.5,0.1");
+    assert_eq!(lines(&timed), ["S1 A10 gap=0.1 work=90"]);
+    for other in ["gap\n,,µm\nS1,A10,120", "name,value\n,,,µm\nS1,A10,gap,120"] {
+        says(&refusal(attempt(format!("serial,operation,{other}"))), &["row 3", "µm"]);
+    }
+}
+
+#[test]
+fn what_stands_beside_a_list_of_records_is_named() {
+    let read = history(format!(r#"{{"plant": "x", "records": {RECORDS}}}"#));
+    warns(&read.warnings, &["nothing is read: plant"]);
+}

@@ -88,7 +88,7 @@ fn a_workbook_brings_units_and_absences_with_its_progress() {
     let workbook = xlsx(json!({
         "Progress": [["Serial", "ID", "Actual start"], ["M3", "0010", [46391.375, "yyyy-mm-dd hh:mm"]]],
         "Units": [["Serial", "Release"], ["M3", 0]],
-        "Absences": [["Worker", "From", "To"], ["W2", "2027-01-11", "2027-01-11"]],
+        "Absences": [["Worker", "From", "To"], ["w2", "2027-01-11", "2027-01-11"]],
     }));
     let (request, _) = news(&line(), workbook).unwrap();
     assert_eq!(request["running"][0]["start"], "2027-01-04T09:00:00+01:00");
@@ -106,6 +106,29 @@ fn units_come_from_a_table_or_a_list_and_a_due_date_includes_its_day() {
         listed
     );
     assert_eq!(units(listed.to_string()).unwrap(), listed);
+    let utf16 = format!("\u{feff}{listed}");
+    assert_eq!(
+        units(Vec::from_iter(utf16.encode_utf16().flat_map(u16::to_le_bytes))).unwrap(),
+        listed
+    );
+    assert_eq!(units("Serial,Due\nA,\n# provisional\n").unwrap(), json!([{"serial": "A"}]));
     says(&refusal(units("serial,release\nA,soon\n")), &["row 2", "soon"]);
     says(&refusal(units("[]")), &["no unit"]);
+}
+
+#[test]
+fn the_planned_workers_in_other_seats_are_another_crew() {
+    let mut plan = planned(json!([]));
+    let seat = |worker, skill| json!({"worker": worker, "skill": skill, "level": 1});
+    let crew = json!([seat("W2", "fitter"), seat("W1", "riveter")]);
+    plan.operations[2].crew = serde_json::from_value(crew).unwrap();
+    let read = |crew: &str| {
+        let (mut news, file) =
+            (ImportedNews::default(), format!("id,status,crew\nA20,done,{crew}"));
+        news.add_tables((&full_station(), &plan), file.as_bytes(), &ReadOptions::default())
+            .unwrap();
+        json!(news.request)["finished"][0]["crew"].clone()
+    };
+    assert_eq!(read("W1 (Riveter); W2"), Value::Null);
+    assert_eq!(read("W1 (fitter); W2 (riveter)")[0]["skill"], "fitter");
 }

@@ -245,3 +245,30 @@ fn a_three_point_estimate_takes_the_durations_unit_and_survives_the_workbook() {
     assert_eq!(each(&read(write_workbook(&station.document).unwrap()), "duration_range"), ranges);
     says(&refused("ID,Optimistic,Duration\nA,3h,2h\n"), &["row 2", "invalid_range"]);
 }
+
+#[test]
+fn two_links_to_one_successor_both_count() {
+    let (starts, ends) = (json!({"id": "A", "type": "SS"}), json!({"id": "A", "type": "FF"}));
+    for (successors, predecessors, links) in [
+        ("B SS; B FF", "", json!([starts, ends])),
+        ("B SS; B FF", "A", json!([starts, ends])),
+        ("B SS; B", "", json!([starts, "A"])),
+        ("B SS", "A; A SS", json!(["A", starts])),
+        ("B", "A SS; A FF", json!([starts, ends])),
+    ] {
+        let list = format!(
+            "id,duration,predecessors,successors\nA,4h,,{successors}\nB,1h,{predecessors},"
+        );
+        assert_eq!(each(&read(list), "predecessors")[1], links, "{successors}");
+    }
+}
+
+#[test]
+fn a_release_from_the_start_is_not_lost_to_a_summarys_date() {
+    let station = read(xlsx(json!({
+        "Project": [["Setting", "Value"], ["Start", "2027-01-04 08:00"]],
+        "Operations": [["ID", "Duration", "Release"], ["1", null, "2027-01-05"], ["1.1", "1h", "40h"]],
+    })));
+    assert_eq!(each(&station, "release"), json!([2400]));
+    warns(&station.warnings, &["releases are both dates and times"]);
+}

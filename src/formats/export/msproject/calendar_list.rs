@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::clock::{DAY, stamp};
-use super::hours::{Hours, WorkingTime};
+use super::hours::{Hours, WorkingDays};
 use super::xml::Xml;
 
 /// MS Project's limit for a calendar's name is 51 characters, and a number may have to follow.
@@ -13,7 +13,7 @@ struct Calendar {
     name: String,
     /// The UID of the calendar that it is derived from.
     base: Option<usize>,
-    time: WorkingTime,
+    time: WorkingDays,
 }
 
 #[derive(Default)]
@@ -21,21 +21,21 @@ pub struct CalendarList {
     /// By UID, less 1.
     list: Vec<Calendar>,
     /// The first base calendar with each working time.
-    bases: HashMap<WorkingTime, usize>,
+    bases: HashMap<WorkingDays, usize>,
     /// Of the base calendars, which MS Project tells apart by them.
     names: HashSet<String>,
 }
 
 impl CalendarList {
-    pub fn time(&self, uid: usize) -> &WorkingTime {
+    pub fn time(&self, uid: usize) -> &WorkingDays {
         &self.list[uid - 1].time
     }
 
-    pub fn find(&self, time: &WorkingTime) -> Option<usize> {
+    pub fn find(&self, time: &WorkingDays) -> Option<usize> {
         self.bases.get(time).copied()
     }
 
-    pub fn add_base(&mut self, name: &str, time: WorkingTime) -> usize {
+    pub fn add_base(&mut self, name: &str, time: WorkingDays) -> usize {
         let uid = self.list.len() + 1;
         let mut name: String = name.chars().take(LONGEST_NAME).collect();
         while !self.names.insert(name.to_lowercase()) {
@@ -46,11 +46,11 @@ impl CalendarList {
         uid
     }
 
-    pub fn find_or_add(&mut self, name: &str, time: WorkingTime) -> usize {
+    pub fn find_or_add(&mut self, name: &str, time: WorkingDays) -> usize {
         self.find(&time).unwrap_or_else(|| self.add_base(name, time))
     }
 
-    pub fn derive(&mut self, name: &str, base: usize, time: Option<WorkingTime>) -> usize {
+    pub fn derive(&mut self, name: &str, base: usize, time: Option<WorkingDays>) -> usize {
         let time = time.unwrap_or_else(|| self.time(base).clone());
         self.list.push(Calendar { name: name.into(), base: Some(base), time });
         self.list.len()
@@ -71,7 +71,7 @@ impl CalendarList {
 }
 
 /// A derived calendar states only the days that differ from its base.
-fn week(xml: &mut Xml, time: &WorkingTime, base: Option<&WorkingTime>) {
+fn week(xml: &mut Xml, time: &WorkingDays, base: Option<&WorkingDays>) {
     if base.is_some_and(|base| base.week == time.week) {
         return;
     }
@@ -86,7 +86,7 @@ fn week(xml: &mut Xml, time: &WorkingTime, base: Option<&WorkingTime>) {
 }
 
 /// A derived calendar takes its base's exceptions, even over a week of its own.
-fn exceptions(xml: &mut Xml, time: &WorkingTime, base: Option<&WorkingTime>) {
+fn exceptions(xml: &mut Xml, time: &WorkingDays, base: Option<&WorkingDays>) {
     let none = BTreeMap::new();
     let inherited = base.map_or(&none, |base| &base.dates);
     let dates: BTreeSet<i64> = time.dates.keys().chain(inherited.keys()).copied().collect();

@@ -12,7 +12,7 @@ use indexmap::IndexSet;
 
 use super::calendar_list::CalendarList;
 use super::clock::{Clock, DAY};
-use super::hours::WorkingTime;
+use super::hours::WorkingDays;
 use super::timing::Timing;
 use crate::formats::export::spans::{Span, merged};
 use crate::formats::export::stints::turns;
@@ -48,10 +48,10 @@ impl<'a> Calendars<'a> {
     ) -> Self {
         let time = |of| {
             let open = timesheet.open(of, clock.elapsed_window())?;
-            Some(WorkingTime::of(&clock.hours(&open), clock.window))
+            Some(WorkingDays::of(&clock.hours(&open), clock.window))
         };
         let mut list = CalendarList::default();
-        let always = list.add_base("24 Hours", WorkingTime::always());
+        let always = list.add_base("24 Hours", WorkingDays::always());
         // The project's comes first, so that tasks with its hours find it.
         let ids = station.calendar.iter().chain(station.calendars.iter().map(|it| &it.id));
         let uids: HashMap<&String, usize> = IndexSet::<&String>::from_iter(ids)
@@ -105,7 +105,7 @@ impl<'a> Calendars<'a> {
                 timesheet.open(of, clock.elapsed_window()).unwrap_or_default()
             });
             let open = merged(open);
-            let time = WorkingTime::of(&clock.hours(&open), clock.window);
+            let time = WorkingDays::of(&clock.hours(&open), clock.window);
             if open.is_empty() || time == *list.time(self.project) {
                 return self.project;
             }

@@ -15,14 +15,14 @@ const MOST_WORKING_TIMES: usize = 5;
 pub type Hours = Spans;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct WorkingTime {
+pub struct WorkingDays {
     /// From Monday.
     pub week: [Hours; 7],
     /// By the days since the clock's Monday.
     pub dates: BTreeMap<i64, Hours>,
 }
 
-impl WorkingTime {
+impl WorkingDays {
     pub fn always() -> Self {
         Self { week: std::array::from_fn(|_| vec![(0, DAY)]), dates: BTreeMap::new() }
     }

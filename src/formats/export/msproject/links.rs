@@ -8,10 +8,11 @@ use std::collections::{HashMap, HashSet};
 use firstpass_engine::document::{LinkDocument, LinkType, Predecessor};
 
 use super::clock::Clock;
-use super::hours::WorkingTime;
+use super::hours::WorkingDays;
 use super::timing::Timing;
 use crate::formats::export::Step;
 use crate::formats::export::spans::{Span, total};
+use crate::formats::outline::{is_from_start, is_to_finish};
 
 #[derive(Clone, Copy)]
 pub enum Lag {
@@ -31,9 +32,9 @@ pub struct Link {
 pub struct Successor<'a> {
     pub step: &'a Step<'a>,
     pub timing: &'a Timing,
-    pub calendar: &'a WorkingTime,
+    pub calendar: &'a WorkingDays,
     /// The project's calendar.
-    pub project: &'a WorkingTime,
+    pub project: &'a WorkingDays,
 }
 
 impl Successor<'_> {
@@ -78,8 +79,8 @@ impl Successor<'_> {
 
     /// The first way to write it that leaves the task in place, or else the longest lag that does.
     fn lag(&self, link: &LinkDocument, minutes: i64, (start, finish): Span, clock: &Clock) -> Lag {
-        let origin = if matches!(link.kind, LinkType::FS | LinkType::FF) { finish } else { start };
-        let holds_finish = matches!(link.kind, LinkType::FF | LinkType::SF);
+        let origin = if is_from_start(link.kind) { start } else { finish };
+        let holds_finish = is_to_finish(link.kind);
         let target = if holds_finish { self.timing.finish } else { self.timing.start };
         // On the clock a lag is no longer than on any calendar.
         let has_hours_alone = self.project.is_always_open() && !self.calendar.is_always_open();

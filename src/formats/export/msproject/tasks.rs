@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::calendars::Calendars;
 use super::clock::{Clock, length, stamp};
-use super::hours::WorkingTime;
+use super::hours::WorkingDays;
 use super::links::{Lag, Link, Successor};
 use super::timing::Timing;
 use super::xml::Xml;
@@ -101,7 +101,7 @@ impl Task<'_> {
     }
 
     /// What the format has no field for, or cannot hold.
-    fn notes(&self, calendar: &WorkingTime, clock: &Clock) -> Vec<String> {
+    fn notes(&self, calendar: &WorkingDays, clock: &Clock) -> Vec<String> {
         let (Step { planned, stated, work, .. }, timing) = (self.step, &self.timing);
         let mut notes = Vec::new();
         if planned.work.is_some() {

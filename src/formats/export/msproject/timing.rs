@@ -1,7 +1,7 @@
 //! An operation's times on the file's clock.
 
 use super::clock::Clock;
-use super::hours::WorkingTime;
+use super::hours::WorkingDays;
 use crate::formats::export::Step;
 use crate::formats::export::spans::{Span, Spans, total, within};
 
@@ -58,7 +58,7 @@ impl Timing {
     }
 
     /// Whether its start and its duration give its end on a calendar.
-    pub fn follows_from(&self, calendar: &WorkingTime) -> bool {
+    pub fn follows_from(&self, calendar: &WorkingDays) -> bool {
         let open = calendar.within((self.start, self.work_ends()));
         total(&open) == self.duration()
             && open.last().is_none_or(|last| last.1 == self.work_ends())

@@ -6,11 +6,12 @@ mod differences;
 mod pinned;
 
 use super::assignments::Demand;
-use super::links::{self, LagCalendar, Link, is_from_start, is_to_finish};
+use super::links::{self, LagCalendar, Link};
 use super::task::Task;
 use super::task_hours::{self, Work};
 use super::working_time::{Minute, WorkingTime, minute};
 use crate::formats::outline::label;
+use crate::formats::outline::{is_from_start, is_to_finish};
 use crate::formats::report::Report;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -3,7 +3,8 @@
 use firstpass_engine::document::LinkType;
 
 use super::{Bound, Pass, Placed};
-use crate::formats::schedule::links::{Link, is_from_start};
+use crate::formats::outline::is_from_start;
+use crate::formats::schedule::links::Link;
 use crate::formats::schedule::task::{Begun, Manual, Task};
 use crate::formats::schedule::task_hours::{self, Work};
 use crate::formats::schedule::working_time::{CLOCK, Minute, minute};

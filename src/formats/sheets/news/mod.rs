@@ -9,7 +9,7 @@ use firstpass_engine::document::{
     NewAbsence, NewOutage, NewOvertime, Plan, ReplanRequest, StationDocument, TimePoint,
     UnitDocument,
 };
-use moments::Moments;
+use moments::TimeColumn;
 pub use moments::moment;
 
 use super::layout::Kind;
@@ -18,6 +18,7 @@ use super::values::Values;
 use super::{date_order, warn_of_short_years};
 use crate::formats::ReadOptions;
 use crate::formats::detect::Source;
+use crate::formats::names::Lookup;
 use crate::formats::places::Places;
 use crate::formats::report::Report;
 use crate::formats::table::Book;
@@ -83,9 +84,19 @@ impl Reader<'_> {
 
     fn periods(&mut self, sheet: &Sheet) {
         let (starts, ends) = (self.moments(sheet, "from"), self.moments(sheet, "to"));
+        let StationDocument { workers, resources, .. } = self.station;
+        let (subject, known): (_, Vec<_>) = match sheet.kind {
+            Kind::Outages => {
+                ("resource", resources.iter().map(|it| (&*it.id, it.name.as_deref())).collect())
+            }
+            _ => ("worker", workers.iter().map(|it| (&*it.id, it.name.as_deref())).collect()),
+        };
+        let ids = Lookup::new(known.iter().copied());
         for line in sheet.lines() {
-            let subject = if sheet.kind == Kind::Outages { "resource" } else { "worker" };
-            let Some(id) = line.required(subject, self.report) else { continue };
+            let Some(text) = line.required(subject, self.report) else { continue };
+            let found = ids.resolve(&text).map_err(|fault| line.at(subject, fault));
+            let Some(found) = self.report.keep(found) else { continue };
+            let id = found.map_or(text, |at| known[at].0.to_owned());
             line.required("from", self.report).and(line.required("to", self.report));
             let span = self.point(line, &starts, false).zip(self.point(line, &ends, true));
             let units = line.read("units", self.report, |cell| self.values.whole(cell));
@@ -110,11 +121,11 @@ impl Reader<'_> {
         sheet.warn_of(&sheet.other_columns(), self.report);
     }
 
-    fn moments(&self, sheet: &Sheet, field: &'static str) -> Moments {
-        Moments::of(self.station, &self.values, sheet, field)
+    fn moments(&self, sheet: &Sheet, field: &'static str) -> TimeColumn {
+        TimeColumn::of(self.station, &self.values, sheet, field)
     }
 
-    fn point(&mut self, line: Line, column: &Moments, is_end: bool) -> Option<TimePoint> {
+    fn point(&mut self, line: Line, column: &TimeColumn, is_end: bool) -> Option<TimePoint> {
         line.read(column.field, self.report, |cell| column.read(&self.values, cell, is_end))
     }
 }

@@ -16,7 +16,7 @@ const DAY_NUMBERS: (i32, i32) = (25_569, 719_163);
 /// Numbers may be a spreadsheet's dates if all lie from this many days before the start to that many after.
 const NEAR_DAYS: (f64, f64) = (400.0, 2000.0);
 
-pub(super) struct Moments {
+pub(super) struct TimeColumn {
     pub field: &'static str,
     /// That of bare numbers, unless they may be dates.
     unit: Option<String>,
@@ -29,7 +29,7 @@ fn own_unit(station: &StationDocument) -> String {
     if station.time_unit == TimeUnit::Hour { "hours" } else { "minutes" }.into()
 }
 
-impl Moments {
+impl TimeColumn {
     pub fn of(
         station: &StationDocument,
         values: &Values,
@@ -59,7 +59,7 @@ impl Moments {
     /// A date alone is its first moment, or with `is_end` its last.
     pub fn read(&self, values: &Values, cell: &Cell, is_end: bool) -> Result<TimePoint, Fault> {
         let is_clock = matches!(cell, Cell::Clock(_)) || time_of_day(&cell.text()).is_some();
-        if self.is_dated && is_clock && !cell.text().chars().all(|own| own.is_ascii_digit()) {
+        if self.is_dated && is_clock {
             let detail = format!("{} is a time of day; give its date too", quoted(&cell.text()));
             return Err(Fault::new("invalid_date", detail));
         }
@@ -85,6 +85,6 @@ pub fn moment(
 ) -> Result<TimePoint, Fault> {
     let values = Values::new(station, Numbers::new(options.decimal, false), options)?;
     let (unit, is_dated) = (Some(own_unit(station)), station.start.is_some());
-    Moments { field: "now", unit, is_dated, has_times: false }
+    TimeColumn { field: "now", unit, is_dated, has_times: false }
         .read_exactly(&values, &Cell::Text(text.trim().into()))
 }

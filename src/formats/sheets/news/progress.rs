@@ -6,12 +6,12 @@ use chrono::DateTime;
 use firstpass_engine::Fault;
 use firstpass_engine::document::{
     CharacteristicKind, CrewMember, FinishedOperation, NamedSeat, OperationDocument, PartKind,
-    Plan, PlannedOperation, RunningOperation, Status, TimePoint,
+    Plan, PlannedOperation, RunningOperation, Seat, Status, TimePoint,
 };
 use indexmap::IndexMap;
 
 use super::Reader;
-use super::moments::Moments;
+use super::moments::TimeColumn;
 use crate::formats::history::pass_fail;
 use crate::formats::names::{Lookup, among, check_unit, key, split_unit};
 use crate::formats::report::{option, quoted};
@@ -63,7 +63,7 @@ struct Columns<'a> {
     /// Whether its times are headed as actual. Any plain ones beside them are then the plan's.
     is_actual: bool,
     /// The start and the end, each in up to two forms.
-    times: [[Moments; 2]; 2],
+    times: [[TimeColumn; 2]; 2],
     values: Vec<usize>,
 }
 
@@ -188,7 +188,7 @@ impl Reader<'_> {
     }
 
     /// A time that may stand both as a number and as a date.
-    fn time(&mut self, line: Line, forms: &[Moments; 2]) -> Option<TimePoint> {
+    fn time(&mut self, line: Line, forms: &[TimeColumn; 2]) -> Option<TimePoint> {
         let [first, second] = forms.each_ref().map(|own| {
             line.read(own.field, self.report, |cell| own.read_exactly(&self.values, cell))
         });
@@ -271,8 +271,13 @@ impl Reader<'_> {
             seats.push(NamedSeat { worker, skill: skill.map(Into::into), level: None });
         }
         let is_planned = planned.is_some_and(|own| {
-            let has = |worker: &String| seats.iter().any(|seat| seat.worker == *worker);
-            own.crew.len() == seats.len() && own.crew.iter().all(|seat| has(&seat.worker))
+            let is_stated = |planned: &Seat| {
+                seats.iter().any(|seat| {
+                    seat.worker == planned.worker
+                        && seat.skill.as_ref().is_none_or(|skill| key(skill) == key(&planned.skill))
+                })
+            };
+            own.crew.len() == seats.len() && own.crew.iter().all(is_stated)
         });
         let member = |own: NamedSeat| match own.skill {
             Some(_) => CrewMember::Seat(own),

@@ -143,7 +143,7 @@ pub fn load(
                 sheet.rows.push(row);
             }
         }
-        sheet.drop_total(report);
+        sheet.drop_asides(report);
         sheets.push(sheet);
     }
     left_out.into_iter().for_each(|name| report.list("these sheets are left out", name));

@@ -37,3 +37,23 @@ fn a_resource_stays_per_unit_through_the_workbook() {
     let workbook = crate::formats::write_workbook(&line().station).unwrap();
     assert!(read(workbook).document.resources[0].per_unit);
 }
+
+#[test]
+fn a_workbook_names_early_starts_and_gives_one_aircraft_no_loads() {
+    let Planned { station, plan } = line();
+    let options = serde_json::from_value(json!({"starts": "asap"})).unwrap();
+    let report = firstpass_engine::evaluate(
+        &Station::new(&station).unwrap(),
+        None,
+        &plan,
+        &options,
+        &Unobserved,
+    )
+    .unwrap();
+    for (serial, has_loads) in [(None, true), (Some("B"), false)] {
+        let file = write_plan(PlanFormat::Xlsx, &station, &plan, Some(&report), serial).unwrap();
+        let names = Xlsx::new(Cursor::new(&file)).unwrap().sheet_names();
+        assert_eq!(names.contains(&"Load".into()), has_loads);
+        assert!(sheet(file, "Risk", &["Value"]).contains(&"as soon as possible".into()));
+    }
+}
