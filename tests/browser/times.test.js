@@ -89,4 +89,9 @@ test("a plan aims at the deadline, and its risk can start work as soon as possib
   }, plan.id);
   assert.ok(await page.getByLabel("As soon as possible").isChecked());
   await assertAccessible(page);
+
+  await openTab(page, "Plans");
+  await openTab(page, "Risk");
+  await page.getByText("Work that overruns").waitFor();
+  assert.equal((await service.call(`/v1/plans/${plan.id}/evaluations`)).items.length, 2);
 });

@@ -223,7 +223,15 @@ test("work is put on hold, and the replan goes on with a changed station", async
   assert.ok(paused.resume >= now && paused.end >= paused.resume + 40);
   assert.ok(replan.changes.some(({ id, added }) => id === "REPAIR" && added));
   await page.locator("svg text", { hasText: "‖" }).first().waitFor();
-  await page.goto(page.url().replace(replan.id, before.id));
+
+  await openTab(page, "Progress");
+  await page.getByLabel(`State of ${held.id}`).selectOption("Pinned to resume");
+  await page.getByLabel("Seconds to search").fill("0.3");
+  await press(page, "Replan");
+  await page.getByText("The replan changed").waitFor();
+  const pinned = await shownPlan();
+  assert.equal(pinned.shop_floor.pins.find(({ id }) => id === held.id)?.start, paused.resume);
+  await page.goto(page.url().replace(pinned.id, before.id));
   await page.getByText("The replan changed").waitFor();
 });
 
@@ -254,7 +262,7 @@ test("a cancelled search leaves no plan", async () => {
   await press(page, "Plan");
   await press(page, "Cancel");
   await page.getByText("Cancelled.").waitFor();
-  assert.equal((await service.call(`/v1/projects/${plan.project_id}/plans`)).items.length, 3);
+  assert.equal((await service.call(`/v1/projects/${plan.project_id}/plans`)).items.length, 4);
 });
 
 test("a wrong address and a lost connection are explained", async () => {

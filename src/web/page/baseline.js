@@ -1,6 +1,6 @@
 // Loads a plan with all that is needed to show it.
 
-import { Problem, get, newest, send } from "./api.js";
+import { Problem, get, list, send } from "./api.js";
 import { Clock } from "./clock.js";
 import { titled } from "./words.js";
 import { follow } from "./jobs.js";
@@ -33,7 +33,7 @@ export async function loadBaseline(project, id, signal) {
 }
 
 /**
- * The plan's newest evaluation. One is made if there is none, or if that has other `starts`.
+ * The plan's newest evaluation with these `starts`. One is made if there is none.
  * @param {Api["StoredPlan"]} plan
  * @param {AbortSignal} signal
  * @param {Api["Starts"]} [starts]
@@ -41,13 +41,22 @@ export async function loadBaseline(project, id, signal) {
  */
 export async function loadEvaluation(plan, signal, starts = "planned") {
   const path = `/v1/plans/${plan.id}/evaluations`;
-  const latest = await newest(path, signal);
-  /** @type {Api["StoredEvaluation"] | undefined} */
-  const known = latest && (await get(`/v1/evaluations/${latest.id}`, signal));
-  if (known && (known.starts ?? "planned") === starts) return known;
+  for (const { id } of await list(path, signal)) {
+    /** @type {Api["StoredEvaluation"]} */
+    const known = await get(`/v1/evaluations/${id}`, signal);
+    if ((known.starts ?? "planned") === starts) return known;
+  }
   const id = await follow(await send("POST", path, { starts }), signal);
   if (!id) throw new Problem(0, "The evaluation was cancelled.");
   return get(`/v1/evaluations/${id}`, signal);
+}
+
+/**
+ * A link as an object, even if it was stated as a bare id.
+ * @param {Api["Predecessor"]} link
+ */
+export function inFull(link) {
+  return typeof link === "string" ? { id: link } : link;
 }
 
 /**
@@ -70,9 +79,7 @@ function join(plan, station) {
     const { id, start, end, crew, stints } = planned;
     const stated = documents.get(id);
     if (!stated) throw new Error(`The plan names an operation that its station lacks: ${id}.`);
-    const predecessors = (stated.predecessors ?? []).map((link) =>
-      typeof link === "string" ? { id: link } : link,
-    );
+    const predecessors = (stated.predecessors ?? []).map(inFull);
     operations.set(id, {
       id,
       title: titled(stated),

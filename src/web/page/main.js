@@ -95,7 +95,7 @@ function leaveStation() {
 }
 
 /**
- * The newest station that has a plan, else the newest, else the place to add one.
+ * Of the last ten stations the newest that has a plan, else the newest, else the place to add one.
  * @param {AbortSignal} signal
  */
 async function landing(signal) {

@@ -3,7 +3,7 @@
 
 import { crewNames, namesOf } from "../crews.js";
 import { fill, h, place, svg } from "../dom.js";
-import { latenessOf } from "../limits.js";
+import { latenessOf } from "../lateness.js";
 import { axisLabels, ticks } from "./axis.js";
 import { draw, rowsIn } from "./drawing.js";
 import { Hours } from "./hours.js";

@@ -1,7 +1,7 @@
 // The key to a Gantt chart, and the patterns that tell its shapes apart without colour.
 
 import { h, svg } from "../dom.js";
-import { hasDueDates, hasWindows, latenessOf } from "../limits.js";
+import { hasDueDates, hasWindows, latenessOf } from "../lateness.js";
 import { dueMark, handOverMark, windowMark } from "./shapes.js";
 
 /** @import { Baseline } from "../types" */

@@ -1,7 +1,7 @@
 // Arranges a plan's operations into the rows of a Gantt chart.
 
 import { crewNames, workByWorker } from "../crews.js";
-import { latenessOf, windowsOf } from "../limits.js";
+import { latenessOf, windowsOf } from "../lateness.js";
 import { count } from "../words.js";
 import { Bars } from "./bars.js";
 import { Hours } from "./hours.js";

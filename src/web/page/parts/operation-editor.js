@@ -1,6 +1,7 @@
 // Edits an operation's duration, links and crew.
 
 import { go } from "../address.js";
+import { inFull } from "../baseline.js";
 import { Clock } from "../clock.js";
 import { h } from "../dom.js";
 import { differences } from "../edits.js";
@@ -24,8 +25,6 @@ export function editOperation(project, operation) {
   duration.element.required = true;
   const least = timeInput(clock, "length", "Shortest", range?.min);
   const most = timeInput(clock, "length", "Longest", range?.max);
-  /** @param {Api["Predecessor"]} link */
-  const inFull = (link) => (typeof link === "string" ? { id: link } : link);
   const before = (operation.predecessors ?? []).map(inFull);
   const links = rowList("Add a link", (link) => linkRow(clock, link), before);
   const crew = rowList("Add a skill", needRow, operation.crew);

@@ -6,7 +6,7 @@ import { fill, h } from "../dom.js";
 import { total } from "../gantt/spans.js";
 import { LINK_TYPES, percent } from "../words.js";
 import { button } from "./form.js";
-import { lateBadge } from "./limits.js";
+import { lateBadge } from "./lateness.js";
 import { editOperation } from "./operation-editor.js";
 import { awaited } from "./states.js";
 import { table } from "./table.js";

@@ -59,6 +59,9 @@ export class ProgressEntry {
     if (planned.resume != null) states.push(["pins", "Pinned to resume"]);
     if (isPinned) states.push(["unpinned", "No longer pinned"]);
     const changed = () => {
+      // Paused work began in the past, and its pin is of when it resumes.
+      if (planned.resume != null)
+        this.#start.write(this.state === "pins" ? planned.resume : planned.start);
       this.#showDetails();
       onchange();
     };

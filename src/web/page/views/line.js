@@ -9,7 +9,7 @@ import { replanNotice } from "../parts/changes.js";
 import { deliveries } from "../parts/deliveries.js";
 import { downloads } from "../parts/downloads.js";
 import { card, figures, planHeading } from "../parts/layout.js";
-import { limitFigures } from "../parts/limits.js";
+import { latenessFigures } from "../parts/lateness.js";
 import { outdatedNotice } from "../parts/saving.js";
 import { warnings } from "../parts/states.js";
 import { count, listed, percent } from "../words.js";
@@ -78,6 +78,6 @@ function headline(baseline) {
       percent(risk.deadline_probability),
       `Deadline ${clock.moment(deadline)}`,
     ],
-    ...limitFigures(baseline, risk),
+    ...latenessFigures(baseline, risk),
   );
 }

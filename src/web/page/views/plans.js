@@ -4,7 +4,7 @@ import { address, go, planAddress } from "../address.js";
 import { get, list, newest, send } from "../api.js";
 import { Clock } from "../clock.js";
 import { h } from "../dom.js";
-import { hasDueDates, hasWindows } from "../limits.js";
+import { hasDueDates, hasWindows } from "../lateness.js";
 import { field, form, numberInput, select } from "../parts/form.js";
 import { resumeJob, watchJob } from "../parts/job.js";
 import { card, heading } from "../parts/layout.js";

@@ -8,7 +8,7 @@ import { h } from "../dom.js";
 import { deliveries } from "../parts/deliveries.js";
 import { segments } from "../parts/form.js";
 import { card, columns, figures, operationLink, planHeading } from "../parts/layout.js";
-import { dueDatesCard, limitFigures, windowsCard } from "../parts/limits.js";
+import { dueDatesCard, latenessFigures, windowsCard } from "../parts/lateness.js";
 import { awaited, warnings } from "../parts/states.js";
 import { column, shareColumn, table } from "../parts/table.js";
 import { NONE, count, counted, percent } from "../words.js";
@@ -67,7 +67,7 @@ function headline(baseline, report) {
       percent(report.deadline_probability),
       `Deadline ${clock.moment(deadline)}`,
     ],
-    ...limitFigures(baseline, report),
+    ...latenessFigures(baseline, report),
     isInspected && ["First-pass yield", percent(report.first_pass_yield, 1), "Of inspections"],
     [
       "Start delay",

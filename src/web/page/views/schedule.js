@@ -8,13 +8,13 @@ import { Hours } from "../gantt/hours.js";
 import { legend } from "../gantt/legend.js";
 import { GROUPINGS, arrange } from "../gantt/rows.js";
 import { total, without } from "../gantt/spans.js";
-import { latenessOf } from "../limits.js";
+import { latenessOf } from "../lateness.js";
 import { narrowedTo, originOf } from "../line.js";
 import { replanNotice } from "../parts/changes.js";
 import { downloads } from "../parts/downloads.js";
 import { button, checkbox, segments, select, ticked } from "../parts/form.js";
 import { figures, planHeading } from "../parts/layout.js";
-import { limitFigures } from "../parts/limits.js";
+import { latenessFigures } from "../parts/lateness.js";
 import { operationPanel } from "../parts/operation.js";
 import { outdatedNotice } from "../parts/saving.js";
 import { empty, warnings } from "../parts/states.js";
@@ -117,7 +117,7 @@ function headline(baseline, unit) {
       percent(risk.deadline_probability),
       `${unit ? "Due" : "Deadline"} ${clock.moment(deadline)}`,
     ],
-    ...(unit ? [] : limitFigures(baseline, risk)),
+    ...(unit ? [] : latenessFigures(baseline, risk)),
     [
       "Planned rework",
       rework > 0 ? clock.length(rework) : "None",

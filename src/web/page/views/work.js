@@ -5,7 +5,7 @@ import { coverOf, isDone, namesOf, takenUp, workByWorker } from "../crews.js";
 import { fill, h } from "../dom.js";
 import { button, select } from "../parts/form.js";
 import { card, planHeading } from "../parts/layout.js";
-import { lateBadge } from "../parts/limits.js";
+import { lateBadge } from "../parts/lateness.js";
 import { empty } from "../parts/states.js";
 import { table } from "../parts/table.js";
 import { limitsOf } from "../parts/tolerance.js";

@@ -1,7 +1,7 @@
 // How a plan's due dates and windows are likely to hold.
 
 import { h } from "../dom.js";
-import { latenessOf } from "../limits.js";
+import { latenessOf } from "../lateness.js";
 import { count, percent } from "../words.js";
 import { card, operationLink } from "./layout.js";
 import { column, shareColumn, table } from "./table.js";
@@ -14,7 +14,7 @@ import { column, shareColumn, table } from "./table.js";
  * @param {Api["Risk"] | Api["Evaluation"]} totals
  * @returns {(Figure | false)[]}
  */
-export function limitFigures({ plan, clock }, { mean_lateness, broken_window_probability }) {
+export function latenessFigures({ plan, clock }, { mean_lateness, broken_window_probability }) {
   const due = [...plan.operations, ...(plan.units ?? [])].filter((each) => each.due != null);
   const late = due.filter((each) => latenessOf(each) > 0);
   return [
