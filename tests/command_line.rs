@@ -203,6 +203,7 @@ fn an_error_names_the_file_and_the_place() {
         ("plan station.json --history bad.csv", ["bad.csv", "row 2, column gap"]),
         ("plan missing.json", ["missing.json", "cannot read"]),
         ("plan station.json --export plan.pdf", ["plan.pdf", ".xlsx"]),
+        ("plan station.json --report nowhere/risk.json", ["--report", "no folder nowhere"]),
         ("plan station.json --method best", ["best", "two_level_tabu"]),
     ] {
         let error = fails(&mut command(folder.path(), line));

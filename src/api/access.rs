@@ -53,7 +53,9 @@ pub async fn admit(
     let path = request.uri().path();
     let (is_api, is_metrics) = (path.starts_with("/v1/"), path == "/metrics");
     let is_public = !is_api && !is_metrics;
-    if is_public && (app.settings.exposed || names_this_machine(request.headers())) {
+    // Keys are never deleted, so a service that has once had one need not ask again.
+    let has_keys = || app.keys.younger_than(Duration::MAX).is_some_and(|keys| !keys.is_empty());
+    if is_public && (app.settings.exposed || names_this_machine(request.headers()) || has_keys()) {
         return Ok(next.run(request).await);
     }
     let keys = match app.keys.current(&app.reads).await {

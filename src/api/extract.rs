@@ -60,7 +60,7 @@ fn query<T: DeserializeOwned>(parts: &Parts) -> Result<T, Problem> {
     })
 }
 
-fn invalid_query(detail: String) -> Problem {
+pub fn invalid_query(detail: impl Into<String>) -> Problem {
     Problem::new(StatusCode::BAD_REQUEST, "invalid_query", detail)
 }
 

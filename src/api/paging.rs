@@ -2,13 +2,13 @@
 //! repeated while others are added.
 
 use axum::extract::FromRequestParts;
+use axum::http::Uri;
 use axum::http::request::Parts;
-use axum::http::{StatusCode, Uri};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
-use super::extract::Query;
+use super::extract::{Query, invalid_query};
 use super::{App, Problem};
 
 #[derive(Deserialize, IntoParams)]
@@ -43,7 +43,7 @@ impl FromRequestParts<App> for Paging {
         let Query(PageQuery { limit, after }) = Query::from_request_parts(parts, app).await?;
         match limit.unwrap_or(100) {
             limit @ 1..=1000 => Ok(Self { limit: limit as usize, after, uri: parts.uri.clone() }),
-            _ => Err(invalid("`limit` must be from 1 to 1000")),
+            _ => Err(invalid_query("`limit` must be from 1 to 1000")),
         }
     }
 }
@@ -74,9 +74,5 @@ impl Paging {
 }
 
 pub fn bad_cursor() -> Problem {
-    invalid("`after` must come from `next` of the page before")
-}
-
-fn invalid(detail: &str) -> Problem {
-    Problem::new(StatusCode::BAD_REQUEST, "invalid_query", detail)
+    invalid_query("`after` must come from `next` of the page before")
 }

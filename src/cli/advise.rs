@@ -14,7 +14,7 @@ use super::flags;
 use super::inputs::{StationFiles, read_file, read_plan};
 use super::progress::Watch;
 use super::terminal::{print, print_json, printable, table, warn};
-use crate::formats::{self, ImportedNews};
+use crate::formats;
 
 const DEFAULT_SECONDS: f64 = 30.0;
 /// Without a plan, this share of the time goes to making one.
@@ -56,12 +56,9 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let Arguments { iterations, run: flags::Run { threads, seed }, ref files, .. } = arguments;
     let seconds = arguments.time_limit.or(iterations.is_none().then_some(DEFAULT_SECONDS));
-    let (read, mut listed) = (files.station()?, ImportedNews::default());
+    let read = files.station()?;
+    let listed = files.units(&read.document, arguments.units.as_deref())?;
     let given = arguments.plan.as_deref().map(|path| read_file(path, read_plan)).transpose()?;
-    if let Some(path) = &arguments.units {
-        read_file(path, |bytes| listed.add_units(&read.document, bytes, &files.further_options()))?;
-        warn(&listed.warnings);
-    }
     let planning = PlanOptions {
         units: listed.request.units.clone(),
         time_limit_s: seconds.map(|all| PLANNING_SHARE * all),

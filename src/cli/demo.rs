@@ -91,7 +91,7 @@ fn summary(plan: &Plan, report: &Evaluation) -> String {
             format!("mean {mean_makespan:.0}, P80 {p80_makespan}, over {scenarios} scenarios"),
         ),
     ];
-    let figures = figures.into_iter().chain(plan_view::shop_floor(plan));
+    let figures = figures.into_iter().chain(plan_view::timing_figures(plan));
     let lines: String = figures.map(|(name, value)| format!("\n  {name:<18}{value}")).collect();
     format!("Demo plan of {} operations, by {}:{lines}", plan.operations.len(), plan.method.name())
 }

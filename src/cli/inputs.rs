@@ -11,7 +11,7 @@ use firstpass_engine::{Fault, Faults};
 
 use super::progress::Watch;
 use super::terminal::{printable, warn};
-use crate::formats::{self, ImportedStation, ReadOptions};
+use crate::formats::{self, ImportedNews, ImportedStation, ReadOptions};
 
 #[derive(Args)]
 #[command(about = None, long_about = None)]
@@ -58,6 +58,20 @@ impl StationFiles {
         );
         warn(&read.warnings);
         Ok(read.observations.iter().collect())
+    }
+
+    /// The aircraft of a line, if there is a file of them.
+    pub fn units(
+        &self,
+        station: &StationDocument,
+        path: Option<&Path>,
+    ) -> anyhow::Result<ImportedNews> {
+        let mut listed = ImportedNews::default();
+        if let Some(path) = path {
+            read_file(path, |bytes| listed.add_units(station, bytes, &self.further_options()))?;
+            warn(&listed.warnings);
+        }
+        Ok(listed)
     }
 
     /// Trains a model, if there is a history.

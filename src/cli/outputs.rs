@@ -24,7 +24,7 @@ pub struct Outputs {
     #[arg(long, conflicts_with = "json")]
     evaluate: bool,
     /// Evaluate the plan, and write the report to this file as JSON
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = in_a_folder)]
     report: Option<PathBuf>,
     /// Scenarios of the evaluation [default: 2000]
     #[arg(long, value_name = "N", value_parser = flags::count::<u32>(100_000_000))]
@@ -48,18 +48,23 @@ struct Export {
 }
 
 /// Checked before the search, so that a typing slip does not cost its result.
-fn export(text: &str) -> Result<Export, String> {
+fn in_a_folder(text: &str) -> Result<PathBuf, String> {
     let path = PathBuf::from(text);
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => Err(format!("there is no folder {}", folder.display())),
+        None => Ok(path),
+    }
+}
+
+fn export(text: &str) -> Result<Export, String> {
+    let path = in_a_folder(text)?;
     let extension = extension(&path);
     let formats = [PlanFormat::Csv, PlanFormat::Xlsx, PlanFormat::Xml];
     let format = formats.into_iter().find(|format| format.extension() == extension);
     if format.is_none() && extension != "json" {
         return Err("the name must end with .csv, .xlsx, .xml or .json".into());
     }
-    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        Some(folder) => Err(format!("there is no folder {}", folder.display())),
-        None => Ok(Export { path, format }),
-    }
+    Ok(Export { path, format })
 }
 
 impl Outputs {

@@ -6,11 +6,9 @@ use clap::Args;
 use firstpass_engine::document::{DefaultRange, Method, Objective, PlanOptions};
 
 use super::flags;
-use super::inputs::{StationFiles, read_file};
+use super::inputs::StationFiles;
 use super::outputs::Outputs;
 use super::progress::Watch;
-use super::terminal::warn;
-use crate::formats::ImportedNews;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -65,12 +63,8 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         ..
     } = arguments;
     let time_limit_s = arguments.time_limit;
-    let (read, mut listed) = (arguments.files.station()?, ImportedNews::default());
-    if let Some(path) = &arguments.units {
-        let reading = arguments.files.further_options();
-        read_file(path, |bytes| listed.add_units(&read.document, bytes, &reading))?;
-        warn(&listed.warnings);
-    }
+    let read = arguments.files.station()?;
+    let listed = arguments.files.units(&read.document, arguments.units.as_deref())?;
     let options = PlanOptions {
         units: listed.request.units.clone(),
         positions: arguments.positions,

@@ -48,7 +48,7 @@ pub fn plan(station: &StationDocument, plan: &Plan) -> String {
     if let Some(chance) = risk.deadline_probability {
         text += &format!("\nchance of meeting the deadline: {}", percent(chance));
     }
-    text.extend(shop_floor(plan).iter().map(|(name, value)| format!("\n{name}: {value}")));
+    text.extend(timing_figures(plan).iter().map(|(name, value)| format!("\n{name}: {value}")));
     if !plan.units.is_empty() {
         text += &format!("\ncost of the line: {:.1}", risk.cost);
     }
@@ -114,7 +114,7 @@ fn crew(seats: &[Seat]) -> String {
 }
 
 /// The name and value of each figure on hand-overs, due dates and windows that the plan has.
-pub fn shop_floor(plan: &Plan) -> Vec<(&'static str, String)> {
+pub fn timing_figures(plan: &Plan) -> Vec<(&'static str, String)> {
     let mut figures = Vec::new();
     let hand_overs: usize = plan.operations.iter().map(|it| it.stints.iter().skip(1).len()).sum();
     if hand_overs > 0 {

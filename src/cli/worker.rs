@@ -4,6 +4,7 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use axum::Router;
+use axum::http::StatusCode;
 use axum::routing::get;
 use tokio_util::sync::CancellationToken;
 
@@ -38,7 +39,9 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
                 (super::serve::bind(address).await?, telemetry::record_metrics()?);
             tracing::info!(url = format!("http://{}", listener.local_addr()?), "serving");
             let scrape = get(async move || telemetry::exposition(&metrics));
-            let router = Router::new().route("/metrics", scrape);
+            let router = Router::new()
+                .route("/metrics", scrape)
+                .fallback(async || (StatusCode::NOT_FOUND, "a worker serves only /metrics\n"));
             tokio::spawn(api::serve(listener, router, Duration::from_secs(20), shutdown.clone()));
         }
         let time_zones = firstpass_engine::TimeZone::release();

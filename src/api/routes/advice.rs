@@ -13,7 +13,7 @@ use super::submit::{Accepted, Submission};
 use crate::api::App;
 use crate::api::extract::{JsonBody, Path};
 use crate::api::paging::{Page, PageQuery, Paging};
-use crate::api::reply::{Reply, blocking};
+use crate::api::reply::Reply;
 use crate::store::jobs::JobKind;
 use crate::store::results::{Origin, ResultKind, ResultSummary};
 
@@ -39,26 +39,15 @@ pub async fn advise(Path(id): Path<Uuid>, mut job: Submission, body: JsonBody) -
     job.note(job.limits().check_search(options.time_limit_s));
     let plan = find(&mut *job.change, ResultKind::Plan, id).await?;
     let project = projects::find(&mut *job.change, basis.project_id, Some(basis.revision)).await?;
-    let limits = job.limits().clone();
-    let (options, faults) = blocking(move || {
-        let (station, plan): (_, Plan) = (Station::new(&project.document()?)?, plan.document()?);
-        let stations = match check_advice(&station, Some(&plan), &options) {
-            Ok(stations) => stations,
-            Err(faults) => return Ok((options, faults.0)),
-        };
-        let faults = stations.iter().enumerate().flat_map(|(at, own)| {
-            let operations = own.operations.len() * plan.units.len().max(1);
-            let faults = limits.check_station(operations, own.workers.len()).err();
-            faults
-                .unwrap_or_default()
-                .0
-                .into_iter()
-                .map(move |own| own.at(format!("/what_if/{at}")))
-        });
-        Ok((options, faults.collect()))
-    })
-    .await?;
-    job.note(faults);
+    let (station, plan): (_, Plan) = (Station::new(&project.document()?)?, plan.document()?);
+    let stations = check_advice(&station, Some(&plan), &options).map_err(|own| job.note(own.0));
+    for (at, own) in stations.iter().flatten().enumerate() {
+        let operations = own.operations.len() * plan.units.len().max(1);
+        let faults = job.limits().check_station(operations, own.workers.len()).err();
+        job.note(
+            faults.unwrap_or_default().0.into_iter().map(|own| own.at(format!("/what_if/{at}"))),
+        );
+    }
     job.accept(JobKind::Advice, basis, &options).await
 }
 

@@ -2,6 +2,7 @@
 
 mod advice;
 mod backtests;
+mod comparisons;
 mod evaluations;
 mod health;
 mod history;
@@ -12,6 +13,7 @@ mod projects;
 mod replans;
 mod results;
 mod submit;
+mod units;
 mod workers;
 
 use utoipa::OpenApi;
@@ -50,11 +52,11 @@ pub fn all() -> OpenApiRouter<App> {
         .routes(routes!(plans::export_plan))
         .routes(routes!(plans::get_plan_station))
         .routes(routes!(replans::replan))
-        .routes(routes!(replans::read_units))
+        .routes(routes!(units::read_units))
         .routes(routes!(evaluations::evaluate_plan, evaluations::list_evaluations))
         .routes(routes!(evaluations::get_evaluation))
-        .routes(routes!(evaluations::compare_methods, evaluations::list_comparisons))
-        .routes(routes!(evaluations::get_comparison))
+        .routes(routes!(comparisons::compare_methods, comparisons::list_comparisons))
+        .routes(routes!(comparisons::get_comparison))
         .routes(routes!(advice::advise, advice::list_advice))
         .routes(routes!(advice::get_advice))
         .routes(routes!(jobs::list_jobs))

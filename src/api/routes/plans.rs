@@ -52,13 +52,9 @@ pub async fn create_plan(
     job.note(job.limits().check_search(options.time_limit_s));
     job.choose_model(&mut basis, &mut options.model_id).await?;
     let project = projects::find(&mut *job.change, id, Some(basis.revision)).await?;
-    let (limits, asked) = (job.limits().clone(), options.clone());
-    let checked = blocking(move || {
-        let document = project.document()?;
-        limits.check_line(document.operations.len(), asked.units.len())?;
-        Ok(check_plan_options(&Station::new(&document)?, &asked))
-    });
-    job.note(checked.await?.err().unwrap_or_default().0);
+    let document = project.document()?;
+    job.limits().check_line(document.operations.len(), options.units.len())?;
+    job.note(check_plan_options(&Station::new(&document)?, &options).err().unwrap_or_default().0);
     job.accept(JobKind::Plan, basis, &options).await
 }
 

@@ -1,19 +1,14 @@
-//! Planning again from progress, and reading the aircraft of a line from a file.
+//! Planning again from progress.
 
-use axum::Json;
-use axum::extract::State;
-use firstpass_engine::document::{Plan, PlanOptions, ReplanRequest, UnitDocument};
-use firstpass_engine::{Station, check_plan_options, check_replan};
-use serde::Serialize;
-use utoipa::ToSchema;
+use firstpass_engine::document::{Plan, ReplanRequest};
+use firstpass_engine::{Station, check_replan};
 use uuid::Uuid;
 
 use super::projects;
 use super::results::find;
 use super::submit::{Accepted, Submission};
-use crate::api::App;
-use crate::api::extract::{NewsBody, Path, Upload};
-use crate::api::reply::{FileBytes, Reply, blocking};
+use crate::api::extract::{NewsBody, Path};
+use crate::api::reply::{FileBytes, Reply};
 use crate::formats::{ImportedNews, NewsOptions, ReadOptions};
 use crate::jobs::ReplanJob;
 use crate::store::history;
@@ -49,8 +44,7 @@ pub async fn replan(Path(id): Path<Uuid>, mut job: Submission, body: NewsBody) -
     job.note(job.limits().check_search(request.time_limit_s));
     let plan = find(&mut *job.change, ResultKind::Plan, id).await?;
     let project = projects::find(&mut *job.change, basis.project_id, Some(basis.revision)).await?;
-    let limits = job.limits().clone();
-    let (replan, checked) = blocking(move || {
+    let (replan, checked) = {
         let (document, plan): (_, Plan) = (project.document()?, plan.document()?);
         let mut news = ImportedNews::of(request);
         if let Some(table) = table {
@@ -60,12 +54,11 @@ pub async fn replan(Path(id): Path<Uuid>, mut job: Submission, body: NewsBody) -
         let old = &plan.options.units;
         let new =
             news.request.units.iter().filter(|new| old.iter().all(|own| own.serial != new.serial));
-        limits.check_line(document.operations.len(), old.len() + new.count())?;
+        job.limits().check_line(document.operations.len(), old.len() + new.count())?;
         let checked = check_replan(&Station::new(&document)?, &plan, &news.request);
         let checked = checked.map_err(|faults| news.locate(faults));
-        Ok((ReplanJob { request: news.request, warnings: news.warnings }, checked))
-    })
-    .await?;
+        (ReplanJob { request: news.request, warnings: news.warnings }, checked)
+    };
     match checked {
         Ok(measured) if measured.is_empty() => {}
         Ok(measured) => {
@@ -76,41 +69,4 @@ pub async fn replan(Path(id): Path<Uuid>, mut job: Submission, body: NewsBody) -
         Err(faults) => job.note(faults.0),
     }
     job.accept(JobKind::Replan, basis, &replan).await
-}
-
-/// Aircraft as a file lists them.
-#[derive(Serialize, ToSchema)]
-pub struct UnitList {
-    /// For the option `units` of a plan or a replan.
-    units: Vec<UnitDocument>,
-    warnings: Vec<String>,
-}
-
-/// Read units from a file
-///
-/// Checks a table of aircraft against the project, and gives it as JSON. Nothing is stored.
-#[utoipa::path(post, path = "/v1/projects/{id}/units", tag = "plans",
-    params(("id" = Uuid, Path), ReadOptions),
-    request_body(content(
-        (String = "text/csv"),
-        (inline(FileBytes) = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
-    )),
-    responses((status = 200, description = "The units", body = UnitList)),
-)]
-pub async fn read_units(
-    State(app): State<App>,
-    Path(id): Path<Uuid>,
-    file: Upload,
-) -> Reply<Json<UnitList>> {
-    file.check_station_size(&app)?;
-    let project = projects::find(&app.reads, id, None).await?;
-    blocking(move || {
-        let (document, mut news) = (project.document()?, ImportedNews::default());
-        news.add_units(&document, &file.bytes, &file.options)?;
-        let options = PlanOptions { units: news.request.units.clone(), ..PlanOptions::default() };
-        app.settings.limits.check_line(document.operations.len(), options.units.len())?;
-        check_plan_options(&Station::new(&document)?, &options).map_err(|own| news.locate(own))?;
-        Ok(Json(UnitList { units: options.units, warnings: news.warnings }))
-    })
-    .await
 }
