@@ -268,19 +268,21 @@ impl Columns {
         (is_keyed || columns.numeric().next().is_some()).then_some(columns)
     }
 
-    /// Takes the row under the header if it holds units: it names no record, and has single words
-    /// where numbers belong.
+    /// Takes the row under the header if it holds units: it names no record, and has only text where
+    /// numbers belong, some of it a single word.
     pub fn take_units(&mut self, row: &Row) -> bool {
         let word = |column: usize| row.get(column).filter(|it| !it.is_missing()).map(Cell::text);
-        let is_unit = |word: &str| {
-            word.starts_with(|c: char| c.is_alphabetic() || "([%°".contains(c))
-                && !word.contains(' ')
+        let is_text = |word: &str| {
+            word.contains(|c: char| c.is_alphabetic() || "%°".contains(c))
+                && !word.starts_with(|c: char| c.is_ascii_digit() || "+-−.,".contains(c))
                 && verdict(word).is_none()
         };
         let keys = Vec::from_iter(self.serial.into_iter().chain(self.operation));
         let words = Vec::from_iter(self.numeric().filter_map(word));
         let is_unnamed = !keys.is_empty() && keys.into_iter().all(|own| word(own).is_none());
-        let is_of_units = is_unnamed && !words.is_empty() && words.iter().all(|own| is_unit(own));
+        let is_of_units = is_unnamed
+            && words.iter().all(|own| is_text(own))
+            && words.iter().any(|own| !own.contains(' '));
         if is_of_units {
             self.units = row.clone();
         }

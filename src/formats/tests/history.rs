@@ -140,7 +140,7 @@ fn what_would_be_misread_is_refused() {
 
 #[test]
 fn a_row_of_units_counts_as_units_in_the_headings_would() {
-    let timed = history("serial,operation,work_time,gap\n,,h,[mm]\nS1,A10,1.5,0.1");
+    let timed = history("serial,operation,work_time,gap\n,,[h],mm or so\nS1,A10,1.5,0.1");
     assert_eq!(lines(&timed), ["S1 A10 gap=0.1 work=90"]);
     for other in ["gap\n,,µm\nS1,A10,120", "name,value\n,,,µm\nS1,A10,gap,120"] {
         says(&refusal(attempt(format!("serial,operation,{other}"))), &["row 3", "µm"]);
