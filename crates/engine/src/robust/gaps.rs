@@ -1,6 +1,6 @@
 //! Calendars, absences and outages for all lanes at once.
 
-use super::vector::{Lanes, latest};
+use super::vector::{Lanes, latest, only_if};
 use crate::station::{Assignment, Time};
 
 /// Looks among the open times `from..to` for a span in which too few units of a resource are free
@@ -69,20 +69,23 @@ pub(super) fn walk_gaps<const L: usize>(
 }
 
 impl<const L: usize> Spans<'_, L> {
-    /// Takes every lane over the gap `from..to`.
+    /// Takes every lane over the gap `from..to`. Work that starts after it cannot end sooner than if it
+    /// had paused, so all times only rise.
     #[inline(always)]
     fn pass<const PICKY: bool>(&mut self, from: Time, to: Time, is_hard: bool) {
-        for lane in 0..L {
+        let (length, planned) = (self.length, self.planned);
+        for (lane, &length) in length.iter().enumerate() {
             let (start, end, planned_end) =
                 (self.start[lane], self.end[lane], self.planned_end[lane]);
             let waits = (start < to) & ((start >= from) | (PICKY & is_hard & (planned_end > from)));
-            let paused =
-                |end: Time| if (start < from) & (end > from) { end + (to - from) } else { end };
-            self.start[lane] = if waits { to } else { start };
-            self.end[lane] = if waits { to + self.length[lane] } else { paused(end) };
+            let past_gap = |end: Time, length: Time| {
+                let pause = if (start < from) & (end > from) { to - from } else { 0 };
+                (end + pause).max(only_if(waits, to.wrapping_add(length)))
+            };
+            self.start[lane] = start.max(only_if(waits, to));
+            self.end[lane] = past_gap(end, length);
             if PICKY {
-                self.planned_end[lane] =
-                    if waits { to + self.planned } else { paused(planned_end) };
+                self.planned_end[lane] = past_gap(planned_end, planned);
             }
         }
     }

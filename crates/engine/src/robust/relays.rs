@@ -1,7 +1,7 @@
 //! Work that changes hands, for all lanes at once.
 
 use super::gaps::Shortages;
-use super::vector::{Lanes, latest};
+use super::vector::{Lanes, latest, only_if};
 use crate::station::{Assignment, ByLeg, FAR, MOST_LEGS, Time};
 
 /// Takes every lane through the periods of a relay, moves the starts to when work begins, and gives the
@@ -32,9 +32,6 @@ pub(super) fn walk_relay<const L: usize>(
                 let works = (period.leg_after(last[lane] as u32 % MOST_LEGS as u32) == leg)
                     & (done > 0)
                     & (may_begin | !is_new);
-                // All of these only rise. A choice between old and new would become a masked store, which
-                // is very slow on some processors.
-                let only_if = |holds: bool, value: Time| if holds { value } else { Time::MIN };
                 let ends = only_if(works, begins.wrapping_add(done));
                 start[lane] = start[lane].max(only_if(works & is_new, begins));
                 (time[lane], free[lane]) = (time[lane].max(ends), free[lane].max(ends));

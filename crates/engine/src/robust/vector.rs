@@ -35,6 +35,13 @@ pub(super) fn latest<const L: usize>(times: &[Time; L]) -> Time {
     times.iter().copied().fold(Time::MIN, Time::max)
 }
 
+/// For a time that only rises, by `max`. A choice between its old and new value would become a branch,
+/// or a masked store, which is very slow on some processors.
+#[inline(always)]
+pub(super) fn only_if(holds: bool, time: Time) -> Time {
+    if holds { time } else { Time::MIN }
+}
+
 /// Moves the times that are at `done` to `end`.
 #[inline(always)]
 pub(super) fn extend<const L: usize>(times: &mut [Time; L], done: &[Time; L], end: &[Time; L]) {
