@@ -71,10 +71,11 @@ def shifts(binary: Path, folder: Path, seconds: float) -> None:
 def evaluation(binary: Path, folder: Path) -> None:
     plant.make(42, folder, 1, 1000)
     flags = ("--history", folder / "history.csv", "--report", folder / "report.json")
-    heading("s42, 1,000 serials: training, a short plan and an evaluation", "whole command")
+    heading("s42, 1,000 serials: training, a short plan and an evaluation", "best of five")
+    # Training takes most of the time, and varies by more than a small evaluation takes.
     for scenarios in (1, 10_000, 100_000):
-        found = plan(binary, folder / "station.json", 0.2, *flags, "--scenarios", scenarios)
-        row(f"{scenarios:,} scenarios", f"{found.seconds:.2f} s")
+        command = (binary, folder / "station.json", 0.2, *flags, "--scenarios", scenarios)
+        row(f"{scenarios:,} scenarios", f"{min(plan(*command).seconds for _ in range(5)):.2f} s")
 
 
 def main() -> None:
